@@ -1,0 +1,1 @@
+"""Checkpoints: all components at the end of one step."""

@@ -1,0 +1,84 @@
+"""The base class of every model that the coupler runs."""
+
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from coupler.clock import Calendar, Date
+from coupler.declarations import Array, Inputs, Interface, Outputs
+from coupler.parameters import Parameters
+
+ParametersT = TypeVar("ParametersT", bound=Parameters)
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a component is told about the run that it is in.
+
+    Attributes:
+        name: The component's name in the run file.
+        connected: The names of those of its inputs that have a source.
+        folder: The run's output folder, or None when the run keeps no files.
+    """
+
+    name: str
+    calendar: Calendar
+    seed: int = 1
+    replicate: int = 0
+    connected: frozenset[str] = frozenset()
+    folder: Path | None = None
+
+    def random(self, purpose: str, occasion: int = 0) -> np.random.Generator:
+        """The random numbers for one purpose on one occasion, usually a year.
+
+        They depend on nothing but the seed, the replicate, the purpose and the occasion. So two
+        scenarios meet the same good and bad years whatever else differs, components that name one
+        purpose share its luck, and a checkpoint needs no generator state. Do not keep the
+        generator from one step to the next: ask again.
+        """
+        key = (self.replicate, zlib.crc32(purpose.encode()), occasion)
+        return np.random.Generator(
+            np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=key))
+        )
+
+
+class Component(ABC, Generic[ParametersT]):
+    """A model that knows nothing of sockets or output files.
+
+    A subclass names its parameter class, declares its interface, builds its start state in
+    `__init__`, and has one method for each declared phase.
+    """
+
+    parameter_class: ClassVar[type[Parameters]] = Parameters
+
+    def __init__(self, parameters: ParametersT, context: Context) -> None:
+        self.parameters = parameters
+        self.context = context
+
+    @classmethod
+    @abstractmethod
+    def declare(cls, parameters: ParametersT) -> Interface:
+        """The dimensions, state and phases that the component has with these parameters."""
+
+    def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
+        """Run one phase. The inputs are the component's own copies; the outputs get copied."""
+        outputs: Outputs = getattr(self, phase)(date, inputs)
+        return outputs
+
+    def get_state(self) -> dict[str, Array]:
+        """The declared state between two steps: by default, the attributes of those names."""
+        names = self.declare(self.parameters).state
+        return {name: np.array(getattr(self, name), dtype=np.float64) for name in names}
+
+    def set_state(self, state: Mapping[str, Array]) -> None:
+        """Go on from what `get_state` returned, perhaps in another process."""
+        for name, value in state.items():
+            setattr(self, name, value.copy() if value.ndim else float(value))
+
+    def close(self) -> None:
+        """Release what the component holds. Called once, also after a failure."""

@@ -1,0 +1,1 @@
+"""The lock-step itself, the same for every transport."""

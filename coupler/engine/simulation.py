@@ -1,0 +1,102 @@
+"""Step a team of components through a run, and record what they give."""
+
+import os
+from collections.abc import Mapping
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from coupler.declarations import Array
+from coupler.engine.board import Board
+from coupler.engine.team import LocalTeam, Team
+from coupler.errors import InputError
+from coupler.output.results import Results
+from coupler.runfile.run import Run, load_run
+
+MAX_RESULT_BYTES = 4 * 2**30
+
+
+class Simulation:
+    """A run under way. `step` is the number of steps done."""
+
+    def __init__(self, run: Run, team: Team) -> None:
+        self.run = run
+        self.team = team
+        self.calendar = run.settings.calendar
+        self.board = Board(run.schedule)
+        self.step = 0
+        self._columns: dict[str, slice] = {}
+        cells: list[int] = []
+        for name, output in run.schedule.outputs.items():
+            if output.recorded or run.settings.record == "all":
+                place = self.board.places[name]
+                self._columns[name] = slice(len(cells), len(cells) + place.stop - place.start)
+                cells.extend(range(place.start, place.stop))
+        self._recorded_cells = np.array(cells, dtype=np.intp)
+        if (size := 8 * len(cells) * self.calendar.steps) > MAX_RESULT_BYTES:
+            raise InputError(
+                f"{run.name}: years: the results would take {size / 2**30:.1f} GiB. "
+                f"The limit is {MAX_RESULT_BYTES // 2**30} GiB: run fewer years, or record less."
+            )
+        self._record = np.empty((self.calendar.steps, len(cells)))
+
+    @property
+    def finished(self) -> bool:
+        """Whether all steps are done."""
+        return self.step >= self.calendar.steps
+
+    def advance(self) -> None:
+        """Do one step: each stage waits for the outputs of the one before."""
+        date, board = self.calendar.date(self.step), self.board
+        left_out: list[str] = []
+        for stage in self.run.schedule.stages:
+            outputs = self.team.act(date, stage, [board.inputs(call) for call in stage])
+            for call, given in zip(stage, outputs, strict=True):
+                left_out += board.post(call, date, given)
+        row = self._record[self.step]
+        board.values.take(self._recorded_cells, out=row, mode="clip")
+        for name in left_out:
+            if name in self._columns:
+                row[self._columns[name]] = np.nan
+        self.step += 1
+
+    def history(self) -> dict[str, Array]:
+        """The recorded outputs of the steps done, with the step as the first axis."""
+        schedule = self.run.schedule
+        return {
+            name: self._record[: self.step, columns].reshape(
+                self.step, *schedule.shape(schedule.outputs[name])
+            )
+            for name, columns in self._columns.items()
+        }
+
+    def skip_to(self, step: int, history: Mapping[str, Array]) -> None:
+        """Take the first steps as done, with this history. What it lacks stays a gap."""
+        self.step = step
+        self._record[:step] = np.nan
+        for name, recorded in history.items():
+            if name in self._columns:
+                self._record[:step, self._columns[name]] = recorded.reshape(step, -1)
+
+    def results(self) -> Results:
+        """The results of the finished run."""
+        schedule = self.run.schedule
+        return Results(
+            calendar=self.calendar,
+            dimensions=schedule.dimensions,
+            variables={name: schedule.outputs[name] for name in self._columns},
+            values=self.history(),
+        )
+
+
+def simulate(
+    run: str | os.PathLike[str] | Run, overrides: Mapping[str, Any] | None = None
+) -> Results:
+    """Run in this process and keep no files: the quick way, for fits and ensembles."""
+    resolved = load_run(run, overrides)
+    with closing(LocalTeam(resolved)) as team:
+        simulation = Simulation(resolved, team)
+        while not simulation.finished:
+            simulation.advance()
+    return simulation.results()

@@ -1,0 +1,1 @@
+"""Many replicates of many runs, on Dask."""

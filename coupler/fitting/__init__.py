@@ -1,0 +1,1 @@
+"""Calibration of run-file values to a table of targets."""

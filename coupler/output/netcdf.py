@@ -1,0 +1,132 @@
+"""`results.nc`: the results under the CF conventions."""
+
+import os
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import netCDF4
+import numpy as np
+
+from coupler.clock import Calendar
+from coupler.declarations import Dimension
+from coupler.errors import InputError
+from coupler.output.results import Column, Results
+from coupler.units import cf_unit
+from coupler.version import VERSION
+
+if TYPE_CHECKING:
+    import xarray
+
+FORMAT = 1
+_DAYS_IN_400_YEARS = 146_097
+
+
+def write_results(
+    path: Path, results: Results, summary: Mapping[str, Column], attributes: Mapping[str, Any]
+) -> None:
+    """Write each recorded output along `time`, and each summary column along `year`."""
+    with netCDF4.Dataset(path, "w") as file:
+        file.setncatts(global_attributes(attributes))
+        _write_time(file, results.calendar)
+        used = {dim for output in results.variables.values() for dim in output.dims}
+        for name, dimension in results.dimensions.items():
+            if name in used:
+                write_dimension(file, name, dimension)
+        for name, output in results.variables.items():
+            variable = file.createVariable(name, "f8", ("time", *output.dims), fill_value=np.nan)
+            _describe(variable, output.unit, output.meaning)
+            variable.cell_methods = f"time: {output.over_step}"
+            variable[...] = results[name]
+        meaning = "Run year, numbered by the calendar year in which it ends"
+        write_dimension(file, "year", Dimension(results.calendar.year_labels, meaning))
+        for name, column in summary.items():
+            stored_as = f"{name}_yearly" if name in file.variables else name
+            variable = file.createVariable(stored_as, "f8", ("year",), fill_value=np.nan)
+            _describe(variable, column.unit, column.meaning)
+            variable[...] = column.values
+
+
+def global_attributes(own: Mapping[str, Any]) -> dict[str, Any]:
+    """What every result file says about itself. No date, so equal runs give equal files."""
+    return {
+        "Conventions": "CF-1.11",
+        "source": f"multspec {VERSION}",
+        "history": f"Written by multspec {VERSION}",
+        "multspec_version": VERSION,
+        "format_version": np.int32(FORMAT),
+        **own,
+    }
+
+
+def write_dimension(file: netCDF4.Dataset, name: str, dimension: Dimension) -> None:
+    """Write an axis and its labels."""
+    file.createDimension(name, len(dimension))
+    labels = np.array(dimension.labels)
+    variable: Any
+    if labels.dtype.kind == "U":
+        # CF wants a coordinate variable to be numeric. Characters avoid that, and read as text.
+        width = max(len(label.encode()) for label in labels)
+        file.createDimension(f"{name}_characters", width)
+        variable = file.createVariable(name, "S1", (name, f"{name}_characters"))
+        variable.setncatts({"_Encoding": "utf-8", "long_name": dimension.meaning})
+        variable[:] = np.char.encode(labels, "utf-8").view("S1").reshape(len(labels), width)
+    else:
+        variable = file.createVariable(name, "i4" if labels.dtype.kind == "i" else "f8", (name,))
+        _describe(variable, dimension.unit, dimension.meaning)
+        variable[:] = labels
+
+
+def _describe(variable: Any, unit: str, meaning: str) -> None:
+    variable.setncatts({"units": cf_unit(unit), "long_name": meaning})
+
+
+def _write_time(file: netCDF4.Dataset, calendar: Calendar) -> None:
+    """A step is stamped with its last day, so that a stock stands at the date that it is for."""
+    starts = [calendar.date(step) for step in range(calendar.steps + 1)]
+    days = np.array([_day_number(start.year, start.month) for start in starts], dtype=np.float64)
+    days -= days[0]
+    file.createDimension("time", calendar.steps)
+    file.createDimension("bound", 2)
+    time = file.createVariable("time", "f8", ("time",))
+    time.setncatts(
+        {
+            "standard_name": "time",
+            "long_name": "Last day of the step",
+            "units": f"days since {starts[0]}-01",
+            "units_metadata": "leap_seconds: none",
+            "calendar": "proleptic_gregorian",
+            "axis": "T",
+            "bounds": "time_bounds",
+        }
+    )
+    time[:] = days[1:] - 1
+    bounds = file.createVariable("time_bounds", "f8", ("time", "bound"))
+    bounds[:] = np.column_stack([days[:-1], days[1:]])
+
+
+def _day_number(year: int, month: int) -> int:
+    """Python's dates end in 9999, but the calendar repeats every 400 years."""
+    cycles, year_in_cycle = divmod(year, 400)
+    return cycles * _DAYS_IN_400_YEARS + date(400 + year_in_cycle, month, 1).toordinal()
+
+
+def open_results(folder: str | os.PathLike[str]) -> "xarray.Dataset":
+    """Read the `results.nc` of an output folder, or such a file itself, into memory."""
+    import xarray
+
+    path = Path(folder) / "results.nc" if Path(folder).is_dir() else Path(folder)
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Name the output folder of a finished run.")
+    try:
+        # Seconds, since nanoseconds cannot hold dates past 2262.
+        times = xarray.coders.CFDatetimeCoder(time_unit="s")
+        dataset = xarray.load_dataset(
+            path, engine="netcdf4", decode_times=times, decode_timedelta=False
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: not a readable netCDF file: {error}") from None
+    if (version := dataset.attrs.get("format_version")) != FORMAT:
+        raise InputError(f"{path}: this version reads result format {FORMAT}, not {version}.")
+    return dataset

@@ -1,0 +1,183 @@
+"""Parameters that carry their unit, bounds, meaning, symbol and source."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+
+from coupler.errors import suggest
+from coupler.units import same_unit
+
+Month: TypeAlias = Annotated[int, Field(ge=1, le=12)]
+YearMonth: TypeAlias = Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
+NonNegative: TypeAlias = Annotated[float, Field(ge=0)]
+Positive: TypeAlias = Annotated[float, Field(gt=0)]
+
+_NUMBER_WITH_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?![\d.,])\s*(\S.*)")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a number comes from. A "setting" is a choice of how to run, not a claim on nature."""
+
+    kind: Literal["published", "observed", "assumed", "fitted", "setting"]
+    note: str = ""
+
+
+def published(where: str) -> Source:
+    """A value printed in a paper: name the paper and the table or equation."""
+    return Source("published", where)
+
+
+def observed(by_whom: str) -> Source:
+    """A value from data: say who measured it, and when."""
+    return Source("observed", by_whom)
+
+
+def assumed(why: str) -> Source:
+    """A value chosen here: say why."""
+    return Source("assumed", why)
+
+
+def fitted(to_what: str) -> Source:
+    """A value estimated here: say from what."""
+    return Source("fitted", to_what)
+
+
+SETTING = Source("setting")
+
+
+def parameter(
+    default: Any,
+    unit: str,
+    meaning: str,
+    source: Source = SETTING,
+    *,
+    symbol: str = "",
+    **bounds: Any,
+) -> Any:
+    """Declare a field of a `Parameters` class.
+
+    `unit` is "1" for a pure number and "" for what is no number. `symbol` is the paper's.
+    `bounds` are pydantic's: `ge`, `gt`, `le`, `lt`, `min_length`, `max_length`.
+    """
+    notes: dict[str, Any] = {"unit": unit, "symbol": symbol, "kind": source.kind}
+    notes["note"] = source.note
+    return Field(default, description=meaning, json_schema_extra=notes, **bounds)
+
+
+class BadKeyError(ValueError):
+    """Raised by a validator to blame one key of the table that it checks."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(cause)
+        self.key = key
+
+
+class Parameters(BaseModel):
+    """A table of a run file. Nest one class in another to group keys.
+
+    A number may be written with its unit, as "200 kt" or `{value = 200, unit = "kt"}`. The unit is
+    checked against the declared one and never converted.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys_and_units(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        for key in table:
+            if key not in cls.model_fields:
+                raise BadKeyError(key, f"unknown key. {_nearest_key(key, cls)}")
+        return {
+            key: _without_unit(key, value, _notes(cls, key)["unit"]) for key, value in table.items()
+        }
+
+
+@dataclass(frozen=True)
+class Described:
+    """One parameter with its value and all that is declared about it."""
+
+    key: str
+    value: Any
+    default: Any
+    unit: str
+    meaning: str
+    symbol: str
+    source: Source
+    bounds: dict[str, float]
+
+
+def describe(parameters: Parameters, prefix: str = "") -> Iterator[Described]:
+    """Every parameter of a table and of the tables in it, under its dotted key."""
+    for name, field in type(parameters).model_fields.items():
+        value = getattr(parameters, name)
+        if isinstance(value, Parameters):
+            yield from describe(value, f"{prefix}{name}.")
+            continue
+        notes = _notes(type(parameters), name)
+        yield Described(
+            key=prefix + name,
+            value=value,
+            default=field.default,
+            unit=notes["unit"],
+            meaning=field.description or "",
+            symbol=notes["symbol"],
+            source=Source(notes["kind"], notes["note"]),
+            bounds={
+                side: getattr(rule, side)
+                for rule in field.metadata
+                for side in ("ge", "gt", "le", "lt")
+                if getattr(rule, side, None) is not None
+            },
+        )
+
+
+def _notes(table: type[Parameters], key: str) -> dict[str, Any]:
+    notes = table.model_fields[key].json_schema_extra
+    blank = {"unit": "", "symbol": "", "kind": "setting", "note": ""}
+    return notes if isinstance(notes, dict) else blank
+
+
+def _nearest_key(key: str, table: type[Parameters]) -> str:
+    """Someone who knows the paper may write its symbol in place of the name."""
+    for name in table.model_fields:
+        if key and _notes(table, name)["symbol"].lower() == key.lower():
+            return f"Did you mean '{name}'?"
+    return suggest(key, table.model_fields)
+
+
+def _without_unit(key: str, value: Any, unit: str) -> Any:
+    if not unit:
+        return value
+    if isinstance(value, bool):
+        raise BadKeyError(key, f"expected a number, not {str(value).lower()}.")
+    if isinstance(value, list):
+        return [_without_unit(key, item, unit) for item in value]
+    if isinstance(value, dict) and value.keys() == {"value", "unit"}:
+        number, stated = value["value"], str(value["unit"])
+    elif (
+        isinstance(value, str)
+        and not _is_number(value)
+        and (match := _NUMBER_WITH_UNIT.fullmatch(value))
+    ):
+        number, stated = float(match[1]), match[2].strip()
+    else:
+        return value
+    if not same_unit(stated, unit):
+        wanted = "as a plain number" if unit == "1" else f"in '{unit}'"
+        raise BadKeyError(key, f"the unit '{stated}' is wrong here. Give the value {wanted}.")
+    return number
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True

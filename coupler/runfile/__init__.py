@@ -1,0 +1,1 @@
+"""Run files: reading, extending, checking and writing them."""

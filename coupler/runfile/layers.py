@@ -1,0 +1,134 @@
+"""Lay a run file over those that it extends, and the command line's values over both."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from coupler.bundled import bundled_runs
+from coupler.errors import InputError, suggest
+from coupler.references import Stated
+from coupler.text import read_text
+
+FORMAT = 1
+MAX_EXTENDS_DEPTH = 20
+MAX_TABLE_DEPTH = 20
+
+Key = tuple[str, ...]
+
+
+@dataclass
+class Layers:
+    """The merged values of a run, and the file or option that last set each."""
+
+    top: str
+    values: dict[str, Any] = field(default_factory=dict)
+    origins: dict[Key, str] = field(default_factory=dict)
+
+    def add(self, table: Mapping[str, Any], origin: str, folder: Path) -> None:
+        """Lay `table` on top. Tables merge key by key; a list replaces a list."""
+        self._merge(self.values, _stated(table, folder, origin, 0), (), origin)
+
+    def error(self, key: Sequence[str | int], cause: str) -> InputError:
+        """An error that names the key and whatever set it."""
+        names = tuple(str(part) for part in key)
+        setters = (self.origins.get(names[:size]) for size in range(len(names), 0, -1))
+        origin = next((setter for setter in setters if setter), self.top)
+        dotted = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)
+        return InputError(f"{origin}: {dotted.removeprefix('.')}: {cause}")
+
+    def _merge(self, below: dict[str, Any], above: dict[str, Any], at: Key, origin: str) -> None:
+        for name, value in above.items():
+            self.origins[*at, name] = origin
+            if isinstance(value, dict) and value.keys() != {"value", "unit"}:
+                if not isinstance(below.get(name), dict):
+                    below[name] = {}
+                self._merge(below[name], value, (*at, name), origin)
+            else:
+                below[name] = value
+
+
+def find_run_file(run: str | os.PathLike[str], folder: Path | None = None) -> Path:
+    """The file of a bundled name, a path, or an output folder's `run.toml`."""
+    bundled = bundled_runs()
+    if isinstance(run, str) and run in bundled:
+        return bundled[run]
+    path = folder / run if folder else Path(run)
+    for candidate in (path, path / "run.toml", Path(f"{path}.toml")):
+        if candidate.is_file():
+            return candidate
+    nearby = [file.name for file in path.parent.glob("*.toml")]
+    hint = suggest(path.name, [*bundled, *nearby])
+    raise InputError(f"'{run}' is neither a bundled run nor a run file. {hint}")
+
+
+def read_layers(path: Path) -> Layers:
+    """Read a run file with all that it extends."""
+    layers = Layers(top=str(path))
+    _add_file(layers, path, ())
+    return layers
+
+
+def _add_file(layers: Layers, path: Path, extended_by: tuple[Path, ...]) -> None:
+    if path.resolve() in (file.resolve() for file in extended_by):
+        chain = " -> ".join(str(file) for file in (*extended_by, path))
+        raise InputError(f"{extended_by[-1]}: extends: the files extend each other: {chain}")
+    if len(extended_by) > MAX_EXTENDS_DEPTH:
+        raise InputError(f"{layers.top}: extends: more than {MAX_EXTENDS_DEPTH} files deep.")
+    table = _read_toml(path)
+    version = table.pop("format", FORMAT)
+    if version != FORMAT:
+        raise InputError(f"{path}: format: this version reads format {FORMAT}, not {version!r}.")
+    if (parent := table.pop("extends", None)) is not None:
+        if not isinstance(parent, str):
+            raise InputError(f"{path}: extends: expected the name of a run or a file, in quotes.")
+        try:
+            parent_file = find_run_file(parent, path.parent)
+        except InputError as error:
+            raise InputError(f"{path}: extends: {error}") from None
+        _add_file(layers, parent_file, (*extended_by, path))
+    layers.add({"description": "", **table}, str(path), path.resolve().parent)
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except RecursionError:
+        raise InputError(f"{path}: nested more than {MAX_TABLE_DEPTH} levels deep.") from None
+    except ValueError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def _stated(value: Any, folder: Path, origin: str, depth: int) -> Any:
+    if depth > MAX_TABLE_DEPTH:
+        raise InputError(f"{origin}: nested more than {MAX_TABLE_DEPTH} levels deep.")
+    if isinstance(value, Mapping):
+        return {str(key): _stated(item, folder, origin, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_stated(item, folder, origin, depth + 1) for item in value]
+    if isinstance(value, str | os.PathLike):
+        return Stated.within(folder, os.fspath(value))
+    # Values from Python may be numpy's, which neither TOML nor msgpack can hold.
+    return _stated(value.tolist(), folder, origin, depth) if hasattr(value, "tolist") else value
+
+
+def nest(dotted: str, value: Any) -> dict[str, Any]:
+    """Turn "a.b" and 1 into {"a": {"b": 1}}."""
+    first, _, rest = dotted.partition(".")
+    return {first.strip(): nest(rest, value) if rest else value}
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Read `--set KEY=VALUE` options. A value is TOML, or else plain text."""
+    values = {}
+    for assignment in assignments:
+        key, equals, text = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {assignment}: expected KEY=VALUE, such as years=5.")
+        try:
+            values[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            values[key.strip()] = text.strip()
+    return values

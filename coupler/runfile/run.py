@@ -1,0 +1,126 @@
+"""A run with every value resolved and its wiring checked."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from coupler.component import Context
+from coupler.engine.schedule import Schedule, plan
+from coupler.errors import InputError, suggest
+from coupler.references import load_code
+from coupler.runfile.layers import FORMAT, Layers, find_run_file, nest, read_layers
+from coupler.runfile.seats import Seat, resolve_seat
+from coupler.runfile.settings import RunSettings
+from coupler.runfile.validation import validate
+from coupler.version import VERSION
+
+# A component's name becomes part of file names.
+_COMPONENT_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,63}")
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that is needed to start a run. Making one starts nothing."""
+
+    name: str
+    settings: RunSettings
+    seats: Mapping[str, Seat]
+    schedule: Schedule
+
+    def context(self, component: str, folder: Path | None = None) -> Context:
+        """What one component is told about this run."""
+        return Context(
+            name=component,
+            calendar=self.settings.calendar,
+            seed=self.settings.seed,
+            replicate=self.settings.replicate,
+            connected=frozenset(self.seats[component].interface.inputs)
+            & self.schedule.outputs.keys(),
+            folder=folder,
+        )
+
+    def as_table(self) -> dict[str, Any]:
+        """Every value as plain data, from which `run_from_table` makes this run again."""
+        settings = self.settings.model_dump(mode="json", exclude_none=True)
+        return {**settings, **{name: seat.as_table() for name, seat in self.seats.items()}}
+
+    def as_toml(self) -> str:
+        """The text of `run.toml`."""
+        heading = f"# Every value of this run, as resolved by multspec {VERSION}.\n"
+        return heading + tomli_w.dumps({"format": FORMAT, **self.as_table()})
+
+    def changed(self, overrides: Mapping[str, Any]) -> "Run":
+        """This run with other values for some dotted keys."""
+        return run_from_table(self.name, self.as_table(), overrides)
+
+
+def load_run(run: str | os.PathLike[str] | Run, overrides: Mapping[str, Any] | None = None) -> Run:
+    """Read and check a bundled run or a run file.
+
+    `overrides` are values by dotted key, such as `{"years": 5, "minke.catch_rate": 0}`.
+    """
+    if isinstance(run, Run):
+        return run.changed(overrides) if overrides else run
+    path = find_run_file(run)
+    name = path.resolve().parent.name if path.name == "run.toml" else path.stem
+    return _resolve(name, read_layers(path), overrides)
+
+
+def run_from_table(
+    name: str, table: Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Run:
+    """Check a run that is given as plain data, as `Run.as_table` returns it."""
+    layers = Layers(top=name)
+    layers.add(table, name, Path.cwd())
+    return _resolve(name, layers, overrides)
+
+
+def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> Run:
+    for key, value in (overrides or {}).items():
+        layers.add(nest(key, value), "--set", Path.cwd())
+    own = {key: value for key, value in layers.values.items() if key in RunSettings.model_fields}
+    settings = validate(RunSettings, own, layers.error)
+    for index, function in enumerate(settings.summary):
+        try:
+            load_code(function)
+        except InputError as error:
+            raise layers.error(["summary", index], str(error)) from None
+    seats = {
+        key: seat
+        for key in layers.values
+        if key not in own and (seat := _seat(key, layers)) is not None
+    }
+    try:
+        schedule = plan({key: seat.interface for key, seat in seats.items()})
+    except InputError as error:
+        lines = (f"{layers.top}: {line}" for line in str(error).splitlines())
+        raise InputError("\n".join(lines)) from None
+    return Run(name, settings, seats, schedule)
+
+
+def _seat(name: str, layers: Layers) -> Seat | None:
+    """The component that a table describes, or None if it says `enabled = false`."""
+    table = layers.values[name]
+    if not _is_component(table):
+        components = [key for key, value in layers.values.items() if _is_component(value)]
+        hint = suggest(name, [*RunSettings.model_fields, "extends", "format", *components])
+        new = " A new component needs a `model`." if isinstance(table, dict) else ""
+        raise layers.error([name], f"unknown key. {hint}{new}")
+    if not _COMPONENT_NAME.fullmatch(name):
+        raise layers.error([name], "a component's name has only letters, digits, - and _.")
+    table = dict(table)
+    enabled = table.pop("enabled", True)
+    if not isinstance(enabled, bool):
+        raise layers.error([name, "enabled"], f"must be true or false, but is {enabled!r}.")
+    if not enabled:
+        return None
+    return resolve_seat(name, table, lambda key, cause: layers.error([name, *key], cause))
+
+
+def _is_component(table: Any) -> bool:
+    return isinstance(table, dict) and "model" in table

@@ -1,0 +1,52 @@
+"""Check a table against its parameter class, and word what is wrong."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from coupler.errors import InputError
+from coupler.parameters import BadKeyError, Parameters
+
+Blame: TypeAlias = Callable[[Sequence[str | int], str], InputError]
+"""Makes the error for a key and a cause, adding the file that the key stands in."""
+
+ParametersT = TypeVar("ParametersT", bound=Parameters)
+
+_MOST_ERRORS_SHOWN = 10
+_WORDING = {
+    "greater_than": "must be above {gt:g}",
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than": "must be below {lt:g}",
+    "less_than_equal": "must be at most {le:g}",
+    "too_short": "needs at least {min_length} values",
+    "too_long": "takes at most {max_length} values",
+    "literal_error": "must be {expected}",
+    "string_pattern_mismatch": "must have the form {pattern}",
+    "model_type": "must be a table of keys",
+    "float_parsing": "must be a number, with a decimal point",
+}
+
+
+def validate(kind: type[ParametersT], table: Mapping[str, Any], blame: Blame) -> ParametersT:
+    """The parameters that `table` states, or an `InputError` with a line for each fault."""
+    try:
+        return kind.model_validate(dict(table))
+    except ValidationError as faults:
+        lines = [str(blame(*_key_and_cause(fault))) for fault in faults.errors()]
+        raise InputError("\n".join(lines[:_MOST_ERRORS_SHOWN])) from None
+
+
+def _key_and_cause(fault: ErrorDetails) -> tuple[tuple[str | int, ...], str]:
+    details = fault.get("ctx", {})
+    if (raised := details.get("error")) is not None:
+        key = (*fault["loc"], raised.key) if isinstance(raised, BadKeyError) else fault["loc"]
+        return key, str(raised).strip()
+    if fault["type"] == "missing":
+        return fault["loc"], "this key is needed."
+    if fault["type"] in _WORDING:
+        rule = _WORDING[fault["type"]].format(**details)
+    else:
+        rule = fault["msg"].replace("Input should", "must")
+    return fault["loc"], f"{rule}, but is {str(repr(fault['input']))[:80]}."

@@ -1,0 +1,1 @@
+"""Laws of population dynamics as pure functions on arrays. Nothing here reads or writes."""

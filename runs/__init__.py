@@ -1,0 +1,1 @@
+"""Bundled run files and their data, installed as `multspec_runs`."""
