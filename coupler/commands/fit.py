@@ -1,0 +1,124 @@
+"""`coupler fit`."""
+
+import math
+import os
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from coupler.command_line import VersionFlag
+
+if TYPE_CHECKING:
+    from coupler.fitting.objective import Tally
+    from coupler.fitting.outcome import Fit
+
+
+def register(app: typer.Typer) -> None:
+    """Add `fit` to the program."""
+    app.command(epilog="Example: coupler fit study.toml --to observed.csv --out fitted.toml")(fit)
+
+
+def fit(
+    run: Annotated[str, typer.Argument(metavar="RUN", help="A run with a [fit] table.")],
+    to: Annotated[
+        Path, typer.Option(metavar="TABLE", help="Targets: `year` and columns of summary.csv.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The fitted run file to write.")],
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated."),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Processes. [default: one for each core]")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace FILE, and start afresh.")] = False,
+    version: VersionFlag = False,
+) -> None:
+    """Fit chosen parameters to a table of targets.
+
+    After an interruption, the same command goes on where it stopped.
+    """
+    from coupler import fitting
+    from coupler.runfile.layers import parse_assignments
+
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    progress = _Progress()
+    try:
+        outcome = fitting.fit(
+            run,
+            to,
+            out=out,
+            overrides=parse_assignments(assignments or []),
+            workers=workers or cores,
+            force=force,
+            progress=progress,
+        )
+    except KeyboardInterrupt:
+        print("\nStopped. The same command, without --force, goes on from here.", file=sys.stderr)
+        raise
+    progress.end()
+    _show(outcome)
+    print(f"Fitted run, with its tables beside it: {out}")
+
+
+class _Progress:
+    """One line that is rewritten on a terminal, and now and then a new line in a log."""
+
+    def __init__(self) -> None:
+        self._terminal = sys.stderr.isatty()
+        self._began = self._due = time.monotonic()
+
+    def __call__(self, tally: "Tally") -> None:
+        if (now := time.monotonic()) >= self._due:
+            self._due = now + (0.2 if self._terminal else 10)
+            line = f"{now - self._began:5.0f} s  run {tally.runs}  best misfit {tally.misfit:.6g}"
+            line += f"  ({tally.failed} failed)" if tally.failed else ""
+            print(f"\r{line}\x1b[K" if self._terminal else f"{line}\n", end="", file=sys.stderr)
+            sys.stderr.flush()
+
+    def end(self) -> None:
+        print("\r\x1b[K" if self._terminal else "", end="", file=sys.stderr)
+
+
+def _show(outcome: "Fit") -> None:
+    _print_table(
+        ["parameter", "start", "fitted", "std error", "determined", ""],
+        [
+            (e.key, e.start, e.value, e.standard_error, "yes" if e.determined else "NO", e.remark)
+            for e in outcome.estimates
+        ],
+    )
+    _print_table(
+        ["column", "mean ratio", "correlation", "rmse", "rmse/mean"],
+        [
+            (name, each.mean_ratio, each.correlation, each.rmse, each.relative_rmse)
+            for name, each in outcome.statistics.items()
+        ],
+    )
+    tally = outcome.tally
+    recalled = f", {tally.recalled} of them from the journal" if tally.recalled else ""
+    print(
+        f"Misfit {outcome.start_misfit:.6g} -> {outcome.misfit:.6g}, {tally.runs} runs{recalled}."
+    )
+    if tally.failed:
+        print(f"{tally.failed} runs failed. The first: {tally.first_failure}")
+    if not outcome.converged:
+        print("The search had not converged when it reached fit.max_evaluations.")
+
+
+def _print_table(header: Sequence[str], rows: Sequence[Sequence[str | float]]) -> None:
+    def text(cell: str | float) -> str:
+        return cell if isinstance(cell, str) else "-" if math.isnan(cell) else f"{cell:.5g}"
+
+    lines = [[text(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    sides = ["<" if isinstance(cell, str) else ">" for cell in rows[0]]
+    for line in lines:
+        print(
+            "  ".join(f"{c:{s}{w}}" for c, s, w in zip(line, sides, widths, strict=True)).rstrip()
+        )
+    print()

@@ -1,0 +1,131 @@
+"""The fitted numbers as a point in a unit box, and where each stands in the run."""
+
+import copy
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from coupler.declarations import Array
+from coupler.errors import InputError, suggest
+from coupler.fitting.settings import FreeParameter
+from coupler.runfile.run import Run
+
+_INDEX = re.compile(r"\[(\d{1,9})\]")
+
+
+class Space:
+    """Maps a point to values by dotted key. Each coordinate runs from 0 at `low` to 1 at `high`."""
+
+    def __init__(self, run: Run) -> None:
+        self.free: Mapping[str, FreeParameter] = run.settings.fit.parameters
+        self._table = {name: seat.as_table() for name, seat in run.seats.items()}
+        if not self.free:
+            raise InputError(
+                f"{run.name}: fit.parameters: there is nothing to fit. Add a [fit.parameters] "
+                'table with lines such as "component.key" = [low, high].'
+            )
+        keys = run.settings.fit.fitted_keys
+        starts = []
+        for name, free in self.free.items():
+            try:
+                if repeated := [key for key in (name, *free.also) if keys.count(key) > 1]:
+                    raise ValueError(f"'{repeated[0]}' is fitted twice.")
+                starts.append(self._checked_start(run, name))
+            except ValueError as error:
+                raise InputError(f"{run.name}: fit.parameters: {name}: {error}") from None
+        self.start = np.array(starts)
+
+    def values(self, point: Array) -> dict[str, float]:
+        """The value of each fitted number at a point."""
+        return {
+            name: value_at(free, float(share))
+            for (name, free), share in zip(self.free.items(), point, strict=True)
+        }
+
+    def overrides(self, values: Mapping[str, float]) -> dict[str, Any]:
+        """What `Run.changed` needs for these values. A list is replaced as a whole."""
+        changes: dict[str, Any] = {}
+        for name, value in values.items():
+            for key in (name, *self.free[name].also):
+                whole = key.partition("[")[0]
+                if whole == key:
+                    changes[key] = value
+                    continue
+                holder = changes.setdefault(whole, copy.deepcopy(look_up(self._table, whole)))
+                *outer, last = _steps(key.removeprefix(whole))
+                for step in outer:
+                    holder = holder[step]
+                holder[last] = value
+        return changes
+
+    def prior_residuals(self, point: Array) -> Array:
+        """How many standard deviations each number that has a prior lies from it."""
+        return np.array(
+            [
+                (_scaled(free, value) - _scaled(free, free.prior)) / free.prior_sd
+                for free, value in zip(self.free.values(), self.values(point).values(), strict=True)
+                if free.prior is not None and free.prior_sd is not None
+            ]
+        )
+
+    def _checked_start(self, run: Run, name: str) -> float:
+        free = self.free[name]
+        for key in (*free.also, name):
+            stated = look_up(self._table, key)
+            if isinstance(stated, bool) or not isinstance(stated, int | float):
+                hint = f" Name one of its numbers, as {key}[0]." if isinstance(stated, list) else ""
+                raise ValueError(f"'{key}' is not a number.{hint}")
+        # The point inside is no whole number, which shows a key that takes only those.
+        for probe in (free.low, free.high, value_at(free, 1 / math.pi)):
+            try:
+                run.changed(self.overrides({name: probe}))
+            except InputError as error:
+                # A rule between two keys may hold at other points, so only a key's own rule counts.
+                if rule := re.search(
+                    r": (must be (at|above|below|a valid) .*, but is .*)", str(error)
+                ):
+                    raise ValueError(f"cannot range from low to high: it {rule[1]}") from None
+        start = stated if free.start is None else free.start
+        if not free.low <= start <= free.high:
+            raise ValueError(
+                f"starts at {start:g}, outside {free.low:g} to {free.high:g}. "
+                "Widen the range, or give a `start`."
+            )
+        return (_scaled(free, start) - _scaled(free, free.low)) / width(free)
+
+
+def value_at(free: FreeParameter, share: float) -> float:
+    """The value that lies a share of the way from `low` to `high`."""
+    scaled = _scaled(free, free.low) + share * width(free)
+    return min(max(math.exp(scaled) if free.log else scaled, free.low), free.high)
+
+
+def width(free: FreeParameter) -> float:
+    """The length of the range, on the scale of the search."""
+    return _scaled(free, free.high) - _scaled(free, free.low)
+
+
+def _scaled(free: FreeParameter, value: float) -> float:
+    return math.log(value) if free.log else value
+
+
+def look_up(table: Mapping[str, Any], key: str) -> Any:
+    """The value of a key such as "sea.temperature[2]", or a `ValueError` that says why none."""
+    found: Any = table
+    for step in _steps(key):
+        if isinstance(step, int):
+            if not isinstance(found, list) or step >= len(found):
+                raise ValueError(f"'{key}' has no item {step}. Items of a list count from 0.")
+        elif not isinstance(found, Mapping) or step not in found:
+            hint = suggest(step, found if isinstance(found, Mapping) else ())
+            raise ValueError(f"the run has no '{step}' there. {hint}")
+        found = found[step]
+    return found
+
+
+def _steps(key: str) -> list[Any]:
+    parts = _INDEX.sub(r".[\1]", key).removeprefix(".").split(".")
+    return [int(index[1]) if (index := _INDEX.fullmatch(part)) else part for part in parts]
