@@ -1,0 +1,1 @@
+"""From an estimated stock to reference points, forecasts and quotas."""

@@ -1,0 +1,216 @@
+"""The `[vpa]` table of a run file."""
+
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from coupler import DataFile, InputError, load_code
+from coupler.errors import suggest
+from coupler.parameters import (
+    BadKeyError,
+    NonNegative,
+    Parameters,
+    Share,
+    assumed,
+    parameter,
+    published,
+)
+from coupler.references import code_reference
+from vpa.methods.settings import MAX_AGE, MethodSettings
+
+_SCENARIO_C = "Hagen and Schweder (2005), section 7"
+_STAND_IN = "A stand-in for CapTool, matched to the capelin advice for 2024"
+
+
+def one_or_many(value: Any) -> Any:
+    """Let one number stand for a list of it."""
+    return [value] if isinstance(value, int | float) else value
+
+
+def rising(pair: list[int]) -> list[int]:
+    """Check a range that is written as [first, last]."""
+    if pair[0] > pair[1]:
+        raise ValueError(f"must be [first, last], but is {pair}.")
+    return pair
+
+
+def _rule_among(*names: str) -> BeforeValidator:
+    def check(text: Any) -> Any:
+        if not isinstance(text, str) or text in names:
+            return text
+        if ":" not in text:
+            raise ValueError(
+                f"no rule '{text}'. {suggest(text, names)} Or name 'file.py:function'."
+            )
+        reference = code_reference(text)
+        try:
+            if not callable(load_code(reference)):
+                raise ValueError(f"{reference} is not a function.")
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        return reference
+
+    return BeforeValidator(check)
+
+
+Span: TypeAlias = Annotated[list[int], Field(min_length=2, max_length=2), AfterValidator(rising)]
+ByAge: TypeAlias = Annotated[list[NonNegative], BeforeValidator(one_or_many)]
+Mortality: TypeAlias = Annotated[
+    list[Annotated[float, Field(ge=0, le=20)]], BeforeValidator(one_or_many), Field(min_length=1)
+]
+_Rule: TypeAlias = Annotated[str, _rule_among("none", "fixed_f", "f0.1", "fmax", "fmed", "agreed")]
+_CapelinRule: TypeAlias = Annotated[str, _rule_among("none", "escapement", "agreed")]
+
+
+def _oldest_age(age: int) -> Any:
+    return parameter(age, "years", "The last age of the fish model's grid.", ge=2, le=MAX_AGE)
+
+
+def _first_age(age: int) -> Any:
+    return parameter(age, "years", "The youngest age that is assessed.", ge=0, le=MAX_AGE)
+
+
+def _natural_mortality(rate: float) -> Any:
+    meaning = "The M that is assumed: one value, or one for each age from 0."
+    return parameter([rate], "1/year", meaning, assumed("As the working group did"), symbol="M")
+
+
+def _mean_f_ages(first: int, last: int) -> Any:
+    return parameter([first, last], "years", "The first and last age of mean F.")
+
+
+def _target_f(f: float) -> Any:
+    meaning = 'The mean F of "fixed_f", and of a year without its reference point.'
+    return parameter(f, "1/year", meaning, published(_SCENARIO_C), symbol="F", ge=0, le=5)
+
+
+def _start_quota(quota: float) -> Any:
+    meaning = "The quota while there is neither an assessment nor a catch to go by."
+    return parameter(quota, "kt", meaning, assumed("A usual catch of the stock"), ge=0)
+
+
+class StockParameters(Parameters):
+    """How one stock is assessed and managed. The defaults are those of cod."""
+
+    oldest_age: int = _oldest_age(10)
+    first_age: int = _first_age(3)
+    plus_group: int | None = parameter(
+        None, "years", "Older ages are summed into this. Unset: the oldest age.", ge=2, le=MAX_AGE
+    )
+    natural_mortality: Mortality = _natural_mortality(0.2)
+    mean_f_ages: Span = _mean_f_ages(5, 10)
+    history: DataFile = parameter("", "", "A table of catches and surveys before the run.")
+    rule: _Rule = parameter(
+        "none", "", '"none", "fixed_f", "f0.1", "fmax", "fmed", "agreed" or "file.py:function".'
+    )
+    target_f: float = _target_f(0.45)
+    start_quota: float = _start_quota(500.0)
+    selection: ByAge = parameter(
+        [], "1", "Relative F for each age from 0. Empty: as estimated.", symbol="S"
+    )
+    catch_weight: ByAge = parameter(
+        [], "kg", "Weight in the catch for each age from 0. Empty: as reported.", symbol="w"
+    )
+    tuning: MethodSettings = MethodSettings()
+
+    @property
+    def ages(self) -> range:
+        """The ages that are assessed. The last is a plus group."""
+        return range(self.first_age, (self.plus_group or self.oldest_age) + 1)
+
+    @model_validator(mode="after")
+    def _check_ages(self) -> Self:
+        if (self.plus_group or 0) > self.oldest_age:
+            raise BadKeyError("plus_group", f"must be at most oldest_age, {self.oldest_age}.")
+        if len(self.ages) < 3:
+            raise BadKeyError("first_age", "must be at least two below the plus group.")
+        if not all(age in self.ages for age in self.mean_f_ages):
+            span = f"{self.ages[0]} to {self.ages[-1]}"
+            raise BadKeyError("mean_f_ages", f"must lie within the assessed ages, {span}.")
+        for key in ("natural_mortality", "selection", "catch_weight"):
+            if (count := len(getattr(self, key))) not in (0, 1, self.oldest_age + 1):
+                wanted = f"one value, or {self.oldest_age + 1} for the ages 0 to {self.oldest_age}"
+                raise BadKeyError(key, f"needs {wanted}, but has {count}.")
+        first, last = self.mean_f_ages
+        if self.selection and not any(self.selection[first : last + 1] or self.selection):
+            raise BadKeyError("selection", "is 0 at all of mean_f_ages.")
+        return self
+
+
+class HerringParameters(StockParameters):
+    """The same keys, with the defaults of herring."""
+
+    oldest_age: int = _oldest_age(15)
+    first_age: int = _first_age(4)
+    natural_mortality: Mortality = _natural_mortality(0.23)
+    mean_f_ages: Span = _mean_f_ages(5, 12)
+    target_f: float = _target_f(0.20)
+    start_quota: float = _start_quota(700.0)
+
+
+class CapelinParameters(Parameters):
+    """How the capelin quota is set from the September survey."""
+
+    rule: _CapelinRule = parameter(
+        "none", "", '"none", "escapement", "agreed" or "file.py:function".'
+    )
+    escapement: float = parameter(
+        200.0, "kt", "The stock to be left to spawn.", published("ICES advice on capelin"), ge=0
+    )
+    autumn_survival: Share = parameter(
+        0.84, "1", "The share of the surveyed stock alive on 1 January.", assumed(_STAND_IN)
+    )
+    survival_without_cod_estimate: Share = parameter(
+        0.61, "1", "The share alive at spawning, while cod are not assessed.", assumed(_STAND_IN)
+    )
+    uncertainty: float = parameter(
+        0.416, "1", '"agreed": the deviation of log spawning stock.', assumed(_STAND_IN), ge=0, le=5
+    )
+    temperature: float = parameter(
+        3.0,
+        "degC",
+        "Where cod meet capelin.",
+        assumed("Usual in the southern Barents Sea in late winter"),
+        symbol="T",
+        ge=-2,
+        le=20,
+    )
+    stomach_fullness: Share = parameter(
+        0.03, "1", "A cod's stomach content over its weight.", published(_SCENARIO_C), symbol="r"
+    )
+    overlap_days: float = parameter(
+        60.0, "days", "How long cod eat capelin.", published(_SCENARIO_C), symbol="D", ge=0, le=366
+    )
+
+
+class AssessmentParameters(Parameters):
+    """The assessment of cod and herring, and the quotas of all three stocks."""
+
+    method: Literal["laurec-shepherd", "xsa"] = parameter(
+        "laurec-shepherd", "", "How cod and herring are assessed."
+    )
+    perfect_information: bool = parameter(
+        False, "", "Take the true numbers in place of an assessment."
+    )
+    min_years: int = parameter(6, "years", "Complete years needed to assess.", ge=3, le=200)
+    window_years: int = parameter(20, "years", "Older data are forgotten.", ge=3, le=200)
+    mean_years: int = parameter(
+        3, "years", "Recent years whose selection and weights a quota assumes.", ge=1, le=200
+    )
+    cod: StockParameters = StockParameters()
+    herring: HerringParameters = HerringParameters()
+    capelin: CapelinParameters = CapelinParameters()
+
+    @property
+    def stocks(self) -> dict[str, StockParameters]:
+        """The stocks that are assessed, by name."""
+        return {"cod": self.cod, "herring": self.herring}
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.min_years > self.window_years:
+            raise BadKeyError("min_years", f"must be at most window_years, {self.window_years}.")
+        for name, stock in self.stocks.items():
+            if conflict := stock.tuning.conflict(self.method, stock.first_age):
+                raise BadKeyError(f"{name}.tuning.{conflict[0]}", conflict[1])
+        return self

@@ -1,0 +1,135 @@
+"""One stock's yearly round: file the data, assess, and look ahead."""
+
+import numpy as np
+
+from coupler import Array
+from popdyn.arrays import ratio
+from vpa.advice.outlook import (
+    Outlook,
+    one_year_older,
+    recent_mean,
+    recent_selection,
+    typical_recruits,
+)
+from vpa.coupled.parameters import AssessmentParameters
+from vpa.coupled.records import Records, pooled
+from vpa.methods.problem import Problem, log_of_positive
+from vpa.methods.solve import solve
+
+SURVEY_TIME = 0.5
+"""The fraction of the year that has passed at the survey: the end of June."""
+
+_RECRUIT_YEARS = 10
+
+
+class WorkingGroup:
+    """What is believed about one stock.
+
+    `number` and `f` are by year and assessed age, like the records, and 0 where nothing is known.
+    `survivors` are those of the last 31 December, and `incoming` the recruits expected to join.
+    """
+
+    def __init__(self, stock: str, parameters: AssessmentParameters) -> None:
+        self.stock = stock
+        self.shared = parameters
+        self.own = own = parameters.stocks[stock]
+        self.ages = own.ages
+        self.records = Records(stock, parameters.window_years, own.oldest_age + 1)
+        self.natural_mortality = self._by_age(own.natural_mortality)
+        first, last = own.mean_f_ages
+        self.reference_ages = slice(first - own.first_age, last + 1 - own.first_age)
+        self.number, self.f = np.zeros((2, parameters.window_years, len(self.ages)))
+        self.survivors = np.zeros(len(self.ages))
+        self.incoming = 0.0
+        self.quota = 0.0
+
+    @property
+    def has_estimate(self) -> bool:
+        """Whether the stock has ever been assessed."""
+        return bool(self.number.any())
+
+    @property
+    def mean_f(self) -> float:
+        """Mean F in the last year."""
+        return float(self.f[-1, self.reference_ages].mean())
+
+    def assess(self) -> bool:
+        """Estimate the stock from the records. On failure, carry the last estimate forward."""
+        catch, _, survey = pooled(self.records.filled(), self.ages)[:3]
+        years, m = len(catch), self.natural_mortality
+        self._carry_forward(catch[-1])
+        problem = Problem(
+            first_year=0,
+            first_age=self.ages[0],
+            has_plus_group=True,
+            catch=catch,
+            natural_mortality=np.repeat(m[None], years, axis=0),
+            log_index=log_of_positive(survey[None, :, :-1]),
+            timing=np.full((1, 2), SURVEY_TIME),
+            last_year_f=np.full(len(m) - 1, np.nan),
+            oldest_age_f=np.full(years, np.nan),
+        )
+        fit = solve(problem, self.shared.method, self.own.tuning)
+        known = np.isfinite(fit.number)
+        tuned = np.isfinite(fit.catchability.residual[0, -1]).any()
+        succeeded = bool(fit.convergence.converged and tuned and catch.any())
+        if succeeded:
+            # A cohort that the data leave undetermined keeps its earlier estimate.
+            np.copyto(self.number[-years:], fit.number, where=known)
+            np.copyto(self.f[-years:], fit.fishing_mortality, where=known)
+        self.survivors = self.number[-1] * np.exp(-self.f[-1] - m)
+        self.incoming = typical_recruits(self.number[:, 0], _RECRUIT_YEARS)
+        return succeeded
+
+    def take_truth(self, true_number: Array) -> None:
+        """Take the true numbers of 31 December, and the F that the catch implies (Pope 1972)."""
+        first, plus = self.ages[0], self.ages[-1]
+        catch = pooled(self.records.table[:, -1:], self.ages)[0, 0]
+        self.survivors = np.append(true_number[first:plus], true_number[plus:].sum())
+        half_year = np.exp(self.natural_mortality / 2)
+        number = (self.survivors * half_year + catch) * half_year
+        self._add_year(number, np.log1p(ratio(catch, self.survivors * half_year)))
+        known = true_number[first - 1] if first else 0.0
+        self.incoming = float(known) or typical_recruits(self.number[:, 0], _RECRUIT_YEARS)
+
+    def outlook(self, year: int) -> Outlook:
+        """The stock on 1 January of `year`, the day after the last estimate."""
+        own, recent = self.own, self.shared.mean_years
+        catch, biomass, survey, weight, maturity = pooled(self.records.table, self.ages)
+        stock_weight = recent_mean(weight, recent)
+        # A share of 0 is an observation, but only where the survey found fish.
+        mature = np.maximum(recent_mean((maturity + 1) * (survey > 0), recent) - 1, 0)
+        catch_weight = recent_mean(ratio(biomass, catch), recent)
+        if own.catch_weight:
+            catch_weight = self._by_age(own.catch_weight)
+        selection = self._by_age(own.selection)[None] if own.selection else self.f
+        spawners = (self.number * weight * maturity).sum(axis=1)
+        return Outlook(
+            year=year,
+            ages=self.ages,
+            number=one_year_older(self.survivors, self.incoming),
+            natural_mortality=self.natural_mortality.copy(),
+            selection=recent_selection(selection, self.reference_ages, recent),
+            catch_weight=np.where(catch_weight > 0, catch_weight, stock_weight),
+            stock_weight=stock_weight,
+            maturity=mature,
+            recruits=typical_recruits(self.number[:, 0], _RECRUIT_YEARS),
+            current_f=self.mean_f,
+            previous_quota=self.quota or float(self.records.table[1, -1].sum()),
+            past_spawning_biomass=np.where(spawners > 0, spawners, np.nan),
+            past_recruits=np.where(self.number[:, 0] > 0, self.number[:, 0], np.nan),
+        )
+
+    def _carry_forward(self, catch: Array) -> None:
+        """Add a year in which the last survivors gave this catch, or nine tenths of themselves."""
+        number = one_year_older(self.survivors, self.incoming)
+        taken = ratio(catch * np.exp(self.natural_mortality / 2), number)
+        self._add_year(number, -np.log1p(-np.minimum(taken, 0.9)))
+
+    def _add_year(self, number: Array, f: Array) -> None:
+        self.number[:-1], self.f[:-1] = self.number[1:], self.f[1:]
+        self.number[-1], self.f[-1] = number, f
+
+    def _by_age(self, values: list[float]) -> Array:
+        every_age = np.broadcast_to(values, self.own.oldest_age + 1)
+        return np.array(every_age[self.ages[0] : self.ages[-1] + 1], dtype=np.float64)

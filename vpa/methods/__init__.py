@@ -1,0 +1,1 @@
+"""Plain VPA, Laurec-Shepherd tuning and XSA, on plain arrays."""
