@@ -1,19 +1,27 @@
 """The started components of a run, wherever they are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from coupler.clock import Date
 from coupler.component import Component
 from coupler.declarations import Array, Inputs, Outputs
 from coupler.engine.schedule import Call
-from coupler.errors import InputError, RunError
+from coupler.errors import CouplerError, InputError, RunError
 from coupler.runfile.run import Run
 
 States: TypeAlias = Mapping[str, Mapping[str, Array]]
 """The state variables of each component, by the component's name."""
+
+Answer = TypeVar("Answer")
+
+# What a component is doing when it is not in a phase, as error messages put it.
+STARTING = "while starting"
+SAVING = "while giving its state for a checkpoint"
+RESTORING = "while taking its state from a checkpoint"
+CLOSING = "while closing"
 
 
 class Team(Protocol):
@@ -39,40 +47,58 @@ class LocalTeam:
         self.components: dict[str, Component[Any]] = {}
         with ExitStack() as started:
             for name, seat in run.seats.items():
-                try:
-                    self.components[name] = seat.start(run.context(name, folder))
-                except Exception as error:
-                    raise failure(f"{name}, while starting", error) from error
-                started.callback(self.components[name].close)
+                context = run.context(name, folder)
+                self.components[name] = self._ask(name, STARTING, seat.start, context)
+                started.callback(self._ask, name, CLOSING, self.components[name].close)
             self._started = started.pop_all()
 
     def act(self, date: Date, stage: Sequence[Call], inputs: Sequence[Inputs]) -> list[Outputs]:
         """Make the calls one after another."""
         outputs = []
         for call, taken in zip(stage, inputs, strict=True):
+            self._turn_to(call.component)
             try:
                 outputs.append(self.components[call.component].act(call.phase.name, date, taken))
-            except Exception as error:
-                raise failure(f"{call}, {date}", error) from error
+            except (Exception, SystemExit) as error:
+                raise self._failure(call.component, f"{call}, {date}", error) from error
         return outputs
 
     def get_states(self) -> States:
         """The state of every component."""
-        return {name: component.get_state() for name, component in self.components.items()}
+        return {
+            name: self._ask(name, SAVING, component.get_state)
+            for name, component in self.components.items()
+        }
 
     def set_states(self, states: States) -> None:
         """Set the state of the named components."""
         for name, state in states.items():
-            self.components[name].set_state(state)
+            self._ask(name, RESTORING, self.components[name].set_state, state)
 
     def close(self) -> None:
         """Close every component."""
         self._started.close()
 
+    def _ask(self, name: str, doing: str, method: Callable[..., Answer], *arguments: Any) -> Answer:
+        self._turn_to(name)
+        try:
+            return method(*arguments)
+        except (Exception, SystemExit) as error:
+            raise self._failure(name, f"{name}, {doing}", error) from error
 
-def failure(place: str, error: Exception) -> InputError | RunError:
+    def _turn_to(self, name: str) -> None:
+        """Called before a component runs, for a subclass that keeps logs."""
+
+    def _failure(self, name: str, place: str, error: BaseException) -> InputError | RunError:
+        return failure(place, error)
+
+
+def failure(place: str, error: BaseException) -> InputError | RunError:
     """What a component raised, in the words that the user gets."""
-    if isinstance(error, InputError):
-        return InputError(f"{place}: {error}")
-    cause = str(error) if isinstance(error, RunError) else f"{type(error).__name__}: {error}"
-    return RunError(f"{place}: {cause}")
+    kind = InputError if isinstance(error, InputError) else RunError
+    return kind(f"{place}: {cause_of(error)}")
+
+
+def cause_of(error: BaseException) -> str:
+    """An error's message, with its type unless the message was written for the user."""
+    return str(error) if isinstance(error, CouplerError) else f"{type(error).__name__}: {error}"

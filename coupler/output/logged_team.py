@@ -1,0 +1,54 @@
+"""All components in this process, each with its own log."""
+
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
+from typing import TextIO
+
+from coupler.engine.team import LocalTeam, failure
+from coupler.errors import CouplerError, InputError, RunError
+from coupler.output.logs import last_lines, log_heading, logging_to_stderr, open_log
+from coupler.runfile.run import Run
+
+
+class LoggedTeam(LocalTeam):
+    """While it is open, what is printed goes to the log of the component that acted last."""
+
+    def __init__(self, run: Run, folder: Path, warn: Callable[[str], None]) -> None:
+        self._folder = folder
+        self._current = ""
+        self._logs: dict[str, TextIO] = {}
+        with ExitStack() as diverted:
+            for name in run.seats:
+                self._logs[name] = open_log(folder, name)
+                diverted.callback(_close_quietly, self._logs[name])
+                print(log_heading(name), file=self._logs[name])
+            diverted.enter_context(redirect_stdout(sys.stdout))
+            diverted.enter_context(redirect_stderr(sys.stderr))
+            diverted.enter_context(logging_to_stderr(lambda text: warn(f"{self._current}: {text}")))
+            super().__init__(run, folder.resolve())
+            self._diverted = diverted.pop_all()
+
+    def close(self) -> None:
+        """Close every component, and then the logs."""
+        with self._diverted:
+            super().close()
+
+    def _turn_to(self, name: str) -> None:
+        self._current = name
+        sys.stdout = sys.stderr = self._logs[name]
+
+    def _failure(self, name: str, place: str, error: BaseException) -> InputError | RunError:
+        if isinstance(error, InputError):
+            return failure(place, error)
+        if not isinstance(error, CouplerError):
+            with suppress(OSError):
+                traceback.print_exception(error, file=self._logs[name])
+        return RunError(f"{failure(place, error)}{last_lines(self._folder, name)}")
+
+
+def _close_quietly(log: TextIO) -> None:
+    with suppress(OSError):
+        log.close()
