@@ -1,0 +1,55 @@
+"""Movement between areas. A matrix holds the share that goes [to, from]; its columns sum to 1."""
+
+import numpy as np
+
+from popdyn.arrays import Array
+from popdyn.kernel import kernel
+
+
+def relocation(destination: Array, mobility: float | Array) -> Array:
+    """The matrix by which a share `mobility` of each area sets out, and settles as `destination`.
+
+    M[to, from] = mobility[from] destination[to], plus 1 - mobility[from] where to = from.
+    """
+    leaving = np.zeros(len(destination)) + mobility
+    return destination[:, None] * leaving + np.diag(1 - leaving)
+
+
+def follow_cohort(matrices: Array, born: Array, birth_month: int) -> Array:
+    """Where a cohort is on the first of each month, before it moves, as [month, age, area].
+
+    `matrices` are [month, age, to, from], and `born` is its distribution at birth.
+    """
+    _, ages, areas, _ = matrices.shape
+    whereabouts = np.empty((12, ages, areas))
+    now = born
+    for age in range(ages):
+        for month in range(12):
+            whereabouts[month, age] = now
+            if age > 0 or month >= birth_month - 1:
+                now = (matrices[month, age] * now).sum(axis=1)
+    return whereabouts
+
+
+@kernel
+def migrate(number: Array, biomass: Array, matrices: Array) -> None:
+    """N' = M N for each group and length, in place. Bogstad et al. (1997), "Model structure".
+
+    `number` and `biomass` are [area, group, length], and `matrices` [group, to, from].
+    """
+    areas, groups, lengths = number.shape
+    arrived_number, arrived_biomass = np.empty((areas, lengths)), np.empty((areas, lengths))
+    for group in range(groups):
+        arrived_number[:] = 0.0
+        arrived_biomass[:] = 0.0
+        for origin in range(areas):
+            for to in range(areas):
+                share = matrices[group, to, origin]
+                if share > 0:
+                    for length in range(lengths):
+                        arrived_number[to, length] += share * number[origin, group, length]
+                        arrived_biomass[to, length] += share * biomass[origin, group, length]
+        for area in range(areas):
+            for length in range(lengths):
+                number[area, group, length] = arrived_number[area, length]
+                biomass[area, group, length] = arrived_biomass[area, length]
