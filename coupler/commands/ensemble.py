@@ -1,0 +1,79 @@
+"""`coupler ensemble`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coupler.commands.launch import Years
+from coupler.transport.threads import use_one_thread
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    example = "coupler ensemble iceland-a iceland-d --replicates 100 --out whales-or-not"
+    app.command(epilog=f"Example: {example}")(ensemble)
+
+
+def ensemble(
+    runs: Annotated[
+        list[str],
+        typer.Argument(metavar="RUN...", help="Runs to compare. The first is the baseline."),
+    ],
+    replicates: Annotated[int, typer.Option(metavar="N", help="Replicates of each run.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The output folder. Default: a new one under results/."),
+    ] = None,
+    years: Years = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="The seed. Default: the first run's.")
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change a value in every run."),
+    ] = None,
+    sweeps: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--sweep",
+            metavar="KEY=A,B,...",
+            help="Make each run with each value. Several sweeps give every combination.",
+        ),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
+    ] = None,
+    in_process: Annotated[
+        bool, typer.Option("--in-process", help="Run all in this process. Same result.")
+    ] = False,
+    resume: Annotated[
+        bool,
+        typer.Option("--resume", help="Add replicates or runs to a finished ensemble."),
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Start anew, replacing what the folder holds.")
+    ] = False,
+    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+) -> None:
+    """Compare runs over many replicates, all meeting the same random years.
+
+    If it is interrupted, the same command goes on from the finished replicates. If some
+    replicates fail, the results of the others are written and the exit status is 1.
+    """
+    use_one_thread()
+    from coupler.ensemble.dispatch import Workforce
+    from coupler.ensemble.policies import expand, parse_sweeps
+    from coupler.ensemble.running import conduct, print_outcome
+    from coupler.launching import with_options
+    from coupler.runfile.layers import parse_assignments
+
+    workforce = Workforce(workers, scheduler, in_process)
+    overrides = with_options(parse_assignments(assignments or []), years=years, seed=seed)
+    expanded = expand(runs, overrides, parse_sweeps(sweeps or []))
+    print_outcome(
+        conduct(expanded, replicates, out, workforce, force=force, resume=resume, report=report)
+    )

@@ -1,0 +1,132 @@
+"""The runs that an ensemble compares: those named, times the values of each sweep."""
+
+import hashlib
+import json
+import math
+import os
+import tomllib
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from coupler.errors import InputError
+from coupler.references import BUNDLED, data_path
+from coupler.runfile.run import Run, load_run
+from coupler.runfile.settings import RunSettings
+from coupler.version import VERSION
+
+RunSource: TypeAlias = str | os.PathLike[str] | Run
+
+MAX_POLICIES = 1000
+# These keys change how a run is shown or carried out, never what a replicate gives.
+_WITHOUT_EFFECT = ("description", "headline", "report", "fit", "checkpoints", "processes")
+
+
+@dataclass(frozen=True)
+class Policy:
+    """One run of an ensemble, as plain data. Equal fingerprints give equal replicates."""
+
+    label: str
+    table: dict[str, Any]
+    fingerprint: str
+
+    @cached_property
+    def settings(self) -> RunSettings:
+        """The keys that belong to no component. Reading them imports no model."""
+        own = {key: value for key, value in self.table.items() if key in RunSettings.model_fields}
+        return RunSettings.model_validate(own)
+
+    def assumptions(self) -> dict[str, Any]:
+        """Every value that the results may depend on, by dotted key."""
+        return dict(_flat({k: v for k, v in self.table.items() if k not in _WITHOUT_EFFECT}))
+
+
+def policy_of(label: str, run: Run) -> Policy:
+    """The policy of a run, fingerprinted with the data and code files that it names."""
+    table = run.as_table()
+    effective = {k: v for k, v in table.items() if k not in (*_WITHOUT_EFFECT, "ensemble")}
+    described = [VERSION, run.settings.ensemble.keep, effective]
+    digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
+    for path in sorted(set(_named_files(effective))):
+        with path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return Policy(label, table, digest.hexdigest()[:16])
+
+
+def expand(
+    sources: Sequence[RunSource], overrides: Mapping[str, Any], sweep: Mapping[str, Iterable[Any]]
+) -> dict[str, Run]:
+    """Each run with each combination of swept values, by label. The first is the baseline.
+
+    All take the first run's seed and first replicate, so that they meet the same random years.
+    """
+    swept = {key: list(values) for key, values in sweep.items()}
+    _check_sweep(swept, overrides, len(sources))
+    runs: dict[str, Run] = {}
+    seen: Counter[str] = Counter()
+    shared: dict[str, Any] = {}
+    for source, values in product(sources, product(*swept.values())):
+        chosen = dict(zip(swept, values, strict=True))
+        run = load_run(source, {**overrides, **shared, **chosen})
+        shared = shared or {"seed": run.settings.seed, "replicate": run.settings.replicate}
+        name = [run.name] if len(sources) > 1 or not chosen else []
+        label = " ".join([*name, *(f"{key}={_shown(value)}" for key, value in chosen.items())])
+        seen[label] += 1
+        runs[label if seen[label] == 1 else f"{label} ({seen[label]})"] = run
+    return runs
+
+
+def parse_sweeps(options: Iterable[str]) -> dict[str, list[Any]]:
+    """Read `--sweep KEY=A,B,C` options. The values are TOML, or else plain text."""
+    sweeps: dict[str, list[Any]] = {}
+    for option in options:
+        key, equals, text = (part.strip() for part in option.partition("="))
+        if not (key and equals):
+            raise InputError(f"--sweep {option}: expected KEY=VALUE,VALUE, such as years=10,20.")
+        if key in sweeps:
+            raise InputError(f"--sweep {key}: given twice. Put all its values in one option.")
+        try:
+            sweeps[key] = tomllib.loads(f"values = [{text}]")["values"]
+        except (ValueError, RecursionError):
+            sweeps[key] = [value.strip() for value in text.split(",")]
+    return sweeps
+
+
+def _check_sweep(swept: Mapping[str, list[Any]], overrides: Mapping[str, Any], runs: int) -> None:
+    if not runs:
+        raise InputError("an ensemble needs at least one run.")
+    for key, values in swept.items():
+        if not values:
+            raise InputError(f"--sweep {key}: no values are given.")
+        if key == "replicate":
+            raise InputError("--sweep replicate: an ensemble does that itself. Use --replicates.")
+        if key in overrides:
+            raise InputError(f"--sweep {key}: this key is also set to one value.")
+    if (count := runs * math.prod(len(values) for values in swept.values())) > MAX_POLICIES:
+        raise InputError(f"--sweep: that makes {count:,} runs. The limit is {MAX_POLICIES:,}.")
+
+
+def _shown(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _named_files(value: Any) -> Iterator[Path]:
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _named_files(item)
+    elif isinstance(value, str) and (value.startswith(BUNDLED) or Path(value).is_absolute()):
+        for path in (data_path(value), Path(value.rpartition(":")[0])):
+            if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on overlong text)
+                yield path

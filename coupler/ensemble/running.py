@@ -1,0 +1,213 @@
+"""Take an ensemble from its run files to its output folder."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from coupler.ensemble.collecting import kept_layout, summary_parts, write_members
+from coupler.ensemble.dispatch import Failures, Workforce, complete
+from coupler.ensemble.policies import RunSource, expand, policy_of
+from coupler.ensemble.results import read_results
+from coupler.ensemble.statistics.table import Statistic, compute_statistics, statistics_text
+from coupler.ensemble.statistics.wording import statistics_table
+from coupler.ensemble.store import Manifest, Members, claim, read_manifest, run_file_name
+from coupler.errors import InputError, RunError, suggest
+from coupler.launching import with_options
+from coupler.output.atomic import atomic_path, write_atomically
+from coupler.output.console import Console
+from coupler.output.folder import REPORT
+from coupler.output.netcdf import open_results
+from coupler.output.summary import csv_text
+from coupler.runfile.run import Run, run_from_table
+
+if TYPE_CHECKING:
+    import xarray
+
+MAX_MEMBERS = 1_000_000
+_MOST_BYTES_LOADED = 2**28
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished ensemble. `failed` counts the replicates, over all runs, that gave nothing."""
+
+    folder: Path
+    manifest: Manifest
+    statistics: list[Statistic]
+    failed: int
+
+
+def run_ensemble(
+    runs: RunSource | Iterable[RunSource],
+    *,
+    replicates: int,
+    out: str | os.PathLike[str] | None = None,
+    years: int | None = None,
+    seed: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    sweep: Mapping[str, Iterable[Any]] | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    in_process: bool = False,
+    force: bool = False,
+    resume: bool = False,
+    report: bool = True,
+) -> "xarray.Dataset":
+    """Run replicates of one or more runs, and return the results by `run` and `replicate`.
+
+    Args:
+        runs: Bundled names, run files or loaded runs. The first is the baseline.
+        replicates: How many of each.
+        out: The output folder. None makes a new one under `results/`.
+        years: The number of yearly rows of every run.
+        seed: The seed of every run. By default that of the first.
+        overrides: Values by dotted key, for every run.
+        sweep: Lists of values by dotted key. Each run is made with each combination.
+        workers: The number of local worker processes. By default one for each core.
+        scheduler: The address of a Dask scheduler, or a cluster object, to use instead.
+        in_process: Run one replicate after another in this process, without Dask.
+        force: Replace the results that the folder holds.
+        resume: Add to a finished ensemble. One that was interrupted goes on without this.
+        report: Write `report.html`.
+
+    A replicate that fails has `failed` = 1 and no values. `RunError` is raised if all fail.
+    """
+    sources = [runs] if isinstance(runs, str | os.PathLike | Run) else list(runs)
+    expanded = expand(sources, with_options(overrides, years=years, seed=seed), sweep or {})
+    workforce = Workforce(workers, scheduler, in_process)
+    outcome = conduct(
+        expanded, replicates, out, workforce, force=force, resume=resume, report=report
+    )
+    return _opened(outcome.folder)
+
+
+def resume_ensemble(
+    folder: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    in_process: bool = False,
+) -> "xarray.Dataset":
+    """Run the replicates that an ensemble's folder lacks, and return its results."""
+    manifest = read_manifest(Path(folder))
+    runs = {each.label: run_from_table(each.label, each.table) for each in manifest.policies}
+    workforce = Workforce(workers, scheduler, in_process)
+    return _opened(conduct(runs, manifest.replicates, folder, workforce, resume=True).folder)
+
+
+def conduct(
+    runs: Mapping[str, Run],
+    replicates: int,
+    out: str | os.PathLike[str] | None,
+    workforce: Workforce,
+    *,
+    force: bool = False,
+    resume: bool = False,
+    report: bool = True,
+) -> Outcome:
+    """Run what the folder lacks of these runs, given by label, and write the results."""
+    console = Console()
+    manifest = Manifest([policy_of(label, run) for label, run in runs.items()], replicates)
+    _check(manifest, console)
+    if force and resume:
+        raise InputError("--force starts anew and --resume goes on. Give only one of them.")
+    resolved = list(runs.values())
+    kept_layout(resolved)
+    with claim(out, f"{resolved[0].name}-ensemble", manifest, force=force, resume=resume) as folder:
+        manifest.write(folder)
+        for place, run in enumerate(resolved):
+            write_atomically(folder / run_file_name(place), run.as_toml())
+        try:
+            failures = complete(manifest, Members(folder), workforce, console)
+        except KeyboardInterrupt:
+            console.note(f"Interrupted. To go on: coupler resume {folder}")
+            raise
+        failed = _write_failures(folder, manifest, failures, console)
+        statistics = _write_results(folder, resolved, manifest, console)
+        (folder / REPORT).unlink(missing_ok=True)
+        manifest = replace(manifest, finished=True)
+        manifest.write(folder)
+        if report:
+            from coupler.ensemble.report import write_ensemble_report
+
+            write_ensemble_report(folder, statistics=statistics)
+    return Outcome(folder, manifest, statistics, failed)
+
+
+def print_outcome(outcome: Outcome) -> None:
+    """Print the main statistics, and the folder on the last line. Raise if replicates failed."""
+    print(statistics_table(outcome.statistics, outcome.manifest.policies))
+    print(f"\nThe results are in:\n{outcome.folder}", flush=True)
+    if outcome.failed:
+        raise RunError(f"{outcome.failed} of the replicates failed. The others are written.")
+
+
+def _check(manifest: Manifest, console: Console) -> None:
+    policies = manifest.policies
+    if not isinstance(manifest.replicates, int) or manifest.replicates < 1:
+        raise InputError(f"--replicates: must be at least 1, but is {manifest.replicates!r}.")
+    if (members := manifest.replicates * len(policies)) > MAX_MEMBERS:
+        raise InputError(f"--replicates: that makes {members:,}. The limit is {MAX_MEMBERS:,}.")
+    if manifest.replicate_numbers.stop > 2**31:
+        raise InputError(f"--replicates: the last replicate must be below {2**31}.")
+    known = {key for policy in policies for key in policy.assumptions()}
+    for name, predator in policies[0].settings.ensemble.predators.items():
+        for key in predator.keys:
+            if policies[1:] and not any(f"{found}.".startswith(f"{key}.") for found in known):
+                hint = suggest(key, known | {found.partition(".")[0] for found in known})
+                hint = hint if hint.startswith("Did") else ""
+                console.warn(f"ensemble.predators.{name}.keys: no run has '{key}'. {hint}")
+
+
+def _write_failures(folder: Path, manifest: Manifest, failures: Failures, console: Console) -> int:
+    rows = [
+        (policy.label, replicate, cause, run_file_name(place))
+        for place, policy in enumerate(manifest.policies)
+        for replicate, cause in sorted(failures.get(policy.fingerprint, {}).items())
+    ]
+    path = folder / "failures.csv"
+    write_atomically(path, csv_text(["run", "replicate", "cause", "run_file"], rows))
+    members = manifest.replicates * len(manifest.policies)
+    if len(rows) == members:
+        raise RunError(f"every replicate failed; see {path}. The first: {rows[0][2]}")
+    if rows:
+        console.warn(
+            f"{len(rows)} of {members} replicates failed and are left out of the statistics; see "
+            f"{path}. To look into the first: "
+            f"coupler launch {folder / rows[0][3]} --set replicate={rows[0][1]}"
+        )
+    return len(rows)
+
+
+def _write_results(
+    folder: Path, runs: list[Run], manifest: Manifest, console: Console
+) -> list[Statistic]:
+    with atomic_path(folder / "results.nc") as draft:
+        read = Members(folder).read
+        write_members(draft, runs, manifest.policies, manifest.replicate_numbers, read)
+    with read_results(folder / "results.nc", manifest.policies) as results:
+        with (
+            atomic_path(folder / "summary.csv") as draft,
+            draft.open("w", encoding="utf-8", newline="") as file,
+        ):
+            file.writelines(summary_parts(results))
+        if results.extinct:
+            console.warn(
+                f"a population died out in {results.extinct} replicates; `extinctions` in "
+                "results.nc says which. They count in the statistics."
+            )
+        statistics = compute_statistics(results)
+    write_atomically(folder / "statistics.csv", statistics_text(statistics))
+    return statistics
+
+
+def _opened(folder: Path) -> "xarray.Dataset":
+    """Large results stay on disk, and are read as they are used."""
+    import xarray
+
+    if (path := folder / "results.nc").stat().st_size <= _MOST_BYTES_LOADED:
+        return open_results(folder)
+    times = xarray.coders.CFDatetimeCoder(time_unit="s")
+    return xarray.open_dataset(path, engine="netcdf4", decode_times=times, decode_timedelta=False)

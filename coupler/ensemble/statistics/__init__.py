@@ -1,0 +1,1 @@
+"""Performance statistics of an ensemble, with their Monte Carlo errors."""
