@@ -1,0 +1,162 @@
+"""The month of a stock of mammals: migration, ageing, births, the hunt, feeding and deaths."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple, TypeVar
+
+import numpy as np
+
+from coupler import Array, Component, Context, Date, InputError, Inputs, Outputs
+from mammals.feeding.diets import chosen_diet
+from mammals.feeding.energy import monthly_need
+from mammals.feeding.metabolism import FedMetabolism, Metabolism
+from mammals.parameters.mammal import MammalParameters
+from mammals.parameters.population import Migration
+from mammals.population.herd import Herd
+from mammals.population.life_history import LifeHistory
+from mammals.population.migration import PLACES, migration_matrices, settled_shares
+from mammals.sea import read_prey
+
+ParametersT = TypeVar("ParametersT", bound=MammalParameters)
+
+
+class Habits(NamedTuple):
+    """One kind of year: migration by month, and survival over a step by area and group."""
+
+    migration: list[Array]
+    survival: Array
+
+
+class Species(NamedTuple):
+    """What a species brings to the shared model.
+
+    Attributes:
+        numbers: The start stock by age.
+        huntable: By age, the share of it that has entered the hunt.
+        weights: Normal weights in kg, by sex and age.
+        home: The area from which migration by `moves` settles before the run.
+    """
+
+    life: LifeHistory
+    numbers: Array
+    huntable: Array
+    weights: Array
+    home: int
+    hunt_month: int
+
+
+class Mammal(Component[ParametersT]):
+    """What whales and seals have in common. `animal` begins the names of the variables."""
+
+    animal: ClassVar[str]
+
+    def __init__(self, parameters: ParametersT, context: Context, species: Species) -> None:
+        super().__init__(parameters, context)
+        if context.calendar.steps_per_year != 12:
+            raise InputError(f'step: {context.name} needs step = "month".')
+        switches = parameters.processes
+        self.life = species.life
+        self._birth_month = species.life.birth_month if switches.births else None
+        self._hunt_month = species.hunt_month if switches.catch else None
+        self._normal_year = self._habits(parameters.migration)
+        self._unusual_years: dict[int, Habits] = {}
+        matrices = migration_matrices(parameters.migration)
+        last_move = context.calendar.start_month - switches.migration
+        by_area = settled_shares(matrices, last_move, species.home)
+        self.herd = Herd(species.life, species.numbers, by_area, species.huntable)
+        self._metabolism = self._chosen_metabolism(species.weights)
+        self._own_prey = None if "prey_biomass" in context.connected else read_prey(parameters.prey)
+        self._consumption = f"{self.animal}_consumption"
+        self._all_groups = np.ones(2 * self.herd.ages)
+
+    @classmethod
+    def independent_outputs(cls, parameters: ParametersT) -> set[str]:
+        """The outputs that the fish cannot change, and that may therefore be replayed."""
+        if parameters.processes.feedback:
+            return set()
+        food = {f"{cls.animal}_demand", f"{cls.animal}_other_food"}
+        return set(cls.declare(parameters).outputs) - food
+
+    @abstractmethod
+    def hunt(self, year: int) -> dict[str, float]:
+        """Take the year's catch from the herd, and return the outputs that tell of it."""
+
+    def feed(self, date: Date, inputs: Inputs) -> Outputs:
+        """Phase 3: the events that open the month, then the demand for food."""
+        herd, animal, month = self.herd, self.animal, date.month
+        habits = self._unusual_years.get(date.year, self._normal_year)
+        if habits.migration:
+            herd.migrate(habits.migration[month - 1])
+        if month == self.life.ageing_month:
+            herd.grow_older()
+        births = herd.give_birth() if month == self._birth_month else 0.0
+        hunted = self.hunt(date.year) if month == self._hunt_month else self._no_hunt()
+        fish = self._own_prey.at(date.year, month) if self._own_prey else inputs["prey_biomass"]
+        demand = self._metabolism.demand(month, fish, habits.survival)
+        return {
+            f"{animal}_demand": demand[:, :3],
+            f"{animal}_other_food": demand[:, 3],
+            f"{animal}_presence": herd.number.dot(self._all_groups)[1:],
+            f"{animal}_births": births,
+            **hunted,
+        }
+
+    def live(self, date: Date, inputs: Inputs) -> Outputs:
+        """Phase 5: growth on the food obtained, and natural deaths."""
+        herd, animal = self.herd, self.animal
+        eaten = inputs[self._consumption] if self._consumption in self.context.connected else None
+        survival = self._unusual_years.get(date.year, self._normal_year).survival
+        outputs: dict[str, Array | float] = {
+            f"{animal}_deaths": self._metabolism.live(date.month, eaten, survival),
+            f"{animal}_number": herd.by_sex_and_age(),
+        }
+        if herd.weight_factor is not None:
+            outputs[f"{animal}_weight_factor"] = herd.mean_weight_factor()
+        return outputs
+
+    def get_state(self) -> dict[str, Array]:
+        """The herd between two months."""
+        shape = (PLACES, 2, self.herd.ages)
+        state = {
+            "number": self.herd.number.reshape(shape).copy(),
+            f"{self.animal}_number": self.herd.by_sex_and_age(),
+            "huntable": self.herd.huntable.reshape(shape[1:]).copy(),
+        }
+        if self.herd.weight_factor is not None:
+            state["weight_factor"] = self.herd.weight_factor.reshape(shape).copy()
+        return state
+
+    def set_state(self, state: Mapping[str, Array]) -> None:
+        """Go on from what `get_state` returned, or from a replayed stock by sex and age alone."""
+        if "number" not in state:
+            self.herd.rescale(state[f"{self.animal}_number"])
+            return
+        self.herd.number = state["number"].reshape(PLACES, -1).copy()
+        self.herd.huntable = state["huntable"].flatten()
+        if self.herd.weight_factor is not None:
+            self.herd.weight_factor = state["weight_factor"].reshape(PLACES, -1).copy()
+
+    def _no_hunt(self) -> dict[str, float]:
+        return {f"{self.animal}_catch": 0.0}
+
+    def _habits(self, migration: Migration, coastal_mortality: float = 0.0) -> Habits:
+        switches = self.parameters.processes
+        mortality = np.tile(self.life.mortality, (PLACES, 2))
+        mortality[1:3] += coastal_mortality
+        return Habits(
+            migration=list(migration_matrices(migration)) if switches.migration else [],
+            survival=np.exp(-mortality * switches.mortality / self.parameters.steps_per_month),
+        )
+
+    def _chosen_metabolism(self, weights: Array) -> Metabolism:
+        parameters = self.parameters
+        need = monthly_need(parameters.energy, weights, self._luck("energy"))
+        need *= parameters.processes.feeding
+        diet = chosen_diet(parameters, self._luck("diet"))
+        if parameters.processes.feedback:
+            return FedMetabolism(self.herd, need, diet, weights, parameters)
+        return Metabolism(self.herd, need, diet, parameters.steps_per_month)
+
+    def _luck(self, purpose: str) -> np.random.Generator | None:
+        drawn = self.parameters.uncertain
+        return self.context.random(f"{self.animal} {purpose}") if drawn else None

@@ -1,0 +1,103 @@
+"""What a herd asks of the sea in a month, and how it then fares."""
+
+import numpy as np
+
+from coupler import Array
+from mammals.feeding.diets import SuitabilityDiet
+from mammals.parameters.mammal import MammalParameters
+from mammals.population.herd import Herd
+
+TJ_PER_MJ = 1e-6
+
+
+class Metabolism:
+    """Animals that keep their normal weight, whatever they get.
+
+    `need` is TJ per animal by month and group. `survival` is over one step, by area and group.
+    """
+
+    def __init__(self, herd: Herd, need: Array, diet: SuitabilityDiet, steps: int) -> None:
+        self._herd = herd
+        self._need = list(need / steps)
+        self._diet = diet
+        self._steps = steps
+
+    def demand(self, month: int, fish: Array, survival: Array) -> Array:
+        """The kt that the herd would eat, by area 1-7 and food."""
+        feeding = self._herd.number
+        if self._steps > 1:
+            feeding = feeding * sum(survival**step for step in range(self._steps))
+        energy = feeding.dot(self._need[month - 1])
+        wanted: Array = self._diet.eaten(month, fish) * energy[1:, None]
+        return wanted
+
+    def live(self, month: int, fish_eaten: Array | None, survival: Array) -> float:
+        """Go to the month's end, and return the deaths. None means that the demand was met."""
+        before = self._herd.number
+        self._herd.number = before * (survival if self._steps == 1 else survival**self._steps)
+        return float((before - self._herd.number).sum())
+
+
+class FedMetabolism(Metabolism):
+    """Animals whose weight factor C follows their food: Tjelta (1993), eq. 12 and 18-21.
+
+    In each of the n steps of a month, intake is in proportion to C^(-1/2), a surplus over the
+    normal need changes C by (E - E0) / (mu w), and survival is multiplied by min(C, 1)^(1/(12n)).
+    """
+
+    def __init__(
+        self,
+        herd: Herd,
+        need: Array,
+        diet: SuitabilityDiet,
+        weights: Array,
+        parameters: MammalParameters,
+    ) -> None:
+        super().__init__(herd, need, diet, parameters.steps_per_month)
+        herd.weight_factor = np.ones(herd.number.shape)
+        feedback = parameters.feedback
+        self._body_energy = feedback.energy_per_weight * TJ_PER_MJ * weights.ravel()
+        self._lowest = feedback.lowest_weight_factor
+        self._starvation = 1 / (12 * self._steps) if parameters.processes.mortality else 0.0
+        self._intakes: list[Array] = []
+        self._wanted = np.zeros(0)
+
+    def demand(self, month: int, fish: Array, survival: Array) -> Array:
+        """The kt that the herd would eat, by area 1-7 and food, if it got its way in each step."""
+        eaten = self._diet.eaten(month, fish)
+        response = np.append(self._diet.intake_outside, eaten.dot(self._diet.energy_content))
+        need, number, factor = self._need[month - 1], self._herd.number, self._herd.weight_factor
+        assert factor is not None
+        energy = np.zeros(len(number))
+        self._intakes = []
+        for step in range(self._steps):
+            if step:
+                number, factor = self._step(number, factor, self._intakes[-1] - need, survival)
+            appetite = need / np.sqrt(factor)
+            energy += (number * appetite).sum(axis=1)
+            self._intakes.append(appetite * response[:, None])
+        self._wanted = eaten * energy[1:, None]
+        return self._wanted
+
+    def live(self, month: int, fish_eaten: Array | None, survival: Array) -> float:
+        """Go to the month's end on the fish really eaten, and return the deaths."""
+        obtained = np.ones((len(self._herd.number), 1))
+        if fish_eaten is not None:
+            content = self._diet.energy_content
+            wanted = self._wanted.dot(content)
+            got = fish_eaten.dot(content[:3]) + self._wanted[:, 3] * content[3]
+            np.divide(got, wanted, out=obtained[1:, 0], where=wanted > 0)
+        before = number = self._herd.number
+        factor = self._herd.weight_factor
+        assert factor is not None
+        for intake in self._intakes:
+            surplus = intake * obtained - self._need[month - 1]
+            number, factor = self._step(number, factor, surplus, survival)
+        self._herd.number, self._herd.weight_factor = number, factor
+        return float((before - number).sum())
+
+    def _step(
+        self, number: Array, factor: Array, surplus: Array, survival: Array
+    ) -> tuple[Array, Array]:
+        survivors = number * survival * np.minimum(factor, 1) ** self._starvation
+        return survivors, np.maximum(factor + surplus / self._body_energy, self._lowest)

@@ -1,0 +1,156 @@
+"""The tables of a mammal's population. The defaults here are the minke whale's."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from coupler.parameters import BadKeyError, Month, Parameters, Share, fitted, parameter
+from mammals.parameters.sources import (
+    MAX_AGES,
+    Animals,
+    Year,
+    multspec_1997,
+    note_1993,
+)
+
+Area = Annotated[int, Field(ge=0, le=7)]
+BirthRate = Annotated[float, Field(ge=0, le=2)]
+Move = tuple[Month, Area, Area, Share]
+Distribution = list[Annotated[list[Share], Field(min_length=7, max_length=8)]]
+
+ROUNDING = 0.011
+"""Shares that were printed with two decimals may add up to this much above 1."""
+
+
+class Start(Parameters):
+    """The stock when the run starts."""
+
+    number: Animals = parameter(
+        81_300.0, "animals", "All ages and both sexes.", fitted("the stock of 1993 in Table 3")
+    )
+    ages: list[Animals] = parameter(
+        [],
+        "1",
+        "Relative numbers from age 0 up. Empty takes those that the population law leads to.",
+        max_length=MAX_AGES,
+    )
+    recorded: list[Annotated[list[Animals], Field(min_length=3)]] = parameter(
+        [],
+        "",
+        "Rows of a year and the numbers from age 0 up. If there are any, the first row of the "
+        "start year replaces `number` and `ages`.",
+    )
+
+    @model_validator(mode="after")
+    def _some_age_is_there(self) -> Self:
+        if self.ages and not any(self.ages):
+            raise BadKeyError("ages", "all are 0. For an empty stock, set `number` to 0.")
+        return self
+
+
+class ConstantRates(Parameters):
+    """Births and deaths that do not depend on the size of the stock."""
+
+    young_mortality: float = parameter(
+        0.0583, "1/month", "Natural mortality at age 0.", multspec_1997(), symbol="z0", ge=0, le=5
+    )
+    mortality: float = parameter(
+        0.0075, "1/month", "Natural mortality from age 1.", multspec_1997(), symbol="z1", ge=0, le=5
+    )
+    birth_rates: list[BirthRate] = parameter(
+        [0.0] * 7 + [0.95] * 14,
+        "1/year",
+        "Young born to a female of each age from 0. The last age is the plus group.",
+        multspec_1997("eq. 20 and Appendix 2"),
+        symbol="R",
+        min_length=2,
+        max_length=MAX_AGES,
+    )
+    birth_month: Month = parameter(1, "", "The month of births.", multspec_1997("Appendix 1"))
+
+
+class Migration(Parameters):
+    """Where the animals are. Area 0 is all that lies outside areas 1-7."""
+
+    distribution: Distribution = parameter(
+        [
+            [1.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00],
+            [0.92, 0.04, 0.04, 0.00, 0.00, 0.00, 0.00, 0.00],
+            [0.74, 0.04, 0.05, 0.12, 0.00, 0.00, 0.06, 0.00],
+            [0.60, 0.04, 0.05, 0.18, 0.03, 0.00, 0.11, 0.00],
+            [0.49, 0.04, 0.05, 0.21, 0.03, 0.03, 0.13, 0.02],
+            [0.45, 0.05, 0.07, 0.19, 0.02, 0.05, 0.14, 0.03],
+            [0.45, 0.05, 0.07, 0.22, 0.02, 0.02, 0.16, 0.02],
+            [0.56, 0.06, 0.10, 0.13, 0.05, 0.00, 0.10, 0.00],
+            [0.82, 0.05, 0.11, 0.00, 0.03, 0.00, 0.00, 0.00],
+            [1.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00],
+            [1.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00],
+            [1.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00],
+        ],
+        "1",
+        "For each month, the share of the stock in areas 0-7 or 1-7. Each row is scaled to sum 1.",
+        multspec_1997("Table 2"),
+        min_length=12,
+        max_length=12,
+    )
+    moves: list[Move] = parameter(
+        [],
+        "",
+        "Rows of month, area left, area reached and the share that moves. If there are any, they "
+        "replace `distribution`.",
+        symbol="V",
+    )
+
+    @model_validator(mode="after")
+    def _keeps_every_animal(self) -> Self:
+        for month, row in enumerate(self.distribution, 1):
+            if not any(row):
+                raise BadKeyError("distribution", f"month {month} has no animals in any area.")
+        if fault := first_bad_move(self.moves):
+            raise BadKeyError("moves", f"row {fault[0] + 1}: {fault[1]}")
+        return self
+
+
+def first_bad_move(moves: list[Move]) -> tuple[int, str] | None:
+    """The index of the first move that cannot be, and why."""
+    seen = set()
+    leaving: dict[tuple[int, int], float] = {}
+    for index, (month, origin, target, share) in enumerate(moves):
+        if (month, origin, target) in seen:
+            return index, f"month {month} already has a move from area {origin} to {target}."
+        seen.add((month, origin, target))
+        leaving[month, origin] = total = leaving.get((month, origin), 0.0) + share
+        if total > 1 + ROUNDING:
+            return index, f"the shares from area {origin} in month {month} add up to {total:g}."
+    return None
+
+
+class Invasions(Migration):
+    """Years in which the seals come to the coast of Norway, and drown in its nets."""
+
+    years: list[Year] = parameter([], "", "The calendar years with an invasion.")
+    mortality: float = parameter(
+        0.3, "1/month", "Added in areas 1 and 2.", note_1993(), symbol="mort1", ge=0, le=5
+    )
+
+
+class Processes(Parameters):
+    """Switches for the processes."""
+
+    migration: bool = parameter(True, "", "Without it the animals stay where they start.")
+    births: bool = parameter(True, "", "Without it no young are born.")
+    catch: bool = parameter(True, "", "Without it there is no catch, not even a recorded one.")
+    mortality: bool = parameter(True, "", "Without it no animal dies but by the hunt.")
+    feeding: bool = parameter(True, "", "Without it nothing is eaten, and weights stay normal.")
+    feedback: bool = parameter(
+        False, "", "With it food changes the weight factor, and that appetite, survival and births."
+    )
+
+
+def require_distinct_years(key: str, years: list[int]) -> None:
+    """Refuse a list of recorded catches that has a year twice."""
+    seen = set()
+    for year in years:
+        if year in seen:
+            raise BadKeyError(key, f"the year {year} is there twice.")
+        seen.add(year)

@@ -1,0 +1,100 @@
+"""The keys of the `harp-seal` component."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from coupler.parameters import Month, Parameters, Share, assumed, observed, parameter, published
+from mammals.parameters import seal_tables as tables
+from mammals.parameters.mammal import MammalParameters
+from mammals.parameters.population import require_distinct_years
+from mammals.parameters.sources import MAX_AGES, Animals, Year, multspec_1997, scenario_c
+
+_ICES = published("ICES WGHARP, the assessment of the White Sea/Barents Sea stock for 2017")
+
+
+class IcesRates(Parameters):
+    """The ICES population model, with the rates that it projects with."""
+
+    young_mortality: float = parameter(
+        0.2689173, "1/year", "Natural mortality in the first year.", _ICES, symbol="M0", ge=0, le=9
+    )
+    mortality: float = parameter(
+        0.1282427, "1/year", "Natural mortality from age 1.", _ICES, symbol="M", ge=0, le=9
+    )
+    fecundity: Share = parameter(0.81333, "1/year", "Mature females that give birth.", _ICES)
+    maturity: list[Share] = parameter(
+        [0.0, 0.0, 0.01, 0.02, 0.05, 0.11, 0.25, 0.55, 0.90, 0.99] + [1.0] * 11,
+        "1",
+        "Mature females at each age from 0. The last age is the plus group.",
+        observed("ICES WGHARP, samples of 2006"),
+        min_length=2,
+        max_length=MAX_AGES,
+    )
+
+
+class SealHunt(Parameters):
+    """Sealing."""
+
+    rule: Literal["rate", "level", "proportion"] = parameter(
+        "rate",
+        "",
+        'What sets the catch where none is recorded: a "rate" for pups and one for older seals, '
+        'a "level" stock of older seals, or a total that is a "proportion" of that stock.',
+    )
+    month: Month = parameter(3, "", "The month of the hunt.", multspec_1997("Appendix 1"))
+    pup_rate: Share = parameter(0.215, "1/year", 'Pups caught under "rate".', multspec_1997())
+    rate: Share = parameter(0.018, "1/year", 'Older seals caught under "rate".', multspec_1997())
+    pups_per_adult: float = parameter(
+        4.0, "1", 'In the catch, under "level" and "proportion".', scenario_c("7.4"), ge=0, le=1e6
+    )
+    proportion: Share = parameter(
+        0.03,
+        "1/year",
+        'Under "proportion", the whole catch as a share of the older seals.',
+        assumed("near what holds the ICES model level with four pups per adult"),
+    )
+    target: float = parameter(
+        1.0, "1", 'The "level", as a share of the older seals at the first hunt.', ge=0, le=100
+    )
+    years_to_target: int = parameter(
+        20, "years", "The level goes in even steps to the target in this time.", ge=1, le=10_000
+    )
+    quota_cv: float = parameter(
+        0.0, "1", 'Yearly error of the "level" and "proportion" quotas, from surveys.', ge=0, le=3
+    )
+    recorded: list[tuple[Year, Animals, Animals]] = parameter(
+        [(1993, 31_000.0, 9_368.0), (1994, 30_500.0, 11_500.0)],
+        "",
+        "Rows of a year and its catches of pups and of older seals, which replace the rule.",
+        multspec_1997("Table 3, with the pups of ICES WGHARP's catch series"),
+    )
+
+    @model_validator(mode="after")
+    def _one_catch_a_year(self) -> Self:
+        require_distinct_years("recorded", [row[0] for row in self.recorded])
+        return self
+
+
+class HarpSealParameters(MammalParameters):
+    """The harp seals of the White Sea and Barents Sea. The defaults are the 1997 reference run."""
+
+    population: Literal["constant-rates", "ices"] = parameter(
+        "constant-rates", "", "Births and deaths by the table `rates` or by the table `ices`."
+    )
+    start: tables.SealStart = tables.SealStart()
+    rates: tables.SealRates = tables.SealRates()
+    ices: IcesRates = IcesRates()
+    migration: tables.SealMigration = tables.SealMigration()
+    invasions: tables.SealInvasions = tables.SealInvasions()
+    hunt: SealHunt = SealHunt()
+    gompertz: tables.SealGompertz = tables.SealGompertz()
+    energy: tables.SealEnergy = tables.SealEnergy()
+    diet: tables.SealDiet = tables.SealDiet()
+    suitability: tables.SealSuitability = tables.SealSuitability()
+    logit: tables.SealLogit = tables.SealLogit()
+
+    @property
+    def age_groups(self) -> int:
+        """The number of ages, from 0 to the plus group."""
+        return len(self.ices.maturity) if self.population == "ices" else super().age_groups

@@ -1,0 +1,47 @@
+"""How a predator's ration is split among its prey. Prey is the last axis of every array."""
+
+import numpy as np
+
+from popdyn.arrays import Array
+
+_TINY = 1e-300
+_LARGEST_PREDICTOR = 300.0
+
+
+def eaten_per_energy(preferred: Array, energy_content: Array) -> Array:
+    """The mass of each prey that is eaten to obtain one unit of energy.
+
+    C_i / E = s_i B_i / sum_j(eta_j s_j B_j): Bogstad, Hiis Hauge and Ulltang (1997), eq. 28.
+    `preferred` is s B, or anything in proportion to the diet's shares by mass. With energy
+    contents in kJ/g the result is in kt per TJ. Where there is no food, nothing is eaten.
+    """
+    eaten: Array = preferred / (preferred.dot(energy_content) + _TINY)[..., None]
+    return eaten
+
+
+def logit_odds(
+    abundance: Array,
+    intercept: Array,
+    linear: Array | float,
+    logarithmic: Array | float,
+    threshold: Array | float = 0.0,
+) -> Array:
+    """The mass of each prey in the diet for each unit of other food.
+
+    exp(theta), with theta = alpha + beta (B - l) + gamma ln(B - l), and 0 where B <= l: Hagen and
+    Schweder (2005), eq. 11 (whales), 13 (seals, with alpha = b - b_other) and 14 (cod).
+    `abundance` and `threshold` are in the unit that the coefficients were estimated for.
+    """
+    above = abundance - threshold
+    predictor = intercept + linear * above + logarithmic * np.log(np.maximum(above, _TINY))
+    odds: Array = np.exp(np.minimum(predictor, _LARGEST_PREDICTOR)) * (above > 0)
+    return odds
+
+
+def logit_shares(odds: Array) -> Array:
+    """Each prey's share of the diet by mass; what is left is other food.
+
+    q_j = exp(theta_j) / (1 + sum_k exp(theta_k)): Hagen and Schweder (2005), eq. 12.
+    """
+    shares: Array = odds / (1.0 + odds.sum(axis=-1, keepdims=True))
+    return shares
