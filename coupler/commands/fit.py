@@ -1,10 +1,8 @@
 """`coupler fit`."""
 
-import math
 import os
 import sys
 import time
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -85,20 +83,28 @@ class _Progress:
 
 
 def _show(outcome: "Fit") -> None:
-    _print_table(
-        ["parameter", "start", "fitted", "std error", "determined", ""],
-        [
-            (e.key, e.start, e.value, e.standard_error, "yes" if e.determined else "NO", e.remark)
-            for e in outcome.estimates
-        ],
+    from coupler.report.blocks import Table
+
+    estimates = [
+        (
+            e.key,
+            f"{e.start:.5g}",
+            f"{e.value:.5g}",
+            e.standard_error,
+            "yes" if e.determined else "NO",
+            e.remark,
+        )
+        for e in outcome.estimates
+    ]
+    print(
+        Table(["parameter", "start", "fitted", "std error", "determined", ""], estimates),
+        end="\n\n",
     )
-    _print_table(
-        ["column", "mean ratio", "correlation", "rmse", "rmse/mean"],
-        [
-            (name, each.mean_ratio, each.correlation, each.rmse, each.relative_rmse)
-            for name, each in outcome.statistics.items()
-        ],
-    )
+    columns = [
+        (name, each.mean_ratio, each.correlation, each.rmse, each.relative_rmse)
+        for name, each in outcome.statistics.items()
+    ]
+    print(Table(["column", "mean ratio", "correlation", "rmse", "rmse/mean"], columns), end="\n\n")
     tally = outcome.tally
     recalled = f", {tally.recalled} of them from the journal" if tally.recalled else ""
     print(
@@ -108,17 +114,3 @@ def _show(outcome: "Fit") -> None:
         print(f"{tally.failed} runs failed. The first: {tally.first_failure}")
     if not outcome.converged:
         print("The search had not converged when it reached fit.max_evaluations.")
-
-
-def _print_table(header: Sequence[str], rows: Sequence[Sequence[str | float]]) -> None:
-    def text(cell: str | float) -> str:
-        return cell if isinstance(cell, str) else "-" if math.isnan(cell) else f"{cell:.5g}"
-
-    lines = [[text(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    sides = ["<" if isinstance(cell, str) else ">" for cell in rows[0]]
-    for line in lines:
-        print(
-            "  ".join(f"{c:{s}{w}}" for c, s, w in zip(line, sides, widths, strict=True)).rstrip()
-        )
-    print()

@@ -84,7 +84,7 @@ class Objective:
             if todo.size:
                 neighbours = [np.where(np.arange(len(point)) == i, moved, point) for i in todo]
                 slopes[todo] = (self.residuals(neighbours) - centre) / (sign * step)
-        return np.nan_to_num(slopes).T
+        return np.where(np.isnan(slopes), 0.0, slopes).T
 
     def prediction(self, point: Array) -> Array:
         """What the run at a point, already made, gave for the targets."""

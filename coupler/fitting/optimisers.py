@@ -1,5 +1,7 @@
 """scipy's optimisers on the unit box. The objective keeps the best point that any of them meets."""
 
+from typing import Any
+
 import numpy as np
 from scipy import optimize
 
@@ -37,12 +39,19 @@ def _least_squares(objective: Objective, start: Array, settings: FitSettings) ->
     Its first step is as long as the start vector, so it is given the box from 1 to 2. It also
     crawls when it starts on a bound, so the start is moved a little inside.
     """
+
+    def residuals(point: Array, /) -> Array:
+        return np.asarray(objective.residuals([point - 1])[0])
+
+    def slopes(point: Array, /) -> Array:
+        return objective.slopes(point - 1, settings.derivative_step)
+
     shifted = np.clip(start, 1e-3, 1 - 1e-3) + 1
     if np.isfinite(objective.misfits([shifted - 1])[0]):
         optimize.least_squares(
-            lambda point: objective.residuals([point - 1])[0],
+            residuals,
             shifted,
-            jac=lambda point: objective.slopes(point - 1, settings.derivative_step),
+            jac=slopes,
             bounds=(1, 2),
             ftol=settings.tolerance,
             xtol=1e-9,
@@ -55,7 +64,7 @@ def _nelder_mead(objective: Objective, start: Array, settings: FitSettings) -> N
     misfit = objective.misfits([start])[0]
     if np.isfinite(misfit):
         simplex = np.vstack([start, start + np.diag(np.where(start < 0.5, 0.1, -0.1))])
-        optimize.minimize(
+        optimize.minimize(  # type: ignore[call-overload]  # The stubs lack some options.
             lambda point: objective.misfits([point])[0],
             start,
             method="Nelder-Mead",
@@ -73,9 +82,13 @@ def _nelder_mead(objective: Objective, start: Array, settings: FitSettings) -> N
 def _evolve(objective: Objective, settings: FitSettings, random: np.random.Generator) -> None:
     size = len(objective.best)
     runs = _EVOLUTION_SHARE * settings.max_evaluations
+
+    def misfits(members: Array, /) -> Any:
+        return objective.misfits(list(members.T))
+
     optimize.differential_evolution(
-        lambda members: objective.misfits(list(members.T)),
-        [(0, 1)] * size,
+        misfits,
+        optimize.Bounds(np.zeros(size), np.ones(size)),
         x0=objective.best,
         popsize=_MEMBERS_PER_PARAMETER,
         maxiter=max(int(runs / (_MEMBERS_PER_PARAMETER * size)) - 1, 0),

@@ -1,0 +1,152 @@
+"""A finished run, read back from its output folder."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from coupler.declarations import Array, Dimension, Output
+from coupler.errors import InputError, suggest
+from coupler.output.netcdf import open_results
+from coupler.output.results import Column, Results
+from coupler.output.summary import summarise
+from coupler.references import data_path
+from coupler.runfile.layers import nest, read_layers
+from coupler.runfile.run import Run, load_run
+from coupler.runfile.settings import RunSettings
+from coupler.runfile.validation import validate
+from coupler.tables import read_table
+
+if TYPE_CHECKING:
+    import xarray
+
+_MOST_HEADLINE_COLUMNS = 9
+
+
+@dataclass(frozen=True)
+class FinishedRun:
+    """What a panel gets.
+
+    Attributes:
+        run: None if the run can no longer be loaded, as when its data files stayed behind on
+            another machine. `load_fault` then says why.
+        observations: For each summary column that has any, a value or NaN for each run year.
+        unmatched: Columns of the observations that the summary does not have.
+    """
+
+    name: str
+    folder: Path
+    settings: RunSettings
+    results: Results
+    summary: Mapping[str, Column]
+    observations: Mapping[str, Array]
+    unmatched: list[str]
+    run: Run | None
+    load_fault: str
+    attributes: Mapping[str, Any]
+
+    @property
+    def years(self) -> Array:
+        """The number of each run year."""
+        return np.array(self.results.calendar.year_labels, dtype=np.float64)
+
+    @property
+    def observations_label(self) -> str:
+        """What the observations are called in a legend."""
+        report = self.settings.report
+        return report.observations_label or Path(report.observations).name
+
+    @property
+    def headline(self) -> list[str]:
+        """The summary columns that matter most."""
+        named = [name for name in self.settings.headline if name in self.summary]
+        return named or list(self.summary)[:_MOST_HEADLINE_COLUMNS]
+
+    def has(self, column: str) -> bool:
+        """Whether a summary column is there, and is not zero or empty throughout."""
+        return column in self.summary and bool(np.nan_to_num(self.summary[column].values).any())
+
+
+def open_run(
+    folder: str | os.PathLike[str], observations: str | os.PathLike[str] | None = None
+) -> FinishedRun:
+    """Read an output folder. `observations` replaces the table that the run names; "" is none."""
+    home = Path(folder)
+    if not home.is_dir():
+        raise InputError(f"{home}: no such folder. Name the output folder of a finished run.")
+    dataset = open_results(home)
+    if not (home / "run.toml").is_file() or "time" not in dataset.dims:
+        raise InputError(f"{home}: not the output folder of one run, as `coupler launch` writes.")
+    layers = read_layers(home / "run.toml")
+    overrides: dict[str, Any] = {}
+    if observations is not None:
+        overrides = {"report.observations": observations, "report.observations_label": ""}
+    for key, value in overrides.items():
+        layers.add(nest(key, value), "--observations", Path.cwd())
+    own = {key: value for key, value in layers.values.items() if key in RunSettings.model_fields}
+    settings = validate(RunSettings, own, layers.error)
+    try:
+        run, fault = load_run(home / "run.toml", overrides), ""
+    except InputError as error:
+        run, fault = None, str(error)
+    results = _results(dataset, settings, run)
+    summary = summarise(results, settings.summary)
+    observed, unmatched = _observations(settings, results, summary, observations is not None)
+    name = str(dataset.attrs.get("title") or home.resolve().name)
+    return FinishedRun(
+        name, home, settings, results, summary, observed, unmatched, run, fault, dataset.attrs
+    )
+
+
+def _results(dataset: "xarray.Dataset", settings: RunSettings, run: Run | None) -> Results:
+    """The file has units as CF spells them, so the declared ones are taken where known."""
+    calendar = settings.calendar
+    calendar = replace(calendar, years=dataset.sizes["time"] // calendar.steps_per_year)
+    dimensions = {
+        str(name): Dimension(
+            axis.values.tolist(), axis.attrs.get("long_name", ""), axis.attrs.get("units", "1")
+        )
+        for name, axis in dataset.coords.items()
+        if name not in ("time", "time_bounds", "year")
+    }
+    variables, values = {}, {}
+    for name, stored in dataset.data_vars.items():
+        if stored.dims[:1] == ("time",) and "cell_methods" in stored.attrs:
+            dims, told = tuple(map(str, stored.dims[1:])), stored.attrs
+            over_step = told["cell_methods"].split()[-1]
+            in_file = Output(dims, told["units"], told["long_name"], over_step=over_step)
+            variables[str(name)] = run.schedule.outputs.get(str(name), in_file) if run else in_file
+            values[str(name)] = stored.values
+    return Results(calendar, dimensions, variables, values)
+
+
+def _observations(
+    settings: RunSettings, results: Results, summary: Mapping[str, Column], asked_for: bool
+) -> tuple[dict[str, Array], list[str]]:
+    if not settings.report.observations:
+        return {}, []
+    table = read_table(data_path(settings.report.observations), ["year"])
+    rows = {year: row for row, year in enumerate(table.years(consecutive=False))}
+    names = {name.lower(): name for name in summary}
+    unmatched = [column for column in table.columns if column not in names and column != "year"]
+    years = results.calendar.year_labels
+    observed = {}
+    for column in table.columns:
+        if column in names:
+            stated = table.numbers(column, low=-np.inf, allow_empty=True)
+            values = np.array([stated[rows[year]] if year in rows else np.nan for year in years])
+            if np.isfinite(values).any():
+                observed[names[column]] = values
+    if asked_for and not observed:
+        hint = (
+            f"'{unmatched[0]}' is no summary column. {suggest(unmatched[0], summary)}"
+            if unmatched
+            else ""
+        )
+        raise InputError(
+            f"{table.path}: has no value of a summary column in {years[0]}-{years[-1]}. {hint}"
+        )
+    return observed, unmatched

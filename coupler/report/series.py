@@ -1,0 +1,101 @@
+"""Plots of summary columns over the years, for any model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from coupler.errors import InputError, suggest
+from coupler.output.results import Column
+from coupler.report.finished import FinishedRun
+from coupler.report.palette import BLUE, GREY, INK, run_style
+from coupler.report.style import add_legend, label_years, new_figure, styled
+
+_MOST_YEARS_WITH_DOTS = 5
+
+
+@styled
+def draw_column(
+    axes: Axes, run: FinishedRun, column: str, colour: str = BLUE, title: str = ""
+) -> None:
+    """Draw one summary column as a line, with its observations as rings."""
+    values, unit, meaning = _column(run, column)
+    axes.plot(run.years, values, color=colour, marker=_dots(run, column))
+    if column in run.observations:
+        axes.plot(
+            run.years, run.observations[column], marker="o", ls="", color=INK, mfc="none", mew=0.9
+        )
+    label_years(axes, title or meaning or column, unit)
+    from_zero(axes)
+
+
+def observation_legend(run: FinishedRun, columns: Sequence[str]) -> list[tuple[str, Artist]]:
+    """What the line and the rings of `draw_column` are, if any of these columns has rings."""
+    if not any(column in run.observations for column in columns):
+        return []
+    rings = Line2D([], [], marker="o", ls="", color=INK, mfc="none", mew=0.9)
+    return [("This model", Line2D([], [], color=GREY)), (run.observations_label, rings)]
+
+
+@styled
+def plot_columns(run: FinishedRun, columns: Sequence[str] = ()) -> Figure:
+    """Summary columns side by side, with the observations. By default, the headline ones."""
+    names = list(columns) or run.headline
+    figure, plots = new_figure(len(names), 2 if len(names) == 4 else 3)
+    for axes, name in zip(plots, names, strict=True):
+        draw_column(axes, run, name)
+    add_legend(figure, observation_legend(run, names))
+    return figure
+
+
+@styled
+def plot_comparison(
+    runs: Sequence[FinishedRun], columns: Sequence[str] = (), *, differences: bool = False
+) -> Figure:
+    """Several runs over each other, or each one's difference from the first."""
+    first = runs[0]
+    names = list(columns) or first.headline
+    figure, plots = new_figure(len(names), 2 if len(names) == 4 else 3)
+    lines: dict[int, tuple[str, Artist]] = {}
+    for axes, name in zip(plots, names, strict=True):
+        baseline, unit, meaning = _column(first, name)
+        for index, run in enumerate(runs):
+            if name not in run.summary:
+                continue
+            years, values = run.years, run.summary[name].values
+            if differences:
+                years, own, base = np.intersect1d(run.years, first.years, return_indices=True)
+                values = values[own] - baseline[base]
+            colour, dashes = run_style(index)
+            (line,) = axes.plot(years, values, c=colour, ls=dashes, lw=1.4, marker=_dots(run, name))
+            lines[index] = run.name, line
+        label_years(axes, meaning or name, unit)
+        from_zero(axes)
+    add_legend(figure, [lines[index] for index in sorted(lines)])
+    return figure
+
+
+def from_zero(axes: Axes) -> None:
+    """Let an axis of values that are never negative start at 0, with room above the highest."""
+    low, high = axes.dataLim.intervaly
+    if np.isfinite(low) and low >= 0:
+        axes.set_ylim(0, 1.08 * high or 1)
+        for line in axes.lines:
+            line.set_clip_on(False)
+            line.set_in_layout(False)
+
+
+def _column(run: FinishedRun, name: str) -> Column:
+    if name not in run.summary:
+        raise InputError(f"{run.folder}: has no column '{name}'. {suggest(name, run.summary)}")
+    return run.summary[name]
+
+
+def _dots(run: FinishedRun, column: str) -> str:
+    """A line through a few values, or through lone ones, would hardly show."""
+    known = np.isfinite(run.summary[column].values)
+    joined = np.count_nonzero(known[1:] & known[:-1])
+    return "." if joined < max(_MOST_YEARS_WITH_DOTS, known.sum() / 2) else ""

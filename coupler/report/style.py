@@ -1,0 +1,152 @@
+"""The one look of all plots. Figures are made without pyplot, so no window or global state."""
+
+import io
+import math
+import os
+import textwrap
+import warnings
+from collections.abc import Callable, Sequence
+from functools import wraps
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from coupler.errors import InputError
+from coupler.report.palette import COLOURS, GREY, INK
+
+WIDTH = 9.0
+"""Of every figure, in inches, so that text has one size throughout a page."""
+
+FORMATS = ("png", "svg", "pdf")
+
+_STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.labelcolor": "#4A545D",
+    "axes.linewidth": 0.7,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9.5,
+    "axes.titleweight": "bold",
+    "axes.xmargin": 0.02,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.size": 9,
+    "grid.color": "#E6E9EC",
+    "grid.linewidth": 0.7,
+    "legend.frameon": False,
+    "lines.linewidth": 1.8,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 160,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "report",
+    "text.color": INK,
+    # A name from a run file is text, even with a $ in it.
+    "text.parse_math": False,
+    **{f"{axis}tick.color": GREY for axis in "xy"},
+    **{f"{axis}tick.labelcolor": "#4A545D" for axis in "xy"},
+    **{f"{axis}tick.labelsize": 8.5 for axis in "xy"},
+}
+_NO_DATES: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+}
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Decorate a function that draws, so that it does so in the style of the reports."""
+
+    @wraps(draw)
+    def in_style(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        with matplotlib.rc_context(_STYLE):
+            return draw(*arguments, **keywords)
+
+    return in_style
+
+
+@styled
+def new_figure(
+    count: int = 1, columns: int = 3, height: float = 2.4, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` plots, at most `columns` to a row, each row `height` inches high."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(WIDTH, rows * height + 0.3), layout="constrained")
+    plots = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for spare in plots[count:]:
+        spare.remove()
+    for axes in plots[:count]:
+        axes.yaxis.set_major_formatter(FuncFormatter(_tick))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+    return figure, plots[:count]
+
+
+def _tick(value: float, position: int) -> str:
+    return f"{0.0 if abs(value) < 1e-15 else value:,.10g}".replace("-", "−")
+
+
+def label_years(axes: Axes, title: str, unit: str) -> None:
+    """Give a plot over the years its title, the unit of its values, and whole years as ticks."""
+    spec = axes.get_subplotspec()
+    columns = spec.get_geometry()[1] if spec else 1
+    axes.set_title(textwrap.fill(title, 96 // columns - 2, max_lines=3, placeholder=" …"))
+    axes.set_xlabel("Year")
+    axes.set_ylabel("dimensionless" if unit in ("", "1") else unit)
+    ticks = MaxNLocator(15 // columns, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+    axes.xaxis.set_major_locator(ticks)
+    axes.xaxis.set_major_formatter("{x:.0f}")
+
+
+def add_legend(figure: Figure, entries: Sequence[tuple[str, Artist]] = ()) -> None:
+    """One legend above all plots: of `entries`, or else of all that has a label, once each."""
+    if not entries:
+        labelled = (axes.get_legend_handles_labels() for axes in figure.axes)
+        found = {
+            label: handle
+            for handles, labels in labelled
+            for handle, label in zip(handles, labels, strict=True)
+        }
+        entries = list(found.items())
+    if entries:
+        labels = [label if len(label) <= 100 else f"{label[:99]}…" for label, _ in entries]
+        fitting = len(labels) if sum(len(label) + 7 for label in labels) < 130 else 0
+        columns = fitting or max(125 // (max(map(len, labels)) + 7), 1)
+        handles = [handle for _, handle in entries]
+        figure.legend(handles, labels, loc="outside upper left", ncols=columns, columnspacing=1.5)
+
+
+@styled
+def figure_bytes(figure: Figure, form: str) -> bytes:
+    """A figure in one of `FORMATS`, without a date, so that equal runs give equal files."""
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        if form == "svg":  # Its text is set by the viewer, which has more fonts.
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(content, format=form, metadata=_NO_DATES[form])
+    return content.getvalue()
+
+
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> Path:
+    """Save a figure as PNG, SVG or PDF, as the file's name says."""
+    file = Path(path)
+    if (form := file.suffix.lower().removeprefix(".")) not in FORMATS:
+        raise InputError(f"{file}: a plot's file name must end in .png, .svg or .pdf.")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_bytes(figure_bytes(figure, form))
+    return file
