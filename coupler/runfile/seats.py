@@ -2,39 +2,66 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from coupler.clock import Calendar
 from coupler.component import Component, Context
 from coupler.declarations import Interface
 from coupler.errors import InputError
+from coupler.legacy.declared import Declarations, Declared
 from coupler.parameters import Parameters
 from coupler.references import code_reference, load_code
 from coupler.runfile.validation import Blame, validate
 
+if TYPE_CHECKING:
+    from coupler.legacy.substitute import Substitute
+    from coupler.runfile.run import Run
+
 
 @dataclass(frozen=True)
 class Seat:
-    """One component of a run, checked but not yet started."""
+    """One component of a run, checked but not yet started.
+
+    With a `program`, the model supplies the declarations and the program does the work.
+    """
 
     name: str
     model: str
     parameters: Parameters
     interface: Interface
+    program: "Substitute | None" = None
 
     def start(self, context: Context) -> Component[Any]:
         """Build the component in this process."""
+        if self.program is not None:
+            return self.program.start(context)
         component: Component[Any] = load_code(self.model)(self.parameters, context)
         return component
 
+    def trial_steps(self, calendar: Calendar) -> int:
+        """How many steps it takes to see at work what was declared only in the run file."""
+        if self.program is None:
+            return int(isinstance(self.parameters, Declarations))
+        months = [calendar.date(step).month for step in range(calendar.steps_per_year)]
+        waits = (
+            min((months.index(month) for month in phase.months or () if month in months), default=0)
+            for phase in self.program.settings.phases.values()
+        )
+        return 1 + max(waits, default=0)
+
     def as_table(self) -> dict[str, Any]:
         """Every value, as plain data from which `resolve_seat` makes this seat again."""
-        return {"model": self.model, **self.parameters.model_dump(mode="json", exclude_none=True)}
+        table = {"model": self.model, **self.parameters.model_dump(mode="json", exclude_none=True)}
+        if self.program is not None:
+            table["program"] = self.program.settings.model_dump(mode="json", exclude_defaults=True)
+        return table
 
 
 def resolve_seat(name: str, table: Mapping[str, Any], blame: Blame) -> Seat:
     """Check a component's table. `blame` takes keys relative to that table."""
     values = dict(table)
     stated = values.pop("model")
+    program = values.pop("program", None)
     try:
         model = code_reference(stated if isinstance(stated, str) and stated else repr(stated))
         kind = load_code(model)
@@ -43,4 +70,24 @@ def resolve_seat(name: str, table: Mapping[str, Any], blame: Blame) -> Seat:
     if not (isinstance(kind, type) and issubclass(kind, Component)):
         raise blame(["model"], f"{model} is not a subclass of coupler.Component.")
     parameters = validate(kind.parameter_class, values, blame)
-    return Seat(name, model, parameters, kind.declare(parameters))
+    if program is None:
+        if issubclass(kind, Declared):
+            raise blame(["program"], "this table is needed, since the model only declares.")
+        return Seat(name, model, parameters, kind.declare(parameters))
+
+    from coupler.legacy.seating import resolve_program
+
+    substitute = resolve_program(
+        program, kind, parameters, lambda key, cause: blame(["program", *key], cause)
+    )
+    return Seat(name, model, parameters, substitute.interface, substitute)
+
+
+def seat_warnings(run: "Run") -> list[str]:
+    """What the run's programs are allowed to do, but may not be meant to."""
+    return [
+        f"{name}: {warning}"
+        for name, seat in run.seats.items()
+        if seat.program is not None
+        for warning in seat.program.warnings(run.context(name).connected)
+    ]

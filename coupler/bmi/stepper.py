@@ -1,0 +1,114 @@
+"""Some components of a run, stepped by someone else, who also supplies what the others would."""
+
+import tomllib
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from coupler.declarations import Array, Variable
+from coupler.engine.board import Board
+from coupler.engine.team import failure
+from coupler.errors import InputError, RunError, suggest
+from coupler.parameters import Parameters, parameter
+from coupler.runfile.layers import Layers, find_run_file
+from coupler.runfile.run import load_run
+from coupler.runfile.validation import validate
+from coupler.text import read_text
+
+
+class BmiConfig(Parameters):
+    """The file that `initialize` gets."""
+
+    run: str = parameter(..., "", "A bundled run, or a run file.")
+    components: list[str] = parameter([], "", "Those of its components to offer. By default all.")
+    inputs: list[str] = parameter(
+        [], "", "Optional inputs to offer that the run has no source for."
+    )
+    checkpoint: str = parameter("", "", "A checkpoint of that run to start from.")
+    set: dict[str, Any] = parameter({}, "", "Other values for keys of the run.")
+
+
+class Stepper:
+    """The values of all inputs and outputs, in arrays that stay in place, and the next stage."""
+
+    def __init__(self, path: Path) -> None:
+        layers = Layers(top=str(path))
+        try:
+            layers.add(tomllib.loads(read_text(path)), str(path), path.resolve().parent)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{path}: not valid TOML: {error}") from None
+        config = validate(BmiConfig, layers.values, layers.error)
+        overrides = layers.values.get("set", {})
+        self.run = run = load_run(find_run_file(config.run, path.parent), overrides)
+        self.names = config.components or list(run.seats)
+        for name in set(self.names) - run.seats.keys():
+            raise layers.error(
+                ["components"], f"the run has no '{name}'. {suggest(name, run.seats)}"
+            )
+        interfaces = [run.seats[name].interface for name in self.names]
+        takes = {name: taken for each in interfaces for name, taken in each.inputs.items()}
+        for name in set(config.inputs) - takes.keys():
+            raise layers.error(["inputs"], f"nothing takes '{name}'. {suggest(name, takes)}")
+        self.outputs = {name: given for each in interfaces for name, given in each.outputs.items()}
+        self.inputs = {
+            name: taken
+            for name, taken in takes.items()
+            if name not in self.outputs and (name in run.schedule.outputs or name in config.inputs)
+        }
+        self.variables: dict[str, Variable] = {**self.inputs, **self.outputs}
+        self.values = {name: self._filled(v, v.default) for name, v in self.inputs.items()}
+        self.values |= {name: self._filled(v, np.nan) for name, v in self.outputs.items()}
+        self.calendar, self.step, self.stage = run.settings.calendar, 0, 0
+        stages = ([c for c in stage if c.component in self.names] for stage in run.schedule.stages)
+        self._stages = [stage for stage in stages if stage]
+        self._board = Board(run.schedule)
+        with ExitStack() as started:
+            self._components = {}
+            for name in self.names:
+                seat, context = run.seats[name], run.context(name)
+                offered = self.inputs.keys() & seat.interface.inputs.keys()
+                context = replace(context, connected=context.connected | offered)
+                self._components[name] = seat.start(context)
+                started.callback(self._components[name].close)
+            if config.checkpoint:
+                self._restore(path.parent / config.checkpoint)
+            self._started = started.pop_all()
+
+    def advance_stage(self) -> None:
+        """Do the next phase, with the inputs as they are now."""
+        if self.step >= self.calendar.steps:
+            raise RunError(f"the run ends after {self.calendar.years} years. Set more `years`.")
+        date, stage = self.calendar.date(self.step), self._stages[self.stage]
+        all_inputs = [self._board.inputs(call) for call in stage]
+        for inputs in all_inputs:
+            inputs |= {name: self._checked_input(name) for name in inputs if name in self.inputs}
+        for call, inputs in zip(stage, all_inputs, strict=True):
+            try:
+                outputs = self._components[call.component].act(call.phase.name, date, inputs)
+            except Exception as error:
+                raise failure(f"{call}, {date}", error) from error
+            self._board.post(call, date, outputs)
+            for name in outputs:
+                self.values[name][:] = self._board.values[self._board.places[name]]
+        steps, self.stage = divmod(self.stage + 1, len(self._stages))
+        self.step += steps
+
+    def close(self) -> None:
+        """Close the components."""
+        self._started.close()
+
+    def _filled(self, variable: Variable, value: float) -> Array:
+        return np.full(self.run.schedule.shape(variable), float(value)).ravel()
+
+    def _checked_input(self, name: str) -> Array:
+        taken, values = self.inputs[name], self.values[name]
+        source = self.run.schedule.outputs.get(name, taken)
+        if not np.isfinite(values).all() or (not source.signed and (values < 0).any()):
+            raise InputError(f"'{name}' has been set to a negative number or to none.")
+        return values.reshape(self.run.schedule.shape(taken)).copy()
+
+    def _restore(self, place: Path) -> None:
+        raise NotImplementedError

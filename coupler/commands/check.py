@@ -1,0 +1,112 @@
+"""`coupler check`: find what is wrong with a run before it is launched."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing, redirect_stdout
+from pathlib import Path
+from textwrap import fill
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from coupler.errors import InputError, RunError
+from coupler.transport.threads import use_one_thread
+
+if TYPE_CHECKING:
+    from coupler.runfile.run import Run
+
+
+def check(
+    run: Annotated[str, typer.Argument(metavar="RUN", help="A bundled run, or a run file.")],
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the run."),
+    ] = None,
+    conformance: Annotated[
+        bool,
+        typer.Option("--conformance", help="Also test that each component repeats and restarts."),
+    ] = False,
+    keep: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Keep the files of the programs' trial in a new folder."),
+    ] = None,
+) -> None:
+    """Check a run, show its wiring, and try its programs.
+
+    Every component is built. A run with a legacy program is tried for one step, or until each
+    program has acted. The exit status is 2 if the run is refused, and 1 if the trial fails.
+    """
+    use_one_thread()
+    from coupler.output.console import Console
+    from coupler.runfile.layers import parse_assignments
+    from coupler.runfile.run import load_run
+    from coupler.runfile.seats import seat_warnings
+
+    resolved = load_run(run, parse_assignments(assignments or []))
+    if keep is not None and keep.exists() and (keep.is_file() or any(keep.iterdir())):
+        raise InputError(f"--keep: {keep} is in use. Name a new or empty folder.")
+    print("\n".join(_description(resolved)), flush=True)
+    console = Console()
+    for warning in seat_warnings(resolved):
+        console.warn(warning)
+    with redirect_stdout(sys.stderr):
+        steps = _try(resolved, keep, console.warn)
+    verdict = "The wiring is sound and every component starts."
+    if steps:
+        verdict += f" A trial of {steps} step{'s' * (steps > 1)} went well."
+    if conformance:
+        from coupler.conformance import conformance_faults
+
+        with redirect_stdout(sys.stderr):
+            if faults := conformance_faults(resolved):
+                raise RunError("\n".join(faults))
+        verdict += " Every component conforms."
+    print(f"\n{verdict}")
+
+
+def _description(run: "Run") -> Iterator[str]:
+    settings, schedule = run.settings, run.schedule
+    calendar = settings.calendar
+    yield f"{run.name}: {settings.description}" if settings.description else run.name
+    last = calendar.date(calendar.steps - 1)
+    yield f"{calendar.date(0)} to {last}, in steps of a {settings.step}\n"
+    width = max(map(len, run.seats))
+    for name, seat in run.seats.items():
+        mode = f", {seat.program.settings.mode}" if seat.program else ""
+        yield f"{name:{width}}  {seat.model}{mode}"
+    for call in schedule.calls:
+        yield f"\nPhase {call.phase.number}: {call.component} ({call.phase.name})"
+        lists: dict[str, list[str]] = {}
+        for name, taken in call.phase.takes.items():
+            if (source := schedule.sources.get(name)) is None:
+                lists.setdefault("has no source for", []).append(name)
+            else:
+                is_late = taken.lagged and source.phase.number >= call.phase.number
+                heading = f"takes from {source.component}{', a step late' * is_late}"
+                lists.setdefault(heading, []).append(name)
+        for heading, names in {**lists, "gives": list(call.phase.gives)}.items():
+            if names:
+                yield fill(f"  {heading}: {', '.join(names)}", 100, subsequent_indent=" " * 6)
+
+
+def _try(run: "Run", keep: Path | None, warn: Callable[[str], None]) -> int:
+    from coupler.engine.simulation import Simulation
+    from coupler.engine.team import LocalTeam
+    from coupler.output.logged_team import LoggedTeam
+
+    calendar = run.settings.calendar
+    steps = max(seat.trial_steps(calendar) for seat in run.seats.values())
+    if keep is not None:
+        keep.mkdir(parents=True, exist_ok=True)
+    with closing(LocalTeam(run) if keep is None else LoggedTeam(run, keep, warn)) as team:
+        simulation = Simulation(run, team)
+        for _ in range(steps):
+            simulation.advance()
+        if steps:
+            team.get_states()
+    return steps
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command(epilog="Example: coupler check reference")(check)

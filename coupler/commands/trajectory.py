@@ -1,0 +1,36 @@
+"""`coupler trajectory`: write recorded variables as a table that a run can replay."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coupler.errors import InputError
+
+
+def trajectory(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The output folder of a run.")],
+    variables: Annotated[list[str], typer.Argument(metavar="VARIABLE...", help="What to write.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write here, not to standard output.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite FILE.")] = False,
+) -> None:
+    """Write variables of a run as a table to edit and replay."""
+    from coupler.legacy.replay.trajectory import trajectory_text
+
+    if out is not None and out.exists() and not force:
+        raise InputError(f"{out} exists. Name another file, or add --force.")
+    if out is not None and (out.is_dir() or not out.parent.is_dir()):
+        raise InputError(f"--out: {out} must name a file in a folder that exists.")
+    text = trajectory_text(folder, list(dict.fromkeys(variables)))
+    if out is None:
+        print(text, end="")
+    else:
+        out.write_text(text, encoding="utf-8")
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    example = "coupler trajectory results/reference whale_number whale_catch --out whales.csv"
+    app.command(epilog=f"Example: {example}")(trajectory)

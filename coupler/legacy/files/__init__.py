@@ -1,0 +1,1 @@
+"""The text files of old programs: their layouts, and the numbers in them."""

@@ -1,0 +1,151 @@
+"""Numbers and FORMAT statements as Fortran has them.
+
+Unlike Fortran, nothing here takes a blank for a zero or writes stars: both hide mistakes.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+MAX_LINE_WIDTH = 100_000
+
+# Fortran drops the E only from an exponent of three digits, and then always writes a point.
+# Anything else with a sign inside is two columns that have run together.
+_NUMBER = re.compile(
+    r"(?P<digits>[-+]?(?:\d+(?P<point>\.\d*)?|(?P<fraction>\.\d+)))"
+    r"(?:[EDQ](?P<power>[-+]?\d{1,4})|(?P<bare_power>[-+]\d{3}))?",
+    re.ASCII | re.IGNORECASE,
+)
+_ITEM = re.compile(
+    r"(?P<repeat>[1-9]\d{0,5})?"
+    r"(?:(?P<open>\()|(?P<space>X)|(?P<kind>ES|[IFEDG])(?P<width>[1-9]\d{0,2})"
+    r"(?:\.(?P<decimals>\d{1,2})(?:E\d)?)?)|(?P<close>\))|,",
+    re.ASCII,
+)
+
+
+class Edit(NamedTuple):
+    """One edit descriptor. The kind "X" is a space."""
+
+    kind: str
+    width: int
+    decimals: int = 0
+
+
+class Format(NamedTuple):
+    """The descriptors of a record's first line, and of each line after it."""
+
+    first: tuple[Edit, ...]
+    later: tuple[Edit, ...]
+
+    def lines(self, count: int) -> Iterator[list[tuple[int, Edit]]]:
+        """For each line that `count` values take, where each value starts and its descriptor."""
+        edits = self.first
+        while count:
+            fields, start = [], 0
+            for edit in edits:
+                if edit.kind != "X" and count:
+                    fields.append((start, edit))
+                    count -= 1
+                start += edit.width
+            yield fields
+            edits = self.later
+
+
+def parse_format(text: str) -> Format:
+    """Read "(I4,3(1X,F8.2))". As in Fortran, later lines begin at the last outermost group."""
+    compact = text.upper().replace(" ", "")
+    if compact.startswith("(") and _closes_at_the_end(compact):
+        compact = compact[1:-1]
+    edits: list[Edit] = []
+    groups: list[tuple[int, int]] = []
+    position = reversion = 0
+    while position < len(compact):
+        item = _ITEM.match(compact, position)
+        if item is None or (item["close"] and not groups):
+            raise ValueError(
+                f"cannot read '{compact[position:][:20]}' in the format. It may hold Iw, Fw.d, "
+                "Ew.d, ESw.d, Dw.d, Gw.d, X, repeat counts and groups."
+            )
+        position, repeat, start = item.end(), int(item["repeat"] or 1), len(edits)
+        if item["open"]:
+            reversion = reversion if groups else start
+            groups.append((start, repeat))
+            continue
+        if item["close"]:
+            start, repeat = groups.pop()
+        elif item["space"]:
+            edits.append(Edit("X", 1))
+        elif item["kind"]:
+            decimals = 0 if item["kind"] == "I" else int(item["decimals"] or 0)
+            edits.append(Edit(item["kind"], int(item["width"]), decimals))
+        if _width(edits[:start]) + repeat * _width(edits[start:]) > MAX_LINE_WIDTH:
+            raise ValueError(f"the format is wider than {MAX_LINE_WIDTH:,} characters.")
+        edits[start:] *= repeat
+    if groups:
+        raise ValueError("a bracket in the format is not closed.")
+    if all(edit.kind == "X" for edit in edits[reversion:]):
+        raise ValueError("the format has no place for a number in its last group.")
+    return Format(tuple(edits), tuple(edits[reversion:]))
+
+
+def _closes_at_the_end(text: str) -> bool:
+    depth = 0
+    for position, character in enumerate(text, 1):
+        depth += (character == "(") - (character == ")")
+        if depth == 0:
+            return position == len(text)
+    return False
+
+
+def _width(edits: list[Edit]) -> int:
+    return sum(edit.width for edit in edits)
+
+
+def is_number(text: str) -> bool:
+    """Whether `text` looks like a number of Fortran's."""
+    return _NUMBER.fullmatch(text) is not None
+
+
+def read_number(text: str, implied_decimals: int = 0) -> float:
+    """Read 1.0D+03 or 1.0-100. Without a point, the last `implied_decimals` digits follow it."""
+    match = _NUMBER.fullmatch(text)
+    has_point = match is not None and bool(match["point"] or match["fraction"])
+    if match is None or (match["bare_power"] and not has_point):
+        raise ValueError(_why_not(text))
+    power = int(match["power"] or match["bare_power"] or 0) - (0 if has_point else implied_decimals)
+    value = float(f"{match['digits']}e{power}")
+    if math.isinf(value):
+        raise ValueError(f"{text[:30]!r} is too large a number")
+    return value
+
+
+def _why_not(text: str) -> str:
+    shown = repr(text[:30])
+    if not text:
+        return "the field is blank"
+    if "**" in text or text == "*":
+        return f"{shown} is what Fortran writes when a number is too wide for its field"
+    if text.lstrip("+-").lower() in ("nan", "inf", "infinity"):
+        return f"{shown} is not a finite number"
+    if re.fullmatch(r"[-+.0-9EeDd]+", text):
+        return f"{shown} is not one number. If columns have run together, state their `format`"
+    return f"{shown} is not a number"
+
+
+def write_number(value: float, edit: Edit) -> str:
+    """The text of `value` in a field, rounded to the field's decimals."""
+    if edit.kind == "I":
+        text = str(round(value))
+    elif edit.kind == "F":
+        text = f"{value:#.{edit.decimals}f}"
+        if len(text) > edit.width and edit.decimals:
+            text = re.sub(r"^(-?)0\.", r"\1.", text)
+    else:
+        text = f"{value:#.{edit.decimals}E}"
+        if len(text) > edit.width:
+            text = re.sub(r"E([-+]\d{3})$", r"\1", text)
+    if len(text) > edit.width:
+        raise ValueError(f"{value:g} does not fit in a field of {edit.width} characters")
+    return text.rjust(edit.width)

@@ -1,0 +1,178 @@
+"""Where each value stands in a file."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coupler.clock import Date
+from coupler.declarations import Array, Interface, Variable
+from coupler.errors import suggest
+from coupler.legacy.files.fortran import Format, parse_format
+from coupler.legacy.settings import ProgramSettings, RecordSettings
+from coupler.parameters import Parameters, describe
+from coupler.runfile.validation import Blame
+
+STAMPS = ("year", "month", "step", "days", "phase", "seed")
+PARAMETERS = "parameters."
+
+
+def stamps(date: Date, phase: int, seed: int) -> dict[str, float]:
+    """The whole numbers that say when a file is for."""
+    values = (date.year, date.month, date.step, date.days_in_month, phase, seed)
+    return dict(zip(STAMPS, values, strict=True))
+
+
+@dataclass(frozen=True)
+class Field:
+    """A name in a layout: a variable, a stamp, a dimension's labels or a parameter."""
+
+    name: str
+    start: int
+    shape: tuple[int, ...] = ()
+    dims: tuple[str, ...] = ()
+    factor: float = 1.0
+    whole: bool = False
+    constant: Array | None = None
+
+    @property
+    def cells(self) -> NDArray[np.intp]:
+        """Its places in the layout's vector, in the field's own shape."""
+        return self.start + np.arange(int(np.prod(self.shape))).reshape(self.shape)
+
+
+@dataclass(frozen=True)
+class Record:
+    """Values that begin on a new line, or lines of text. `cells` are in the file's order."""
+
+    cells: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
+    per_line: int = 1
+    format: Format | None = None
+    text: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """All that the layouts of one component can name."""
+
+    interface: Interface
+    parameters: Parameters
+    settings: ProgramSettings
+
+    def constants(self) -> dict[str, NDArray[np.generic]]:
+        """The labels of each dimension, with words counted from 1, and the numeric parameters."""
+        found = {}
+        for name, dimension in self.interface.dimensions.items():
+            labels = np.array(dimension.labels)
+            found[name] = np.arange(1, len(labels) + 1) if labels.dtype.kind == "U" else labels
+        for described in describe(self.parameters):
+            try:
+                value = np.array(described.value)
+            except ValueError:
+                continue
+            if value.dtype.kind in "bif":
+                found[PARAMETERS + described.key] = value
+        return found
+
+
+class Layout:
+    """The records of a file. Their values, in the file's units, are kept in one vector."""
+
+    def __init__(
+        self,
+        records: Sequence[RecordSettings],
+        variables: Mapping[str, Variable],
+        vocabulary: Vocabulary,
+        blame: Blame,
+    ) -> None:
+        self.fields: dict[str, Field] = {}
+        self.size = 0
+        self._vocabulary = vocabulary
+        self._constants = vocabulary.constants()
+        self._known_variables = variables
+        self.records: list[Record] = []
+        for index, record in enumerate(records):
+            try:
+                self.records.append(self._record(record))
+            except ValueError as error:
+                raise blame([index], str(error)) from None
+        self.variables = [name for name in self.fields if name in variables]
+
+    def vector(self, values: Mapping[str, Array | float]) -> Array:
+        """The numbers that a file with these values holds; NaN where `values` has none."""
+        vector = np.full(self.size, np.nan)
+        for name, known in self.fields.items():
+            value = values.get(name) if known.constant is None else known.constant
+            if value is not None:
+                vector[known.cells] = value * known.factor
+        return vector
+
+    def values(self, vector: Array, may_be_missing: Iterable[str]) -> dict[str, Array]:
+        """The variables in a file's numbers, in the run's units, but for those marked missing."""
+        found = {name: np.asarray(vector[self.fields[name].cells]) for name in self.variables}
+        for name in may_be_missing:
+            if name in found and (found[name] == self._vocabulary.settings.missing).all():
+                del found[name]
+        return {name: value / self.fields[name].factor for name, value in found.items()}
+
+    def name_of(self, cell: int) -> str:
+        """A place in the vector, as "'prey_biomass' at area 3, prey cod"."""
+        known = next(known for known in reversed(self.fields.values()) if known.start <= cell)
+        place = np.unravel_index(cell - known.start, known.shape)
+        dimensions = self._vocabulary.interface.dimensions
+        labels = [
+            f"{dim} {dimensions[dim].labels[int(index)]}"
+            for dim, index in zip(known.dims, place, strict=False)
+        ]
+        return f"'{known.name}'" + (f" at {', '.join(labels)}" if labels else "")
+
+    def _record(self, record: RecordSettings) -> Record:
+        if record.skip or record.text is not None:
+            return Record(text=tuple((record.text or "\n" * max(record.skip - 1, 0)).split("\n")))
+        fields = [self._field(name) for name in record.values or record.columns]
+        fixed = parse_format(record.format) if record.format else None
+        if record.columns:
+            dims = self._file_order(max(fields, key=lambda known: len(known.dims)))
+            columns = np.broadcast_arrays(*(self._along(known, dims) for known in fields))
+            return Record(np.stack(columns, axis=-1).ravel(), len(fields), fixed)
+        blocks = [
+            self._along(known, self._file_order(known)) if known.dims else known.cells
+            for known in fields
+        ]
+        cells = np.concatenate([block.ravel() for block in blocks])
+        is_table = len(blocks) == 1 and blocks[0].ndim > 1
+        return Record(cells, max(blocks[0].shape[-1] if is_table else len(cells), 1), fixed)
+
+    def _field(self, name: str) -> Field:
+        if name in self.fields:
+            return self.fields[name]
+        interface, factor = self._vocabulary.interface, self._vocabulary.settings.factors.get(name)
+        if name in self._known_variables:
+            variable = self._known_variables[name]
+            new = Field(name, self.size, interface.shape(variable), variable.dims, factor or 1.0)
+        elif name in STAMPS:
+            new = Field(name, self.size, whole=True)
+        elif name in self._constants:
+            value = self._constants[name]
+            dims = (name,) if name in interface.dimensions else ()
+            whole = value.dtype.kind != "f" and factor is None
+            new = Field(name, self.size, value.shape, dims, factor or 1.0, whole, value.astype("d"))
+        else:
+            names = [*self._known_variables, *STAMPS, *self._constants]
+            raise ValueError(f"'{name}' is nothing that this file can hold. {suggest(name, names)}")
+        self.fields[name] = new
+        self.size += new.cells.size
+        return new
+
+    def _file_order(self, known: Field) -> tuple[str, ...]:
+        return tuple(self._vocabulary.settings.order.get(known.name, known.dims))
+
+    def _along(self, known: Field, dims: tuple[str, ...]) -> NDArray[np.intp]:
+        """A field's cells with one axis for each of `dims`, of length 1 where it lacks one."""
+        if known.dims == dims and len(known.shape) == len(dims):
+            return known.cells
+        if len(known.shape) != len(known.dims) or not set(known.dims) <= set(dims):
+            raise ValueError(f"'{known.name}' cannot be a column of a table by {list(dims)}.")
+        cells = known.cells.transpose([known.dims.index(dim) for dim in dims if dim in known.dims])
+        return np.expand_dims(cells, [i for i, dim in enumerate(dims) if dim not in known.dims])

@@ -1,0 +1,1 @@
+"""Trajectories that were written beforehand, and the component that follows one."""

@@ -1,0 +1,145 @@
+"""A component that follows a trajectory, while its model does what the trajectory leaves open."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from coupler.clock import Calendar, Date
+from coupler.component import Component, Context
+from coupler.declarations import Array, Inputs, Outputs
+from coupler.errors import InputError, suggest
+from coupler.legacy.declared import Declared
+from coupler.legacy.files.layout import Layout, Vocabulary
+from coupler.legacy.replay.trajectory import read_trajectory
+from coupler.legacy.running.exchange import under
+from coupler.legacy.substitute import StandIn, Substitute
+from coupler.references import data_path
+from coupler.runfile.validation import Blame
+
+
+class ReplayPlan(Substitute):
+    """A trajectory, read and checked against the seat."""
+
+    def __init__(self, model: type[Component[Any]], vocabulary: Vocabulary, blame: Blame) -> None:
+        self.model, self.parameters = model, vocabulary.parameters
+        self.settings, self.interface = vocabulary.settings, vocabulary.interface
+        self.path = data_path(self.settings.file)
+        variables = {**self.interface.state, **self.interface.outputs}
+        for name in self.settings.variables:
+            if name not in variables:
+                cause = f"'{name}' is no output or state of the model. {suggest(name, variables)}"
+                raise blame(["variables"], cause)
+        layout = None
+        if self.settings.records is not None:
+            layout = Layout(self.settings.records, variables, vocabulary, under(blame, "records"))
+            if "year" not in layout.fields:
+                raise blame(["records"], "must hold 'year', to say when the values are for.")
+        self.trajectory = read_trajectory(self.path, variables, vocabulary, layout)
+        given = {name for row in self.trajectory.values() for name in row}
+        self.replayed = [name for name in variables if name in given]
+        occasional = {name for name, output in self.interface.outputs.items() if output.occasional}
+        for name in set(self.settings.variables) - given - occasional:
+            raise blame(["variables"], f"{self.path} has no value of '{name}'.")
+        if not given and not self.settings.variables:
+            raise blame(["file"], f"{self.path} gives none of {', '.join(variables)}.")
+
+    def start(self, context: Context) -> Component[Any]:
+        """Build the model, and the component that overrules it."""
+        return Replay(self, context)
+
+    def warnings(self, connected: Collection[str]) -> list[str]:
+        """Replayed outputs that would have answered to what other components do."""
+        independent = getattr(self.model, "independent_outputs", lambda _: ())(self.parameters)
+        deaf = [n for n in self.replayed if n in self.interface.outputs and n not in independent]
+        if not (deaf and connected):
+            return []
+        return [
+            f"{self.path.name} replays {', '.join(deaf)}, which may depend on the live "
+            f"{', '.join(sorted(connected))} but will not follow it. "
+            "To replay less, list the `variables`."
+        ]
+
+    def steps(self, calendar: Calendar) -> dict[int, dict[str, Array]]:
+        """The values by step. Step -1 is the one before the run, whose end is the run's start."""
+        rows = {}
+        for step in range(-1, calendar.steps):
+            date = calendar.date(step)
+            rows[step] = self.trajectory.get((date.year, date.month), {})
+            run_year, place = divmod(step + 1, calendar.steps_per_year)
+            if place == 0 and not rows[step]:
+                rows[step] = self.trajectory.get((calendar.year_labels[0] + run_year - 1, 0), {})
+        self._require_cover(calendar, rows)
+        return rows
+
+    def _require_cover(self, calendar: Calendar, rows: Mapping[int, Mapping[str, Array]]) -> None:
+        """A model can bridge the months between two rows, but not go on where the file ends."""
+        outputs = self.interface.outputs
+        has_model = not issubclass(self.model, Declared)
+        span = calendar.steps_per_year if has_model else 1
+        for name in self.replayed if has_model else outputs:
+            if name in outputs and outputs[name].occasional:
+                continue
+            for first in range(0, calendar.steps, span):
+                if not any(name in rows[step] for step in range(first, first + span)):
+                    when = f"{'the year from ' * (span > 1)}{calendar.date(first)}"
+                    raise InputError(
+                        f"{self.path} has no value of '{name}' for {when}. "
+                        "Extend it, or run fewer years."
+                    )
+
+
+class Replay(StandIn):
+    """The file's values take the place of the model's outputs and state of the same names."""
+
+    def __init__(self, plan: ReplayPlan, context: Context) -> None:
+        super().__init__(plan.parameters, context)
+        interface = plan.interface
+        self._rows = plan.steps(context.calendar)
+        phases = sorted(interface.phases, key=lambda phase: phase.number)
+        self._first_phase = phases[0].name
+        named = {*plan.replayed, *plan.settings.variables}
+        self._outputs = {phase.name: named & phase.gives.keys() for phase in phases}
+        # An output's state is set when the output is given, and any other at the step's end.
+        state = {
+            name
+            for name in named & interface.state.keys()
+            if interface.state[name].dims == interface.outputs.get(name, interface.state[name]).dims
+        }
+        self._state = {phase.name: state & phase.gives.keys() for phase in phases}
+        self._state[phases[-1].name] |= state - interface.outputs.keys()
+        self._model = None
+        if not issubclass(plan.model, Declared):
+            self._model = plan.model(plan.parameters, context)
+            self._overwrite(state, self._rows[-1])
+
+    def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
+        """Let the model act, and overrule it."""
+        row = self._rows[date.step]
+        replayed = {name: row[name] for name in self._outputs[phase] if name in row}
+        if self._model is None:
+            return replayed
+        if phase == self._first_phase and hasattr(self._model, "foresee"):
+            self._model.foresee(date, {name: value.copy() for name, value in row.items()})
+        # Copies, since an output may be a view of the state that is about to be overwritten.
+        own = {name: np.array(v) for name, v in self._model.act(phase, date, inputs).items()}
+        self._overwrite(self._state[phase], row)
+        return own | replayed
+
+    def get_state(self) -> dict[str, Array]:
+        """The model's state."""
+        return {} if self._model is None else self._model.get_state()
+
+    def set_state(self, state: Mapping[str, Array]) -> None:
+        """Set the model's state."""
+        if self._model is not None:
+            self._model.set_state(state)
+
+    def close(self) -> None:
+        """Close the model."""
+        if self._model is not None:
+            self._model.close()
+
+    def _overwrite(self, names: Collection[str], row: Mapping[str, Array]) -> None:
+        if values := {name: np.array(row[name]) for name in names if name in row}:
+            self.set_state(self.get_state() | values)

@@ -1,0 +1,34 @@
+"""What all have in common that take a model's seat."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import Any
+
+from coupler.component import Component, Context
+from coupler.declarations import Interface
+from coupler.legacy.settings import ProgramSettings
+from coupler.parameters import Parameters
+
+
+class Substitute(ABC):
+    """A checked `program` table. `interface` is the seat's with the substitute in it."""
+
+    settings: ProgramSettings
+    interface: Interface
+
+    @abstractmethod
+    def start(self, context: Context) -> Component[Any]:
+        """Build the component in this process."""
+
+    @abstractmethod
+    def warnings(self, connected: Collection[str]) -> list[str]:
+        """What is allowed but may not be meant, given the inputs that have a source."""
+
+
+class StandIn(Component[Parameters]):
+    """A component whose declarations are those of its seat."""
+
+    @classmethod
+    def declare(cls, parameters: Parameters) -> Interface:
+        """Nothing of its own."""
+        return Interface(phases=[])

@@ -1,0 +1,72 @@
+"""The command with which a model runs alone, as `hermod run`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coupler.command_line import VersionFlag
+from coupler.errors import InputError
+from coupler.transport.threads import use_one_thread
+
+
+def alone_command(run_name: str, summary: str, example: str) -> Callable[..., None]:
+    """A typer command that launches a bundled run in this process.
+
+    The run is called "NAME-alone", where NAME is the model's table in it.
+    """
+
+    def run(
+        out: Annotated[
+            Path | None,
+            typer.Option(
+                metavar="DIR", help="The output folder. Default: a new one under results/."
+            ),
+        ] = None,
+        years: Annotated[
+            int | None, typer.Option(metavar="N", help="The number of yearly rows in the result.")
+        ] = None,
+        seed: Annotated[
+            int | None, typer.Option(metavar="N", help="The seed of all random numbers.")
+        ] = None,
+        assignments: Annotated[
+            list[str] | None,
+            typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated."),
+        ] = None,
+        partners: Annotated[
+            Path | None,
+            typer.Option(
+                metavar="DIR",
+                help="Take the inputs, calendar, seed and parameters from this earlier run, "
+                "made with --set record=all.",
+            ),
+        ] = None,
+        no_checkpoints: Annotated[
+            bool, typer.Option("--no-checkpoints", help="Write no checkpoints.")
+        ] = False,
+        force: Annotated[
+            bool, typer.Option("--force", help="Replace the results that the folder holds.")
+        ] = False,
+        version: VersionFlag = False,
+    ) -> None:
+        use_one_thread()
+        from coupler.launching import launch_and_print, with_options
+        from coupler.runfile.layers import parse_assignments
+        from coupler.runfile.run import load_run
+
+        changes = parse_assignments(assignments or [])
+        overrides = with_options(changes, years=years, seed=seed, checkpoints=not no_checkpoints)
+        if partners is None:
+            resolved = load_run(run_name, overrides)
+        else:
+            from coupler.legacy.replay.partners import with_partners
+
+            if out is not None and out.resolve() == partners.resolve():
+                raise InputError(f"--out: {out} holds the partners' results. Name another folder.")
+            component = run_name.removesuffix("-alone")
+            resolved = with_partners(load_run(run_name), component, partners, overrides)
+        launch_and_print(resolved, out=out, in_process=True, force=force)
+
+    run.__doc__ = f"{summary}\n\nExample: {example}"
+    return run
