@@ -1,48 +1,80 @@
-"""Take a run from its run file to its output folder."""
+"""Launch and resume a run, from Python or as a command does."""
 
 import os
-from collections.abc import Mapping
-from contextlib import ExitStack, closing
+import sys
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from coupler.engine.simulation import Simulation
-from coupler.output.atomic import atomic_path, write_atomically
+from coupler.conducting import Conductor, Outcome
+from coupler.errors import InputError, RunError
 from coupler.output.console import Console
-from coupler.output.folder import RUN_FILE, replacing, reserve_folder
-from coupler.output.headline import headline_table
-from coupler.output.logged_team import LoggedTeam
-from coupler.output.netcdf import open_results, write_results
-from coupler.output.summary import summarise, summary_text
+from coupler.output.folder import ENSEMBLE, REPORT
+from coupler.output.netcdf import open_results
 from coupler.runfile.run import Run, load_run
+from coupler.transport.signals import Terminated, terminable
 
 if TYPE_CHECKING:
     import xarray
-
-Folder = str | os.PathLike[str]
 
 
 def launch(
     run: str | os.PathLike[str] | Run,
     *,
-    out: Folder | None = None,
+    out: str | os.PathLike[str] | None = None,
     years: int | None = None,
     seed: int | None = None,
     overrides: Mapping[str, Any] | None = None,
     in_process: bool = False,
     checkpoints: bool = True,
+    from_checkpoint: str | os.PathLike[str] | None = None,
     force: bool = False,
+    report: bool = False,
 ) -> "xarray.Dataset":
-    """Run a bundled run or a run file, and return its results."""
-    changes = with_options(overrides, years=years, seed=seed, checkpoints=checkpoints)
-    return open_results(_launch(load_run(run, changes), out, force)[0])
+    """Run a bundled run or a run file, and return its results.
+
+    Args:
+        run: A bundled name, the path of a run file, or what `load_run` returned.
+        out: The output folder; by default a new one under `results/`. The dataset's
+            `encoding["source"]` is the path of the `results.nc` in it.
+        years: The number of yearly rows, if not the run file's.
+        seed: The seed, if not the run file's.
+        overrides: Other values by dotted key, such as `{"minke.catch_rate": 0}`.
+        in_process: Run all components in this process. The result is the same.
+        checkpoints: False writes none.
+        from_checkpoint: Branch off from this checkpoint, or from the last one of this folder.
+        force: Replace the results that `out` holds.
+        report: Also write `report.html`.
+
+    Raises:
+        InputError: A file, key or argument is wrong.
+        RunError: The run failed. `resume` can go on with it.
+    """
+    changes = with_options(
+        overrides, years=years, seed=seed, checkpoints=checkpoints, from_checkpoint=from_checkpoint
+    )
+    conductor = Conductor(Console(), in_process, report)
+    return open_results(conductor.launch(load_run(run, changes), out, force).folder)
 
 
-def resume(folder: Folder) -> "xarray.Dataset":
-    """Go on from the last good checkpoint."""
-    return open_results(folder)
+def resume(
+    folder: str | os.PathLike[str],
+    *,
+    years: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    in_process: bool = False,
+    report: bool = False,
+) -> "xarray.Dataset":
+    """Go on from the last good checkpoint of an output folder, and return the results.
+
+    `years` extends the run. `overrides` may only change what no step depends on, such as
+    `processes.deadline`. The other arguments are those of `launch`.
+    """
+    changes = with_options(overrides, years=years)
+    if (Path(folder) / ENSEMBLE).exists():
+        return _resume_ensemble(Path(folder), changes)
+    conductor = Conductor(Console(), in_process, report)
+    return open_results(conductor.resume(Path(folder), changes).folder)
 
 
 def with_options(
@@ -51,46 +83,62 @@ def with_options(
     years: int | None = None,
     seed: int | None = None,
     checkpoints: bool = True,
+    from_checkpoint: str | os.PathLike[str] | None = None,
 ) -> dict[str, Any]:
     """`overrides` for `load_run`, with the keys that the common options stand for."""
-    options = {"years": years, "seed": seed, "checkpoints.enabled": None if checkpoints else False}
-    return {**(overrides or {}), **{k: v for k, v in options.items() if v is not None}}
+    options = {
+        "years": years,
+        "seed": seed,
+        "checkpoints.enabled": None if checkpoints else False,
+        "checkpoints.start_from": from_checkpoint,
+    }
+    return {**(overrides or {}), **{k: value for k, value in options.items() if value is not None}}
 
 
 def launch_and_print(
     run: Run,
     *,
-    out: Folder | None = None,
+    out: str | os.PathLike[str] | None = None,
     in_process: bool = False,
     force: bool = False,
     report: bool = False,
 ) -> Path:
     """Launch as the command does: progress, the headline table, and the folder on the last line."""
-    folder, table = _launch(run, out, force)
-    print(f"{table}\n\nThe results are in:\n{folder}")
+    return _as_command(lambda: Conductor(Console(), in_process, report).launch(run, out, force))
+
+
+def resume_and_print(
+    folder: Path, overrides: Mapping[str, Any], *, in_process: bool = False, report: bool = False
+) -> Path:
+    """Resume as the command does."""
+    if (folder / ENSEMBLE).exists():
+        failed = int(_resume_ensemble(folder, overrides)["failed"].sum())
+        print(f"The results are in:\n{folder}")
+        if failed:
+            raise RunError(f"{failed} replicates failed. See {folder / 'failures.csv'}.")
+        return folder
+    return _as_command(lambda: Conductor(Console(), in_process, report).resume(folder, overrides))
+
+
+def _resume_ensemble(folder: Path, overrides: Mapping[str, Any]) -> "xarray.Dataset":
+    from coupler.ensemble.running import resume_ensemble
+
+    if overrides:
+        raise InputError(
+            f"{folder} holds an ensemble, whose {next(iter(overrides))} cannot change."
+        )
+    return resume_ensemble(folder)
+
+
+def _as_command(conduct: Callable[[], Outcome]) -> Path:
+    try:
+        with terminable():
+            folder, table = conduct()
+    except Terminated as told:
+        sys.exit(128 + told.number)
+    if table:
+        print(table, end="\n\n")
+    if (folder / REPORT).exists():
+        print(f"Open the report in a browser: {folder / REPORT}")
+    print(f"The results are in:\n{folder}")
     return folder
-
-
-def _launch(run: Run, out: Folder | None, force: bool) -> tuple[Path, str]:
-    console = Console()
-    with reserve_folder(out, run.name, force=force) as folder:
-        with ExitStack() as stack:
-            with replacing(folder):
-                write_atomically(folder / RUN_FILE, run.as_toml())
-                team = stack.enter_context(closing(LoggedTeam(run, folder, console.warn)))
-            simulation = Simulation(run, team)
-            while not simulation.finished:
-                simulation.advance()
-        results = simulation.results()
-        columns = summarise(results, run.settings.summary)
-        years = results.calendar.year_labels
-        write_atomically(folder / "summary.csv", summary_text(years, columns))
-        attributes = {
-            "title": run.name,
-            "seed": np.int64(run.settings.seed),
-            "replicate": np.int32(run.settings.replicate),
-            "run_file": run.as_toml(),
-        }
-        with atomic_path(folder / "results.nc") as draft:
-            write_results(draft, results, columns, attributes)
-    return folder, headline_table(years, columns, run.settings.headline)

@@ -39,6 +39,10 @@ def launch(
     no_checkpoints: Annotated[
         bool, typer.Option("--no-checkpoints", help="Write no checkpoints.")
     ] = False,
+    from_checkpoint: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Branch off from a checkpoint of another run."),
+    ] = None,
     force: Annotated[
         bool, typer.Option("--force", help="Replace the results that the folder holds.")
     ] = False,
@@ -51,7 +55,11 @@ def launch(
     from coupler.runfile.run import load_run
 
     overrides = with_options(
-        parse_assignments(assignments or []), years=years, seed=seed, checkpoints=not no_checkpoints
+        parse_assignments(assignments or []),
+        years=years,
+        seed=seed,
+        checkpoints=not no_checkpoints,
+        from_checkpoint=from_checkpoint,
     )
     resolved = load_run(run, overrides)
     launch_and_print(resolved, out=out, in_process=in_process, force=force, report=report)

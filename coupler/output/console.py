@@ -17,11 +17,11 @@ _SLOW_START = (
 class Console:
     """Notes, warnings and the progress bar. Make it before any component's output is diverted."""
 
-    def __init__(self, *, bar: bool = True) -> None:
+    def __init__(self) -> None:
         self._stream = sys.stderr
-        self._has_bar = bar and self._stream.isatty()
+        self._has_bar = self._stream.isatty()
         self._print: Callable[[str], None] = self._print_plainly
-        self._warned: set[str] = set()
+        self._shown: set[str] = set()
 
     def note(self, text: str) -> None:
         """Show one line."""
@@ -29,14 +29,12 @@ class Console:
 
     def warn(self, text: str) -> None:
         """Show a warning, unless it has been shown."""
-        if text not in self._warned:
-            self._warned.add(text)
-            self._print(f"Warning: {text}")
+        self._once(f"Warning: {text}")
 
     @contextmanager
     def explaining_slow_start(self) -> Iterator[None]:
         """Say why the block takes long, if it does."""
-        timer = threading.Timer(_SLOW_START_SECONDS, self.note, [_SLOW_START])
+        timer = threading.Timer(_SLOW_START_SECONDS, self._once, [_SLOW_START])
         timer.daemon = True
         timer.start()
         try:
@@ -70,6 +68,11 @@ class Console:
                 yield lambda date: bar.update(task, advance=1, description=f"{title} {date}")
             finally:
                 self._print = self._print_plainly
+
+    def _once(self, text: str) -> None:
+        if text not in self._shown:
+            self._shown.add(text)
+            self._print(text)
 
     def _print_plainly(self, text: str) -> None:
         with suppress(OSError):  # A closed terminal is no reason to lose the run.

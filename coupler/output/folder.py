@@ -17,6 +17,7 @@ ENSEMBLE = "ensemble.json"
 CHECKPOINTS = "checkpoints"
 CHECKPOINT_NAMES = "[0-9]*[0-9]-[01][0-9].nc"
 LOGS = "logs"
+HUB_ADDRESS = ".hub"
 WORK = "work"
 """A component that keeps files has `work/<its name>/` to itself."""
 

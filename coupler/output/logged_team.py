@@ -17,7 +17,7 @@ class LoggedTeam(LocalTeam):
     """While it is open, what is printed goes to the log of the component that acted last."""
 
     def __init__(self, run: Run, folder: Path, warn: Callable[[str], None]) -> None:
-        self._folder = folder
+        self._folder, self._warn = folder, warn
         self._current = ""
         self._logs: dict[str, TextIO] = {}
         with ExitStack() as diverted:
@@ -34,7 +34,10 @@ class LoggedTeam(LocalTeam):
     def close(self) -> None:
         """Close every component, and then the logs."""
         with self._diverted:
-            super().close()
+            try:
+                super().close()
+            except CouplerError as error:  # No reason to lose the results.
+                self._warn(str(error).partition("\n")[0])
 
     def _turn_to(self, name: str) -> None:
         self._current = name

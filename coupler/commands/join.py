@@ -1,0 +1,62 @@
+"""`coupler join` and `coupler keys`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coupler.transport.threads import use_one_thread
+
+
+def register(app: typer.Typer) -> None:
+    """Add the commands."""
+    app.command(
+        epilog="Example: coupler join tcp://hub.example.org:5555 minke "
+        "--key laptop.key_secret --hub-key hub.key"
+    )(join)
+    app.command(epilog="Example: coupler keys laptop")(keys)
+
+
+def join(
+    hub: Annotated[
+        str, typer.Argument(metavar="HUB", help="The run's output folder, or its tcp:// address.")
+    ],
+    component: Annotated[str, typer.Argument(metavar="COMPONENT", help="The seat to take.")],
+    key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Over TCP: your .key_secret file.")
+    ] = None,
+    hub_key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Over TCP: the hub's .key file.")
+    ] = None,
+    maps: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--map", metavar="THERE=HERE", help="Where a folder of the hub's is on this machine."
+        ),
+    ] = None,
+    wait: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0, help="How long to wait for the hub.")
+    ] = 600,
+) -> None:
+    """Start a component by hand, for a run that names it in processes.by_hand."""
+    use_one_thread()
+    from coupler.transport.joining import join_run
+
+    join_run(hub, component, key, hub_key, maps or [], wait)
+
+
+def keys(
+    name: Annotated[
+        Path, typer.Argument(metavar="NAME", help="Writes NAME.key and NAME.key_secret.")
+    ],
+) -> None:
+    """Make a key pair, for a run that spans machines.
+
+    The hub and each other machine need one. Under [processes] in the run file, secret_key is the
+    hub's .key_secret file, allowed_keys are the others' .key files, listen is the hub's tcp://
+    address, and by_hand names the components that will join.
+    """
+    from coupler.transport.keys import make_keys
+
+    public, secret = make_keys(name)
+    print(f"Wrote {public}, to give to the other side, and {secret}, to keep.")

@@ -1,0 +1,177 @@
+"""Take a checked run through its steps in an output folder: a new one, or one to go on in."""
+
+import os
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from coupler.checkpoints.file import Checkpoint, find_checkpoint, last_good_checkpoint
+from coupler.checkpoints.identity import FREE_KEYS, check_same_run
+from coupler.checkpoints.restoring import branch_point, check_fit, restore
+from coupler.checkpoints.writing import CheckpointWriter
+from coupler.engine.simulation import Simulation
+from coupler.engine.team import Team
+from coupler.errors import CouplerError, InputError
+from coupler.output.atomic import write_atomically
+from coupler.output.console import Console
+from coupler.output.finish import write_result_files
+from coupler.output.folder import REPORT, RUN_FILE, replacing, reserve_folder
+from coupler.output.headline import headline_table
+from coupler.output.lock import locked
+from coupler.output.logged_team import LoggedTeam
+from coupler.runfile.run import Run, load_run
+from coupler.runfile.seats import seat_warnings
+from coupler.text import read_text
+from coupler.transport.signals import Terminated
+
+# A resumed run keeps its name, whatever its folder is called.
+_NAME_LINE = "# Launched as: {}\n"
+
+
+class Outcome(NamedTuple):
+    """Where a finished run is, and its headline table."""
+
+    folder: Path
+    table: str
+
+
+@dataclass(frozen=True)
+class Conductor:
+    """How to run: in one process or several, and whether to write the report at the end."""
+
+    console: Console
+    in_process: bool = False
+    report: bool = False
+
+    def launch(self, run: Run, out: str | os.PathLike[str] | None, force: bool) -> Outcome:
+        """Run from the start, or from the checkpoint that the run branches from."""
+        if start_from := run.settings.checkpoints.start_from:
+            parent = find_checkpoint(Path(start_from))
+            if out is not None and parent.parent.parent == Path(out).resolve():
+                raise InputError(
+                    f"{out}: a branch needs another folder than the run that it leaves."
+                )
+            run = run.changed({"checkpoints.start_from": parent})
+        origin = branch_point(run, self.console.warn)
+        with reserve_folder(out, run.name, force=force) as folder:
+            return self._conduct(run, folder, origin, replacing(folder))
+
+    def resume(self, folder: Path, overrides: Mapping[str, Any]) -> Outcome:
+        """Go on from the last good checkpoint, or from the run's start if there is none."""
+        if not (folder / RUN_FILE).is_file():
+            raise InputError(f"{folder} has no {RUN_FILE}, so no run has begun there. Launch one.")
+        for key in overrides:
+            if key.partition(".")[0] not in FREE_KEYS or key == "checkpoints.start_from":
+                raise InputError(
+                    f"--set {key}: that would make it another run. Branch off instead: coupler "
+                    f"launch {folder} --from-checkpoint {folder} --set {key}=..."
+                )
+        with locked(folder):
+            run = load_run(folder / RUN_FILE, overrides)
+            if named := re.match(_NAME_LINE.format("(.+)"), read_text(folder / RUN_FILE)):
+                run = replace(run, name=named[1])
+            origin = last_good_checkpoint(folder, run.settings.calendar, self.console.warn)
+            if origin is None:
+                self.console.note("There is no checkpoint to go on from, so the run begins anew.")
+                origin = branch_point(run, self.console.warn)
+            else:
+                check_same_run(run, origin, self.console.warn)
+                check_fit(run, origin)
+                self.console.note(f"Going on from {origin.path}.")
+            return self._conduct(run, folder, origin, _keeping(folder / RUN_FILE))
+
+    def _conduct(
+        self, run: Run, folder: Path, origin: Checkpoint | None, setup: AbstractContextManager[None]
+    ) -> Outcome:
+        """`setup` spans the start, up to which bad input should leave the folder as it was."""
+        for warning in seat_warnings(run):
+            self.console.warn(warning)
+        with self._advising_resume(folder):
+            with ExitStack() as running:
+                with setup, ExitStack() as starting:
+                    name_line = _NAME_LINE.format(" ".join(run.name.split()))
+                    write_atomically(folder / RUN_FILE, name_line + run.as_toml())
+                    simulation = Simulation(run, starting.enter_context(self._team(run, folder)))
+                    if origin is not None:
+                        restore(simulation, origin)
+                    running.push(starting.pop_all())
+                is_own = origin is not None and origin.path.parent.parent == folder
+                self._step(
+                    simulation, CheckpointWriter(simulation, folder, origin if is_own else None)
+                )
+            return self._finish(simulation, folder)
+
+    @contextmanager
+    def _team(self, run: Run, folder: Path) -> Iterator[Team]:
+        if self.in_process:
+            with self.console.explaining_slow_start():
+                local = LoggedTeam(run, folder, self.console.warn)
+            with closing(local):
+                yield local
+            return
+        from coupler.transport.hub import HubTeam
+
+        hub, finished = HubTeam(run, folder, self.console), False
+        try:
+            with (
+                nullcontext()
+                if run.settings.processes.by_hand
+                else self.console.explaining_slow_start()
+            ):
+                hub.start()
+            yield hub
+            finished = True
+        finally:
+            hub.close(finished=finished)
+
+    def _step(self, simulation: Simulation, checkpoints: CheckpointWriter) -> None:
+        calendar, first = simulation.calendar, simulation.step
+        checkpoints.write_if_due()
+        with self.console.progress(simulation.run.name, first, calendar.steps) as show:
+            for step in range(first, calendar.steps):
+                with self.console.explaining_slow_start() if step == first else nullcontext():
+                    simulation.advance()
+                checkpoints.write_if_due()
+                show(calendar.date(step))
+
+    def _finish(self, simulation: Simulation, folder: Path) -> Outcome:
+        run, results = simulation.run, simulation.results()
+        columns = write_result_files(folder, run, results)
+        for extinction in results.extinctions():
+            self.console.warn(extinction)
+        # A report that is there would no longer tell of these results.
+        if self.report or (folder / REPORT).exists():
+            from coupler.report import write_report
+
+            write_report(folder)
+        years = results.calendar.year_labels
+        return Outcome(folder, headline_table(years, columns, run.settings.headline))
+
+    @contextmanager
+    def _advising_resume(self, folder: Path) -> Iterator[None]:
+        advice = f"To go on: coupler resume {shlex.quote(str(folder))}"
+        try:
+            yield
+        except InputError:
+            raise
+        except CouplerError as error:
+            error.args = (f"{error}\n{advice}",) if (folder / RUN_FILE).exists() else error.args
+            raise
+        except (KeyboardInterrupt, Terminated):
+            self.console.note(f"Stopped. {advice}")
+            raise
+
+
+@contextmanager
+def _keeping(run_file: Path) -> Iterator[None]:
+    """Put the run file back if the block finds the new values bad."""
+    before = run_file.read_bytes()
+    try:
+        yield
+    except InputError:
+        write_atomically(run_file, before)
+        raise

@@ -1,0 +1,70 @@
+"""The processes and the socket of a run: set up together, and gone together."""
+
+import shlex
+import shutil
+import tempfile
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import zmq
+
+from coupler.errors import InputError, suggest
+from coupler.output.atomic import write_atomically
+from coupler.output.console import Console
+from coupler.output.folder import HUB_ADDRESS
+from coupler.output.logs import open_log
+from coupler.runfile.run import Run
+from coupler.transport.processes import WorkerProcess
+from coupler.transport.switchboard import Switchboard
+from coupler.transport.tether import Tether
+
+_ROOM_FOR_NAMES = len("/coupler-12345678/hub")
+
+
+class Crew:
+    """Starts a process for each component that is not started by hand, and listens for all."""
+
+    def __init__(self, run: Run, folder: Path, console: Console) -> None:
+        settings = run.settings.processes
+        for name in settings.by_hand:
+            if name not in run.seats:
+                hint = suggest(name, run.seats)
+                raise InputError(f"{run.name}: processes.by_hand: no component '{name}'. {hint}")
+        self.processes: dict[str, WorkerProcess] = {}
+        with ExitStack() as started:
+            private, signpost = _private_folder(), folder.resolve() / HUB_ADDRESS
+            started.callback(shutil.rmtree, private, ignore_errors=True)
+            started.callback(signpost.unlink, missing_ok=True)
+            tether = started.enter_context(closing(Tether(private, signpost)))
+            address = f"ipc://{private}/hub"
+            # The processes come first: ZeroMQ starts threads, after which we could not fork.
+            for name in run.seats:
+                with open_log(folder, name) as log:
+                    if name not in settings.by_hand:
+                        self.processes[name] = WorkerProcess(name, address, log, tether)
+                        started.callback(self.processes[name].close)
+            tickets = {name: process.ticket for name, process in self.processes.items()}
+            self.switchboard = Switchboard(address, tickets, settings, console.warn)
+            started.callback(self.switchboard.close)
+            if settings.by_hand:
+                write_atomically(signpost, f"{address}\n")
+            for name in settings.by_hand:
+                console.note(
+                    f"Waiting for {name}. Start it with: {self._join_command(folder, name)}"
+                )
+            self._started = started.pop_all()
+
+    def _join_command(self, folder: Path, name: str) -> str:
+        if address := self.switchboard.public_address:
+            return f"coupler join {address} {name} --key YOURS.key_secret --hub-key HUB.key"
+        return f"coupler join {shlex.quote(str(folder))} {name}"
+
+    def close(self) -> None:
+        """Kill what still runs, and remove the socket."""
+        self._started.close()
+
+
+def _private_folder() -> Path:
+    """A new folder that only this user can enter, with a path short enough for a socket."""
+    fits = len(tempfile.gettempdirb()) + _ROOM_FOR_NAMES <= zmq.IPC_PATH_MAX_LEN
+    return Path(tempfile.mkdtemp(prefix="coupler-", dir=None if fits else "/tmp"))

@@ -1,0 +1,169 @@
+"""The hub's socket: who may connect, and who sits in which seat."""
+
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+
+import zmq
+
+from coupler.errors import InputError, suggest
+from coupler.references import data_path
+from coupler.transport import wire
+from coupler.transport.keys import public_key, secret_key
+from coupler.transport.line import prepare, watch_for_silence
+from coupler.transport.settings import ProcessSettings
+from coupler.transport.wire import Message, ProtocolError
+
+TICK_SECONDS = 0.05
+_MAX_HELLO_BYTES = 4096
+_PING = wire.encode({"type": "ping"})
+_MORE = int(zmq.SNDMORE)  # pyzmq's enums are slow to pass.
+
+
+class Switchboard:
+    """Carries messages to and from components by name, and turns everyone else away.
+
+    Args:
+        address: An `ipc://` endpoint in a folder that only this user can enter.
+        tickets: The routing id of each process that the hub has started.
+        settings: Who joins by hand, and whether over TCP.
+        warn: Told of those who are turned away.
+    """
+
+    def __init__(
+        self,
+        address: str,
+        tickets: Mapping[str, bytes],
+        settings: ProcessSettings,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._tickets, self._by_hand, self._warn = tickets, settings.by_hand, warn
+        self._peers: dict[str, bytes] = {}
+        self._names: dict[bytes, str] = {}
+        with ExitStack() as opened:
+            self._context: zmq.Context[zmq.Socket[bytes]] = opened.enter_context(zmq.Context())
+            self._socket = opened.enter_context(self._context.socket(zmq.ROUTER))
+            prepare(self._socket)
+            self._socket.router_mandatory = True
+            self._socket.sndtimeo = 0
+            self._socket.rcvtimeo = round(1000 * TICK_SECONDS)
+            self._socket.bind(address)
+            self.public_address = self._listen(settings, opened) if settings.listen else ""
+            self._opened = opened.pop_all()
+
+    def _listen(self, settings: ProcessSettings, opened: ExitStack) -> str:
+        """Options count from the next `bind` on, so the local endpoint stays unencrypted."""
+        from zmq.auth.thread import ThreadAuthenticator
+
+        secret = secret_key(data_path(settings.secret_key))
+        allowed = {public_key(data_path(file)) for file in settings.allowed_keys}
+        authenticator = ThreadAuthenticator(self._context)
+        authenticator.start()
+        opened.callback(authenticator.stop)
+        authenticator.configure_curve_callback("coupler", _Doorkeeper(allowed, self._warn))
+        socket = self._socket
+        socket.curve_secretkey, socket.curve_server = secret, True
+        socket.zap_domain = b"coupler"
+        with suppress(zmq.ZMQError):  # A draft option. The handler above runs in any case.
+            socket.zap_enforce_domain = True
+        socket.ipv6 = "[" in settings.listen
+        watch_for_silence(socket)
+        try:
+            socket.bind(settings.listen)
+        except zmq.ZMQError as error:
+            cause = zmq.strerror(error.errno or 0)
+            raise InputError(f"processes.listen: {settings.listen}: {cause}.") from None
+        return socket.getsockopt_string(zmq.LAST_ENDPOINT)
+
+    def is_seated(self, name: str) -> bool:
+        """Whether a component has said hello."""
+        return name in self._peers
+
+    def is_connected(self, name: str) -> bool:
+        """Whether a seated component is still there. Only a send reveals that."""
+        return self._send(self._peers[name], _PING)
+
+    def send(self, name: str, message: Message) -> None:
+        """Send to a seated component. If it is gone, the wait for its answer finds that out."""
+        self._send(self._peers[name], wire.encode(message))
+
+    def receive(self) -> tuple[str, Message] | None:
+        """A component's name and message, or None after a tick or a stranger's message.
+
+        What a seated component sends that cannot be read comes back as its `error`.
+        """
+        try:
+            sender = self._socket.recv(copy=False)
+        except zmq.Again:
+            return None
+        if not sender.more:  # The rest of a message whose reading Ctrl-C cut short.
+            return None
+        peer = sender.bytes
+        frame = last = self._socket.recv(copy=False)
+        while last.more:
+            last = self._socket.recv(copy=False)
+        name = self._names.get(peer)
+        try:
+            if last is not frame:
+                raise ProtocolError("a message has more than one frame.")
+            return (name, wire.decode(frame.buffer)) if name else self._admit(peer, frame.buffer)
+        except ProtocolError as error:
+            if name:
+                return name, {"type": "error", "message": str(error)}
+            self._refuse(peer, str(error))
+            return None
+
+    def unseat(self, name: str, reason: str) -> None:
+        """Free a seat for another try."""
+        peer = self._peers.pop(name)
+        del self._names[peer]
+        self._refuse(peer, reason)
+
+    def close(self) -> None:
+        """Close the socket."""
+        self._opened.close()
+
+    def _admit(self, peer: bytes, frame: memoryview) -> tuple[str, Message]:
+        if len(frame) > _MAX_HELLO_BYTES:
+            raise ProtocolError(f"a first message may have at most {_MAX_HELLO_BYTES} bytes.")
+        hello = wire.decode(frame)
+        if hello["type"] != "hello":
+            raise ProtocolError("the first message must be `hello`.")
+        if (protocol := wire.field(hello, "protocol", int)) != wire.PROTOCOL:
+            raise ProtocolError(f"this hub speaks protocol {wire.PROTOCOL}, not {protocol}.")
+        name = wire.field(hello, "component", str)
+        if name not in self._by_hand and self._tickets.get(name) != peer:
+            raise ProtocolError(
+                f"the run does not wait for {name!r:.70}. {suggest(name, self._by_hand)}"
+            )
+        if name in self._peers:
+            raise ProtocolError(f"{name} has joined already.")
+        self._peers[name], self._names[peer] = peer, name
+        return name, hello
+
+    def _refuse(self, peer: bytes, reason: str) -> None:
+        self._warn(f"a connection was turned away: {reason}")
+        self._send(peer, wire.encode({"type": "refused", "reason": reason}))
+
+    def _send(self, peer: bytes, frame: bytes) -> bool:
+        try:
+            self._socket.send(peer, _MORE)
+            self._socket.send(frame)
+        except zmq.Again:
+            pass  # Its queue is full of pings, so it is there but does not read.
+        except zmq.ZMQError as error:
+            if error.errno != zmq.EHOSTUNREACH:
+                raise
+            return False
+        return True
+
+
+class _Doorkeeper:
+    """What pyzmq's authenticator asks about each client key."""
+
+    def __init__(self, allowed: set[bytes], warn: Callable[[str], None]) -> None:
+        self._allowed, self._warn = allowed, warn
+
+    def callback(self, domain: str, key: bytes) -> bool:
+        if key not in self._allowed:
+            self._warn("a connection was turned away: its key is not among `allowed_keys`.")
+        return key in self._allowed

@@ -1,0 +1,95 @@
+"""Messages as bytes: one msgpack map each, with arrays as type, shape and raw data."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, TypeAlias, TypeVar
+
+import msgpack
+import numpy as np
+
+from coupler.declarations import Array
+from coupler.errors import RunError
+
+PROTOCOL = 1
+MAX_MESSAGE_BYTES = 2**29
+_MAX_ITEMS = 1_000_000
+_MAX_AXES = 32
+_DTYPE = "<f8"
+
+Message: TypeAlias = dict[str, Any]
+Field = TypeVar("Field")
+
+
+class ProtocolError(RunError):
+    """A message breaks the wire protocol."""
+
+
+def encode(message: Message) -> bytes:
+    """The frame of a message. ZeroMQ would drop one that is too large without a word."""
+    frame: bytes = msgpack.packb(message, unicode_errors="backslashreplace")
+    if len(frame) > MAX_MESSAGE_BYTES:
+        raise ProtocolError(
+            f"a message has {len(frame):,} bytes. The limit is {MAX_MESSAGE_BYTES:,}."
+        )
+    return frame
+
+
+def decode(frame: bytes | memoryview) -> Message:
+    """The message in a frame, which is sure to be a map with a `type`."""
+    try:
+        message = msgpack.unpackb(frame, max_array_len=_MAX_ITEMS, max_map_len=_MAX_ITEMS)
+    except (ValueError, TypeError, OverflowError, msgpack.UnpackException) as error:
+        cause = str(error) or type(error).__name__
+        raise ProtocolError(f"a message is not valid msgpack ({cause:.80}).") from None
+    if not isinstance(message, dict) or not isinstance(message.get("type"), str):
+        raise ProtocolError("a message is not a map with a `type`.")
+    return message
+
+
+def field(message: Message, name: str, kind: type[Field]) -> Field:
+    """A field that the message must have."""
+    value = message.get(name)
+    if type(value) is not kind:
+        raise ProtocolError(
+            f"the message {message['type']!r:.40} needs `{name}`, a {kind.__name__}."
+        )
+    return value
+
+
+def pack_arrays(arrays: Any) -> dict[str, Any]:
+    """Arrays or numbers by name, ready for a message."""
+    if not isinstance(arrays, dict | Mapping):
+        raise RunError(f"returned {arrays!r:.40}, not its outputs by name.")
+    packed = {}
+    for name, value in arrays.items():
+        try:
+            array = np.asarray(value, dtype=_DTYPE)
+        except (ValueError, TypeError) as fault:
+            raise RunError(f"'{name}' {fault}.") from None
+        packed[str(name)] = {"dtype": _DTYPE, "shape": array.shape, "data": array.tobytes()}
+    return packed
+
+
+def unpack_arrays(message: Message, name: str) -> dict[str, Array]:
+    """The arrays in a field of a message. Each is a copy, writable and aligned."""
+    arrays = {}
+    for key, packed in field(message, name, dict).items():
+        try:
+            shape, data = packed["shape"], packed["data"]
+            if not (
+                type(key) is str
+                and packed["dtype"] == _DTYPE
+                and type(shape) is list
+                and len(shape) <= _MAX_AXES
+                and all(type(size) is int and size >= 0 for size in shape)
+                and type(data) is bytes
+                and len(data) == 8 * math.prod(shape)
+            ):
+                raise ValueError
+            arrays[key] = np.ndarray(shape, _DTYPE, data).astype(np.float64)
+        except (KeyError, TypeError, ValueError):
+            raise ProtocolError(
+                f"{key!r:.60} is not an array: that is a map of `dtype` '{_DTYPE}', a `shape`, "
+                "and `data` of 8 bytes for each cell."
+            ) from None
+    return arrays

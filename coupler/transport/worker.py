@@ -1,0 +1,113 @@
+"""Serve one component to the hub."""
+
+import traceback
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from coupler.clock import Calendar, Date
+from coupler.component import Component, Context
+from coupler.engine.team import cause_of
+from coupler.errors import CouplerError, InputError, RunError
+from coupler.output.logs import logging_to_stderr
+from coupler.runfile.seats import resolve_seat
+from coupler.transport import wire
+from coupler.transport.line import Line
+from coupler.transport.wire import Message
+from coupler.version import VERSION
+
+
+def serve(
+    line: Line,
+    name: str,
+    patience: float = float("inf"),
+    adapt: Callable[[Message], Message] = lambda start: start,
+) -> None:
+    """Take the seat `name`, and answer the hub until it says stop. Raise if the run failed.
+
+    Args:
+        line: The connection, which is closed at the end.
+        name: The component's name in the run file.
+        patience: The seconds to wait for the hub's first answer.
+        adapt: May change the `start` message, to fit this machine.
+    """
+    with closing(line), closing(_Worker(name)) as worker, logging_to_stderr(worker.warnings.append):
+        hello = {"type": "hello", "protocol": wire.PROTOCOL, "component": name, "version": VERSION}
+        line.send(wire.encode(hello))
+        request = adapt(line.receive(patience))
+        while request["type"] != "refused":
+            line.send(worker.answer(request))
+            if request["type"] == "stop":
+                if worker.failure is not None:
+                    raise worker.failure
+                if not request.get("finished"):
+                    raise RunError("the run stopped before its end. Its launcher says why.")
+                return
+            request = line.receive()
+        raise worker.failure or InputError(f"the hub refuses: {request.get('reason')}")
+
+
+class _Worker:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.warnings: list[str] = []
+        self.failure: CouplerError | None = None
+        self._component: Component[Any] | None = None
+
+    def answer(self, request: Message) -> bytes:
+        """The encoded reply, which is an `error` if the component raises."""
+        try:
+            return self._encode(self._reply(request))
+        except (Exception, SystemExit) as error:
+            is_input = isinstance(error, InputError)
+            self.failure = (InputError if is_input else RunError)(f"{self.name}: {cause_of(error)}")
+            log = "" if isinstance(error, CouplerError) else traceback.format_exc()
+            return self._encode(
+                {"type": "error", "message": cause_of(error), "bad_input": is_input, "log": log}
+            )
+
+    def close(self) -> None:
+        component, self._component = self._component, None
+        if component is not None:
+            component.close()
+
+    def _encode(self, reply: Message) -> bytes:
+        if self.warnings:
+            reply["warnings"] = self.warnings.copy()
+            self.warnings.clear()
+        return wire.encode(reply)
+
+    def _reply(self, request: Message) -> Message:
+        match request["type"], self._component:
+            case "act", Component() as component:
+                inputs = wire.unpack_arrays(request, "inputs")
+                outputs = component.act(request["phase"], Date(*request["date"]), inputs)
+                return {"type": "outputs", "outputs": wire.pack_arrays(outputs)}
+            case "get_state", Component() as component:
+                return {"type": "state", "state": wire.pack_arrays(component.get_state())}
+            case "set_state", Component() as component:
+                component.set_state(wire.unpack_arrays(request, "state"))
+                return {"type": "ready"}
+            case "start", None:
+                seat = resolve_seat(self.name, request["table"], _blame)
+                self._component = seat.start(self._context(request["context"]))
+                return {"type": "ready"}
+            case "stop", _:
+                self.close()
+                return {"type": "stopped"}
+        raise wire.ProtocolError(f"the request {request['type']!r:.40} is unknown or out of turn.")
+
+    def _context(self, told: Message) -> Context:
+        return Context(
+            name=self.name,
+            calendar=Calendar(**told["calendar"]),
+            seed=told["seed"],
+            replicate=told["replicate"],
+            connected=frozenset(told["connected"]),
+            folder=Path(told["folder"]) if told["folder"] else None,
+        )
+
+
+def _blame(key: Sequence[str | int], cause: str) -> InputError:
+    return InputError(f"{'.'.join(map(str, key))}: {cause}")
