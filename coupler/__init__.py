@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from coupler.clock import Calendar as Calendar
     from coupler.clock import Date as Date
     from coupler.clock import year_and_month as year_and_month
+    from coupler.component import ArrayComponent as ArrayComponent
     from coupler.component import Component as Component
     from coupler.component import Context as Context
     from coupler.declarations import Array as Array
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "clock": ("Calendar", "Date", "year_and_month"),
-    "component": ("Component", "Context"),
+    "component": ("ArrayComponent", "Component", "Context"),
     "declarations": (
         "Array",
         "Dimension",

@@ -82,3 +82,21 @@ class Component(ABC, Generic[ParametersT]):
 
     def close(self) -> None:
         """Release what the component holds. Called once, also after a failure."""
+
+
+class ArrayComponent(Component[ParametersT]):
+    """A component whose state lies in arrays of its parts, and is changed in place."""
+
+    @abstractmethod
+    def live_state(self) -> dict[str, Array]:
+        """The arrays themselves, or views of them, by their declared names."""
+
+    def get_state(self) -> dict[str, Array]:
+        """Copies of the declared state."""
+        return {name: cells.copy() for name, cells in self.live_state().items()}
+
+    def set_state(self, state: Mapping[str, Array]) -> None:
+        """Overwrite the declared state."""
+        live = self.live_state()
+        for name, cells in state.items():
+            live[name][...] = cells

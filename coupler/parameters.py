@@ -69,6 +69,17 @@ def parameter(
     return Field(default, description=meaning, json_schema_extra=notes, **bounds)
 
 
+@dataclass(frozen=True)
+class _Restated:
+    default: Any
+    notes: dict[str, Any]
+
+
+def restated(default: Any, source: Source = SETTING, *, symbol: str = "") -> Any:
+    """In a subclass, give an inherited parameter another default. Unit, meaning and bounds stay."""
+    return _Restated(default, {"symbol": symbol, "kind": source.kind, "note": source.note})
+
+
 class BadKeyError(ValueError):
     """Raised by a validator to blame one key of the table that it checks."""
 
@@ -85,6 +96,17 @@ class Parameters(BaseModel):
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for name, value in list(vars(cls).items()):
+            if isinstance(value, _Restated):
+                parent: type[Parameters] = cls.__mro__[1]
+                field = parent.model_fields[name]
+                notes = {**_notes(parent, name), **value.notes}
+                anew = Field(value.default, description=field.description, json_schema_extra=notes)
+                anew.metadata = list(field.metadata)
+                setattr(cls, name, anew)
 
     @model_validator(mode="before")
     @classmethod
@@ -147,7 +169,7 @@ def _notes(table: type[Parameters], key: str) -> dict[str, Any]:
 def _nearest_key(key: str, table: type[Parameters]) -> str:
     """Someone who knows the paper may write its symbol in place of the name."""
     for name in table.model_fields:
-        if key and _notes(table, name)["symbol"].lower() == key.lower():
+        if key and key.lower() in _notes(table, name)["symbol"].lower().split(", "):
             return f"Did you mean '{name}'?"
     return suggest(key, table.model_fields)
 

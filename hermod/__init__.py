@@ -1,1 +1,1 @@
-"""."""
+"""HERMOD: the whole stock of Norwegian spring-spawning herring."""

@@ -20,7 +20,7 @@ def plankton(month: Array, peak: Array, peak_month: Array, duration: Array) -> A
 
 
 def feeding_level(food: Values, half_saturation: Values) -> Values:
-    """f = food / (half_saturation + food). Bogstad et al. (1997), eq. 5, 9 and 16."""
+    """F = food / (half_saturation + food). Bogstad et al. (1997), eq. 5, 9 and 16."""
     return food / (half_saturation + food)
 
 

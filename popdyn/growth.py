@@ -15,7 +15,7 @@ ONE_FISH = 1e-6
 
 
 def von_bertalanffy_increment(length: Array, largest: float, approach: float | Array) -> Array:
-    """dl = (L∞ - l) G in cm, and never below 0. Hagen and Schweder (2005), eq. 5.
+    """Dl = (L∞ - l) G in cm, and never below 0. Hagen and Schweder (2005), eq. 5.
 
     `approach` G is the share of the way to the `largest` length that is covered in the step.
     """
@@ -85,7 +85,13 @@ def grow_to_weight(
 
 @kernel
 def _move_up(
-    number: Array, biomass: Array, midpoints: Array, area: int, group: int, length: int, steps: float
+    number: Array,
+    biomass: Array,
+    midpoints: Array,
+    area: int,
+    group: int,
+    length: int,
+    steps: float,
 ) -> None:
     """Move the fish of one cell up by `steps` length groups on average."""
     top = len(midpoints) - 1

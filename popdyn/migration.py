@@ -53,3 +53,26 @@ def migrate(number: Array, biomass: Array, matrices: Array) -> None:
             for length in range(lengths):
                 number[area, group, length] = arrived_number[area, length]
                 biomass[area, group, length] = arrived_biomass[area, length]
+
+
+@kernel
+def mix_stages(number: Array, mature_share: Array, immature: Array, mature: Array) -> Array:
+    """The matrices [age, to, from] of fish of which a `mature_share` [area, age] moves otherwise.
+
+    `immature` is [age, to, from] and `mature` [to, from]. `mature_share` is set in place to what
+    it will be after the move.
+    """
+    areas, ages, _ = number.shape
+    matrices = np.empty((ages, areas, areas))
+    for age in range(ages):
+        arriving, arriving_mature = np.zeros(areas), np.zeros(areas)
+        for origin in range(areas):
+            fish, share = number[origin, age].sum(), mature_share[origin, age]
+            for to in range(areas):
+                as_mature = share * mature[to, origin]
+                matrices[age, to, origin] = as_mature + (1 - share) * immature[age, to, origin]
+                arriving[to] += fish * matrices[age, to, origin]
+                arriving_mature[to] += fish * as_mature
+        for to in range(areas):
+            mature_share[to, age] = arriving_mature[to] / arriving[to] if arriving[to] > 0 else 0.0
+    return matrices

@@ -29,14 +29,14 @@ def write_results(
     """Write each recorded output along `time`, and each summary column along `year`."""
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts(global_attributes(attributes))
-        _write_time(file, results.calendar)
+        write_time(file, results.calendar)
         used = {dim for output in results.variables.values() for dim in output.dims}
         for name, dimension in results.dimensions.items():
             if name in used:
                 write_dimension(file, name, dimension)
         for name, output in results.variables.items():
             variable = file.createVariable(name, "f8", ("time", *output.dims), fill_value=np.nan)
-            _describe(variable, output.unit, output.meaning)
+            describe_variable(variable, output.unit, output.meaning)
             variable.cell_methods = f"time: {output.over_step}"
             variable[...] = results[name]
         meaning = "Run year, numbered by the calendar year in which it ends"
@@ -44,7 +44,7 @@ def write_results(
         for name, column in summary.items():
             stored_as = f"{name}_yearly" if name in file.variables else name
             variable = file.createVariable(stored_as, "f8", ("year",), fill_value=np.nan)
-            _describe(variable, column.unit, column.meaning)
+            describe_variable(variable, column.unit, column.meaning)
             variable[...] = column.values
 
 
@@ -74,15 +74,16 @@ def write_dimension(file: netCDF4.Dataset, name: str, dimension: Dimension) -> N
         variable[:] = np.char.encode(labels, "utf-8").view("S1").reshape(len(labels), width)
     else:
         variable = file.createVariable(name, "i4" if labels.dtype.kind == "i" else "f8", (name,))
-        _describe(variable, dimension.unit, dimension.meaning)
+        describe_variable(variable, dimension.unit, dimension.meaning)
         variable[:] = labels
 
 
-def _describe(variable: Any, unit: str, meaning: str) -> None:
+def describe_variable(variable: Any, unit: str, meaning: str) -> None:
+    """Give a variable its CF unit and long name."""
     variable.setncatts({"units": cf_unit(unit), "long_name": meaning})
 
 
-def _write_time(file: netCDF4.Dataset, calendar: Calendar) -> None:
+def write_time(file: netCDF4.Dataset, calendar: Calendar) -> None:
     """A step is stamped with its last day, so that a stock stands at the date that it is for."""
     starts = [calendar.date(step) for step in range(calendar.steps + 1)]
     days = np.array([_day_number(start.year, start.month) for start in starts], dtype=np.float64)

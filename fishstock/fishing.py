@@ -1,0 +1,147 @@
+"""A fishery that takes a fixed mortality, or fleets that fill a quota."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from coupler import Array, Date, Input, Inputs, year_and_month
+from coupler.parameters import (
+    BadKeyError,
+    Month,
+    NonNegative,
+    Parameters,
+    Share,
+    YearMonth,
+    parameter,
+)
+from fishstock.stock import Stock
+from popdyn.arrays import ratio
+from popdyn.mortality import share_dying
+
+# No fleet finds the last fish: this is the most that a month's quota takes from one group.
+MOST_CAUGHT = 0.95
+
+
+class LengthSelection(Parameters):
+    """Selection by length: a line through points, and level beyond the first and the last."""
+
+    lengths: list[NonNegative] = parameter([0.0], "cm", "Lengths of the points", min_length=1)
+    selection: list[Share] = parameter([1.0], "1", "Selection at those lengths", min_length=1)
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if len(self.selection) != len(self.lengths):
+            raise BadKeyError(
+                "selection", f"needs {len(self.lengths)} values, one for each length."
+            )
+        if self.lengths != sorted(set(self.lengths)):
+            raise BadKeyError("lengths", "must rise from one to the next.")
+        return self
+
+    def at(self, midpoints: Array) -> Array:
+        """The selection of each length group."""
+        return np.interp(midpoints, self.lengths, self.selection)
+
+
+class Fleet(LengthSelection):
+    """One fleet's part in a quota."""
+
+    share: float = parameter(1.0, "1", "Its share of the quota", ge=0, le=1)
+    season: list[NonNegative] = parameter(
+        [], "1", "Relative catch in each month. Empty spreads it over the fishery's `months`"
+    )
+    overfishing: float = parameter(0.0, "1", "Unreported catch per tonne reported", ge=0, le=10)
+    discard_below: float = parameter(0.0, "cm", "Shorter fish die and go unreported", ge=0)
+
+    @model_validator(mode="after")
+    def _check_season(self) -> Self:
+        if self.season and (len(self.season) != 12 or not sum(self.season)):
+            raise BadKeyError("season", "needs 12 values, not all 0.")
+        return self
+
+
+class Fishing(LengthSelection):
+    """The fishery on one stock. It is the same in all areas."""
+
+    control: Literal["mortality", "quota"] = parameter("mortality", "", "What sets the catch")
+    mortality: float = parameter(0.0, "1/month", "F at full selection", ge=0, le=10)
+    months: list[Month] = parameter(list(range(1, 13)), "1", "The months of fishing")
+    opens: YearMonth = parameter("0001-01", "", "Nothing is caught before this month")
+    age_selection: list[NonNegative] = parameter(
+        [1.0], "1", "Selection from age 0 on. The last holds for older ages", min_length=1
+    )
+    first_quota: float = parameter(0.0, "kt", "Quota until the first is given", ge=0)
+    fleets: dict[str, Fleet] = parameter(
+        {}, "", "Fleets by name. With none, one fleet takes the quota with the selection above"
+    )
+
+    @model_validator(mode="after")
+    def _check_shares(self) -> Self:
+        shares = sum(fleet.share for fleet in self.fleets.values())
+        if self.fleets and abs(shares - 1) > 1e-6:
+            raise BadKeyError("fleets", f"their shares sum to {shares:g}, not 1.")
+        return self
+
+    def inputs(self, stock: str) -> dict[str, Input]:
+        """The quota, if the fishery has one."""
+        quota = Input((), "kt", f"Quota of {stock}", lagged=True, default=self.first_quota)
+        return {f"{stock}_quota": quota} if self.control == "quota" else {}
+
+
+class Fishery:
+    """Takes each month's catch from a stock. `fished` [group] is 0 for groups that it spares."""
+
+    def __init__(self, fishing: Fishing, stock: Stock, fished: Array | None = None) -> None:
+        self._fishing = fishing
+        self._stock = stock
+        self._opens = year_and_month(fishing.opens)
+        groups = stock.number.shape[1]
+        fished = np.ones(groups) if fished is None else fished
+        by_age = np.resize(stock.grid.at_each_age(fishing.age_selection), groups)
+        selection = (fished * by_age)[:, None] * fishing.at(stock.midpoints)
+        self._share = share_dying(fishing.mortality * selection)
+
+        fleets = list(fishing.fleets.values())
+        caught = np.array([fished[:, None] * fleet.at(stock.midpoints) for fleet in fleets])
+        if not fleets:
+            fleets, caught = [Fleet()], selection[None]
+        kept = np.array([stock.midpoints >= fleet.discard_below for fleet in fleets])
+        self._landed = caught * kept[:, None]
+        self._killed = caught * np.array([1 + fleet.overfishing for fleet in fleets])[:, None, None]
+        usual = [float(month in fishing.months) for month in range(1, 13)]
+        seasons = np.array([fleet.season or usual for fleet in fleets]).T
+        self._quota_shares = ratio(seasons, seasons.sum(axis=0)) * [fleet.share for fleet in fleets]
+
+    def fish(self, date: Date, inputs: Inputs) -> None:
+        """Take this month's catch."""
+        if (date.year, date.month) < self._opens:
+            return
+        if self._fishing.control == "quota":
+            self._fill(inputs[f"{self._stock.name}_quota"] * self._quota_shares[date.month - 1])
+        elif date.month in self._fishing.months:
+            self._stock.catch(self._share)
+
+    def _fill(self, targets: Array) -> None:
+        """Each fleet lands its target in kt, spread as selection times biomass.
+
+        Hagen and Schweder (2005), section 6.3. Where that would empty a group, the fleets turn to
+        the others that they select, until the targets are met or nothing more is to be had.
+        """
+        if not targets.any():
+            return
+        biomass = self._stock.biomass.sum(axis=0)
+        landable = self._landed * biomass
+        spared: Array | float = 1.0
+        for _ in range(50):
+            # The floor keeps the last traces of a stock from overflowing the effort.
+            effort = targets / np.maximum((landable * spared).sum(axis=(1, 2)), 1e-12)
+            killed = (effort[:, None, None] * self._killed).sum(axis=0)
+            before, spared = spared, MOST_CAUGHT / np.maximum(killed, MOST_CAUGHT)
+            if np.abs(spared - before).max() < 1e-9:
+                break
+        landed = (effort[:, None, None] * self._landed).sum(axis=0) * spared
+        self._stock.catch(landed)
+        unreported = killed * spared - landed
+        if unreported.any():
+            self._stock.kill("unreported", np.maximum(unreported, 0.0) / (1 - landed))

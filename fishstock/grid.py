@@ -1,0 +1,48 @@
+"""The age and length groups of a stock."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from coupler import Array, Dimension
+from coupler.parameters import Parameters, parameter, restated
+from fishstock.sources import APPENDIX_1
+
+
+class Grid(Parameters):
+    """Ages run from 0. The oldest age and the longest group hold all beyond them."""
+
+    oldest_age: int = parameter(10, "years", "The plus group", ge=3, le=60)
+    shortest: float = parameter(0.0, "cm", "Lower edge of the first length group", ge=0)
+    width: float = parameter(1.0, "cm", "Width of a length group", gt=0)
+    length_groups: int = parameter(50, "1", "Number of length groups", ge=2, le=2000)
+
+    @property
+    def ages(self) -> int:
+        """The number of age groups."""
+        return self.oldest_age + 1
+
+    @property
+    def midpoints(self) -> Array:
+        """The length of each group, in cm."""
+        return self.shortest + self.width * (np.arange(self.length_groups) + 0.5)
+
+    def at_each_age(self, values: Sequence[float]) -> Array:
+        """Values listed from age 0 on. The last holds for all older ages."""
+        return np.array([values[min(age, len(values) - 1)] for age in range(self.ages)])
+
+    def dimensions(self, stock: str) -> dict[str, Dimension]:
+        """The age and length axes of a stock."""
+        return {
+            f"{stock}_age": Dimension(range(self.ages), f"Age of {stock}", "years"),
+            f"{stock}_length": Dimension(self.midpoints.tolist(), f"Length of {stock}", "cm"),
+        }
+
+
+class HerringGrid(Grid):
+    """Both models of herring must have the same grid, since they hand fish to each other."""
+
+    oldest_age: int = restated(15, APPENDIX_1)
+    shortest: float = restated(4.0, APPENDIX_1)
+    width: float = restated(1.0, APPENDIX_1)
+    length_groups: int = restated(42, APPENDIX_1)

@@ -1,0 +1,112 @@
+"""Observed stocks: the one that a run starts from, and those that later replace its state."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from coupler import Array, Calendar, DataFile, Date, InputError, data_path
+from coupler.parameters import Parameters, assumed, parameter
+from coupler.tables import Table, read_table
+from fishstock.stock import Stock
+from popdyn.lengths import biomass_shares, length_shares
+
+_UNCERTAIN = assumed("the working-group tables that the paper starts from are not at hand")
+_COLUMNS = ("year", "month", "age", "number_millions", "length_cm", "weight_kg")
+
+
+class Start(Parameters):
+    """A table of observed stocks. An October age counts as that of the coming January."""
+
+    file: DataFile = parameter("", "", "Observed stocks, each on the first of its month")
+    updates: bool = parameter(True, "", "Whether later stocks in the file replace the state")
+    length_cv: float = parameter(
+        0.1, "1", "Spread of length around a row's mean", assumed("usual within an age"), ge=0, le=1
+    )
+    age_1_factor: float = parameter(1.0, "1", "Multiplies numbers at age 1", _UNCERTAIN, ge=0)
+    age_2_factor: float = parameter(1.0, "1", "Multiplies numbers at age 2", _UNCERTAIN, ge=0)
+    older_factor: float = parameter(1.0, "1", "Multiplies numbers at ages 3+", _UNCERTAIN, ge=0)
+    largest_biomass: float = parameter(
+        100_000.0, "kt", "A stock above this is taken for a mistake in units", gt=0
+    )
+
+
+class Cohort(NamedTuple):
+    """The fish of one age as [place, length]. Place 0 holds those whose area is not given."""
+
+    number: Array
+    biomass: Array
+
+    def mean_length(self, midpoints: Array) -> float:
+        """In cm, and 0 for no fish."""
+        return float((self.number * midpoints).sum() / (self.number.sum() or 1.0))
+
+    def placed(self, whereabouts: Array) -> tuple[Array, Array]:
+        """Number and biomass as [area, length], with the unplaced fish shared out."""
+        number, biomass = (cells[1:] + whereabouts[:, None] * cells[0] for cells in self)
+        return number, biomass
+
+
+class ObservedStocks:
+    """The stocks of a start table, on the model's grid."""
+
+    def __init__(self, start: Start, stock: Stock, calendar: Calendar) -> None:
+        table = read_table(data_path(start.file), _COLUMNS)
+        self._stocks = _read_stocks(table, start, stock)
+        first = (calendar.start_year, calendar.start_month)
+        if first not in self._stocks:
+            held = ", ".join(f"{year}-{month:02d}" for year, month in sorted(self._stocks))
+            raise InputError(
+                f"{table.path}: there is no {stock.name} stock for {calendar.date(0)}, when the "
+                f"run starts. The file has: {held or 'none'}."
+            )
+        if not start.updates:
+            self._stocks = {first: self._stocks[first]}
+
+    def at(self, date: Date) -> dict[int, Cohort]:
+        """The ages observed on the first of this month; usually none."""
+        return self._stocks.get((date.year, date.month), {})
+
+
+def _read_stocks(
+    table: Table, start: Start, stock: Stock
+) -> dict[tuple[int, int], dict[int, Cohort]]:
+    shape = (len(stock.number) + 1, len(stock.midpoints))
+    stocks: dict[tuple[int, int], dict[int, Cohort]] = defaultdict(dict)
+    biomass: dict[tuple[int, int], float] = defaultdict(float)
+    factors = (start.age_1_factor, start.age_1_factor, start.age_2_factor, start.older_factor)
+    for row, (year, month, age, place, number, length, weight) in enumerate(_rows(table, stock)):
+        number *= factors[min(age + (month > 6), 3)]
+        biomass[year, month] += number * weight
+        if biomass[year, month] > start.largest_biomass:
+            raise table.error(
+                row,
+                "number_millions",
+                f"with this row the {stock.name} stock passes {start.largest_biomass:g} kt. "
+                "Numbers are in millions and weights in kg. "
+                "If it is meant, raise `start.largest_biomass`.",
+            )
+        cohort = stocks[year, month].setdefault(
+            min(age, stock.ages - 1), Cohort(np.zeros(shape), np.zeros(shape))
+        )
+        shares = length_shares(stock.midpoints, length, start.length_cv * length)
+        cohort.number[place] += number * shares
+        cohort.biomass[place] += number * weight * biomass_shares(stock.midpoints, shares)
+    return dict(stocks)
+
+
+def _rows(table: Table, stock: Stock) -> Iterator[tuple[int, int, int, int, float, float, float]]:
+    placed = "area" in table.columns
+    table.require_unique("year", "month", "age", "length_cm", *(["area"] if placed else []))
+    longest = 1.5 * float(stock.midpoints[-1])
+    return zip(
+        table.integers("year"),
+        table.integers("month", 1, 12),
+        table.integers("age", 0, 100),
+        table.integers("area", 1, len(stock.number)) if placed else [0] * len(table),
+        table.numbers("number_millions").tolist(),
+        table.numbers("length_cm", 0.1, longest).tolist(),
+        table.numbers("weight_kg", 1e-9).tolist(),
+        strict=True,
+    )

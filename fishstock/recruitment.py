@@ -1,0 +1,168 @@
+"""From a spawning stock to the recruits that enter the model."""
+
+import math
+from itertools import accumulate, takewhile
+from typing import Literal
+
+import numpy as np
+
+from coupler import Array, Context, Date, Dimension
+from coupler.parameters import Month, Parameters, assumed, parameter
+from fishstock.sources import APPENDIX_1, APPENDIX_2, UNPUBLISHED, scenario_c
+from fishstock.stock import Stock
+from popdyn import recruitment as laws
+from popdyn.growth import weight_at_length
+from popdyn.lengths import biomass_shares, length_shares
+
+Curve = Literal["beverton-holt", "ricker", "shepherd", "hockey-stick", "constant", "depensatory"]
+StrongYears = Literal["none", "cycle", "random"]
+
+# Random strong years are drawn from this long before the run, so that its start is not special.
+_LEAD_YEARS = 50
+
+
+class Recruitment(Parameters):
+    """The stock-recruitment curve, what else moves a year class, and the size of recruits."""
+
+    law: Curve = parameter("beverton-holt", "", "The curve")
+    maximum: float = parameter(0.0, "millions", "Most recruits in a normal year", ge=0)
+    half_saturation: float = parameter(1.0, "kt", "Spawners that give half the maximum", gt=0)
+    shape: float = parameter(1.0, "1", "Shepherd: above 1 gives a dome", gt=0, le=10)
+    steepness: float = parameter(
+        0.0005, "1/kt", "Depensatory: how sharply it rises", APPENDIX_2, symbol="H16", gt=0
+    )
+    inflection: float = parameter(
+        2500.0, "kt", "Depensatory: where it rises fastest", APPENDIX_2, symbol="H17", ge=0
+    )
+    by_area: bool = parameter(False, "", "Whether the curve applies in each spawning area")
+
+    strong_years: StrongYears = parameter("none", "", "When `strong_maximum` applies")
+    strong_maximum: float = parameter(0.0, "millions", "Most recruits in a strong year", ge=0)
+    cycle_start: int = parameter(1991, "1", "Cycle: a first strong year class", APPENDIX_1)
+    cycle_period: int = parameter(8, "years", "Cycle: its length", APPENDIX_1, ge=1)
+    cycle_strong: int = parameter(2, "years", "Cycle: strong years in a row", APPENDIX_1, ge=0)
+    strong_chance: float = parameter(
+        0.1,
+        "1/year",
+        "Random: strong years per year. Stocks with one value share their years",
+        scenario_c("section 3.3"),
+        symbol="p",
+        gt=0,
+        le=0.5,
+    )
+    noise: float = parameter(0.0, "1", "Standard deviation of log recruits", ge=0, le=3)
+    temperature_effect: float = parameter(
+        0.0, "1/degC", "Rise in log recruits per degree of anomaly at spawning", ge=-5, le=5
+    )
+    cannibalism: float = parameter(0.0, "1/kt", "Fry mortality per kt of immature fish", ge=0)
+    cannibalism_above: float = parameter(0.0, "kt", "Immature stock that eats no fry", ge=0)
+
+    month: Month = parameter(6, "1", "Month on whose first day recruits enter", APPENDIX_1)
+    age: int = parameter(0, "years", "Their age", APPENDIX_1, ge=0, le=3)
+    length: float = parameter(5.0, "cm", "Their mean length", UNPUBLISHED, gt=0)
+    condition: float = parameter(0.7, "g/cm3/100", "Their Fulton's condition", UNPUBLISHED, gt=0)
+    earlier_spawners: float = parameter(
+        0.0,
+        "kt",
+        "Spawning stock of the years before the run",
+        assumed("needed only when recruits were spawned before the start"),
+        ge=0,
+    )
+
+
+def nursery_dimension(parameters: Recruitment) -> Dimension:
+    """The first axis of `Nursery.spawned`."""
+    return Dimension(range(parameters.age + 1), "Year of spawning, modulo the length of this axis")
+
+
+class Nursery:
+    """Holds the year classes that are spawned but have not yet entered the stock.
+
+    `spawned` [year, area] is the state: the recruits to come, in a ring of years.
+    """
+
+    def __init__(
+        self, parameters: Recruitment, stock: Stock, context: Context, born: Array
+    ) -> None:
+        self._parameters = parameters
+        self._stock = stock
+        self._context = context
+        self._strong_years = _strong_years(parameters, context)
+        self._number_shares = length_shares(stock.midpoints, parameters.length)
+        weight = weight_at_length(np.array(parameters.length), parameters.condition)
+        self._biomass_shares = weight * biomass_shares(stock.midpoints, self._number_shares)
+        self.spawned = np.zeros((parameters.age + 1, len(born)))
+        if parameters.earlier_spawners:
+            first = context.calendar.start_year
+            for year in range(first - parameters.age, first + 1):
+                self.spawn(year, parameters.earlier_spawners * born)
+
+    def year_class(self, year: int) -> Array:
+        """A view of the recruits to come from one year's spawning, by area."""
+        recruits: Array = self.spawned[year % len(self.spawned)]
+        return recruits
+
+    def spawn(
+        self, year: int, spawners: Array, immature: float = 0.0, anomaly: float = 0.0
+    ) -> None:
+        """Fix a year class from the `spawners` in each area and the `immature` stock, in kt."""
+        settings, total = self._parameters, float(spawners.sum())
+        maximum = settings.strong_maximum if year in self._strong_years else settings.maximum
+        if settings.by_area:
+            recruits = _curve(settings, spawners, maximum)
+        else:
+            recruits = _curve(settings, np.array(total), maximum) * spawners / (total or 1.0)
+        luck = settings.temperature_effect * anomaly
+        if settings.noise:
+            random = self._context.random(f"{self._stock.name} recruitment", year)
+            luck += settings.noise * random.standard_normal()
+        survival = laws.fry_survival(immature, settings.cannibalism_above, settings.cannibalism)
+        self.year_class(year)[:] = recruits * math.exp(luck) * survival
+
+    def release(self, date: Date, whereabouts: Array, classes: int = 1) -> None:
+        """In the month of recruitment, add the year class to the stock.
+
+        Larvae enter where they were spawned, and older recruits where `whereabouts`
+        [month, age, area] has their cohort.
+        """
+        age = self._parameters.age
+        if date.month == self._parameters.month:
+            recruits = self.year_class(date.year - age)
+            placed = recruits.sum() * whereabouts[date.month - 1, age] if age else recruits
+            number = placed[:, None] * self._number_shares
+            self._stock.recruit(age, number, placed[:, None] * self._biomass_shares, classes)
+            recruits[:] = 0.0
+
+
+def _curve(settings: Recruitment, spawners: Array, maximum: float) -> Array:
+    match settings.law:
+        case "beverton-holt":
+            return laws.beverton_holt(spawners, maximum, settings.half_saturation)
+        case "ricker":
+            return laws.ricker(spawners, maximum, settings.half_saturation)
+        case "shepherd":
+            return laws.shepherd(spawners, maximum, settings.half_saturation, settings.shape)
+        case "hockey-stick":
+            return laws.hockey_stick(spawners, maximum, settings.half_saturation)
+        case "constant":
+            return np.where(spawners > 0, maximum, 0.0)
+        case "depensatory":
+            return laws.depensatory(spawners, maximum, settings.steepness, settings.inflection)
+
+
+def _strong_years(settings: Recruitment, context: Context) -> set[int]:
+    first = context.calendar.start_year - _LEAD_YEARS
+    last = context.calendar.start_year + context.calendar.years
+    match settings.strong_years:
+        case "none":
+            return set()
+        case "cycle":
+            return {
+                year
+                for year in range(first, last + 1)
+                if (year - settings.cycle_start) % settings.cycle_period < settings.cycle_strong
+            }
+        case "random":
+            random = context.random("strong years")
+            waits = laws.waits_between_strong_years(settings.strong_chance, random)
+            return set(takewhile(lambda year: year <= last, accumulate(waits, initial=first)))

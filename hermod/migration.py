@@ -1,0 +1,80 @@
+"""The six life stages of herring and their migrations, built from the paper's words."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from coupler import Array, DataFile
+from coupler.parameters import Parameters, parameter
+from fishstock.migration_table import with_table
+from fishstock.sources import UNPUBLISHED
+from popdyn.migration import relocation
+
+AREAS = 9
+BARENTS_AREAS = 7
+LOFOTEN, COAST, NORWEGIAN_SEA = np.eye(AREAS)[[0, 7, 8]]
+
+# An immature herring's stage is its age, up to "coastal". All mature herring are adults.
+STAGES = ("larva", "yearling", "juvenile", "emigrant", "coastal", "adult")
+
+
+def _share(default: float, meaning: str) -> Any:
+    return parameter(default, "1", meaning, UNPUBLISHED, ge=0, le=1)
+
+
+class HerringMigration(Parameters):
+    """Areas 1-7 are MULTSPEC's, 8 is the coast south of them and 9 the Norwegian Sea."""
+
+    pattern: Literal["1990s", "1950s"] = parameter(
+        "1990s", "", "Adults winter in area 1, or in the Norwegian Sea as in the 1950s"
+    )
+    drift: float = _share(0.5, "Share of the larvae that drifts on each month")
+    barents: float = _share(0.9, "Share of the young that grows up in the Barents Sea")
+    east: float = _share(0.3, "Of those, the share in area 5")
+    north: float = _share(0.1, "Of the rest, the share in area 6")
+    finnmark: float = _share(0.5, "Of the rest, the share in area 3")
+    troms: float = _share(0.4, "Of the rest, the share in area 2; what is left is in area 4")
+    mobility: float = _share(0.3, "Share of ages 1 and 2 that changes area each month")
+    westward: float = _share(0.3, "Share of age 2 that heads for the south-west of the nursery")
+    emigration: float = _share(0.3, "Share of age 3 that leaves each month from April on")
+    coastal_north: float = _share(0.1, "Share of the coastal immatures that heads for area 1")
+    wintering: float = _share(0.9, "Share of the adults that winters in area 1, October-January")
+    spawning_north: float = _share(0.2, "Share of the adults in area 1 in February-March")
+    file: DataFile = parameter("", "", "A table of moves that replace those built from the above")
+
+    @property
+    def spawning_grounds(self) -> Array:
+        """The share of the spawners in each area: the coast from Karmøy to Vestfjorden."""
+        grounds: Array = self.spawning_north * LOFOTEN + (1 - self.spawning_north) * COAST
+        return grounds
+
+    def matrices(self) -> Array:
+        """The shares that move, as [month, stage, to, from]."""
+        nursery, west = self._nursery(self.east), self._nursery(0.0)
+        coast = self.coastal_north * LOFOTEN + (1 - self.coastal_north) * COAST
+        # Young herring that stayed in the fjords do not join those in the Barents Sea later.
+        roaming = self.mobility * (1 - COAST)
+        older = relocation((1 - self.westward) * nursery + self.westward * west, roaming)
+        matrices = np.empty((12, len(STAGES), AREAS, AREAS))
+        matrices[:, 0] = relocation(self.barents * nursery + (1 - self.barents) * COAST, self.drift)
+        matrices[:, 1] = relocation(nursery, roaming)
+        matrices[:, 2] = older
+        matrices[:3, 3] = older
+        matrices[3:, 3] = relocation(coast, self.emigration)
+        matrices[:, 4] = relocation(coast, 1.0)
+        matrices[:, 5] = [relocation(self._adult_grounds(month), 1.0) for month in range(1, 13)]
+        return with_table(matrices, self.file, STAGES)
+
+    def _nursery(self, east: float) -> Array:
+        north = (1 - east) * self.north
+        finnmark = (1 - east - north) * self.finnmark
+        west = max(1 - east - north - finnmark, 0.0)
+        troms = west * self.troms
+        return np.array([0, troms, finnmark, west - troms, east, north, 0, 0, 0])
+
+    def _adult_grounds(self, month: int) -> Array:
+        if month in (2, 3):
+            return self.spawning_grounds
+        wintering = self.wintering if self.pattern == "1990s" and not 4 <= month <= 9 else 0.0
+        grounds: Array = wintering * LOFOTEN + (1 - wintering) * NORWEGIAN_SEA
+        return grounds

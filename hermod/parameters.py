@@ -1,0 +1,81 @@
+"""The `[hermod]` table of a run file. The defaults are the 1997 paper's."""
+
+from typing import Literal
+
+from coupler import DataFile
+from coupler.parameters import Month, NonNegative, Parameters, Share, observed, parameter, restated
+from fishstock.fishing import Fishing
+from fishstock.grid import HerringGrid
+from fishstock.maturity import HerringMaturity
+from fishstock.observed import Start
+from fishstock.recruitment import Curve, Recruitment, StrongYears
+from fishstock.seasonal_growth import HerringSeasonalGrowth, SeasonalGrowth
+from fishstock.sources import APPENDIX_1, APPENDIX_2, HERRING_CONDITION, UNPUBLISHED
+from fishstock.survey import Survey
+from hermod.migration import HerringMigration
+
+
+class HerringStart(Start):
+    """Numbers and weights at age from the assessments."""
+
+    file: DataFile = restated("bundled:data/barents/herring_stock.csv", observed("IMR and WGWIDE"))
+    length_cv: float = restated(0.05, UNPUBLISHED)
+
+
+class HerringRecruitment(Recruitment):
+    """Eq. 14, with two strong years in every eight."""
+
+    law: Curve = restated("depensatory")
+    maximum: float = restated(8000.0, APPENDIX_2, symbol="H15")
+    strong_maximum: float = restated(100_000.0, APPENDIX_2)
+    strong_years: StrongYears = restated("cycle")
+    length: float = restated(5.0, UNPUBLISHED)
+    condition: float = restated(0.6, UNPUBLISHED)
+
+
+class HerringFishing(Fishing):
+    """F is 0.15 a year in four months, and rises from 25 cm to its full value at 35 cm."""
+
+    mortality: float = restated(0.15 / 4, APPENDIX_1)
+    months: list[Month] = restated([9, 10, 2, 3], APPENDIX_1)
+    lengths: list[NonNegative] = restated([25.0, 35.0], APPENDIX_1)
+    selection: list[Share] = restated([0.0, 1.0], APPENDIX_1)
+
+
+class LinearGrowth(Parameters):
+    """Eq. 12, dl/dt = intercept - slope l, with weight as the cube of length."""
+
+    slope: float = parameter(
+        0.39, "1/year", "Fall in growth per cm", APPENDIX_2, symbol="H18", gt=0
+    )
+    intercept: float = parameter(14.31, "cm/year", "Growth at 0 cm", APPENDIX_2, symbol="H19", gt=0)
+    condition: float = parameter(0.78, "g/cm3/100", "Fulton's condition", HERRING_CONDITION, gt=0)
+
+    def as_seasonal(self) -> SeasonalGrowth:
+        """The same law: a steady approach to intercept / slope."""
+        largest = self.intercept / self.slope
+        return SeasonalGrowth(largest=largest, rate=self.slope, condition=self.condition)
+
+
+class HerringModelParameters(Parameters):
+    """Growth and mortality here hold outside areas 1-7, and inside them too when run alone."""
+
+    grid: HerringGrid = HerringGrid()
+    natural_mortality: float = parameter(
+        0.23, "1/year", "Mortality at all ages", APPENDIX_1, ge=0, le=100
+    )
+    excess_mortality: list[NonNegative] = parameter(
+        [0.0], "1/year", "Added to that, from age 0 on. The last holds for older ages", min_length=1
+    )
+    spawning_mortality: float = parameter(0.0, "1", "Share of the spawners that dies", ge=0, le=1)
+    growth_law: Literal["linear", "seasonal"] = parameter(
+        "linear", "", "Whether `growth` or `seasonal_growth` applies"
+    )
+    start: HerringStart = HerringStart()
+    migration: HerringMigration = HerringMigration()
+    maturity: HerringMaturity = HerringMaturity()
+    recruitment: HerringRecruitment = HerringRecruitment()
+    growth: LinearGrowth = LinearGrowth()
+    seasonal_growth: HerringSeasonalGrowth = HerringSeasonalGrowth()
+    fishing: HerringFishing = HerringFishing()
+    survey: Survey = Survey()

@@ -1,0 +1,1 @@
+"""Barents Sea capelin."""

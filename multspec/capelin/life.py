@@ -1,0 +1,137 @@
+"""The capelin's year: mature in October, spawn and die on 1 April."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from coupler import Array, Context, Date, Inputs
+from fishstock.fishing import Fishery
+from fishstock.observed import ObservedStocks
+from fishstock.recruitment import Nursery
+from fishstock.seasonal_growth import SeasonalGrower
+from fishstock.stock import Stock
+from multspec.capelin.parameters import CapelinParameters
+from multspec.fish import Fish
+from multspec.growth import FeedingGrower
+from multspec.sea import AREAS
+from popdyn.migration import follow_cohort
+from popdyn.mortality import share_dying
+from popdyn.recruitment import after_larval_predation
+
+CLASSES = ("immature female", "immature male", "mature female", "mature male")
+SEXES = 2
+IMMATURE, MATURE = slice(0, SEXES), slice(SEXES, None)
+MATURING_MONTH, SPAWNING_MONTH, HATCHING_MONTH = 10, 4, 6
+
+
+class Capelin(Fish):
+    """Capelin in four classes. Fish enter immature, half of each sex."""
+
+    def __init__(
+        self, parameters: CapelinParameters, causes: Sequence[str], context: Context
+    ) -> None:
+        super().__init__("capelin", parameters, causes, len(CLASSES))
+        stock = self.stock
+        self._parameters = parameters
+        self._context = context
+        self._is_mature = np.repeat([0.0, 1.0], SEXES * stock.ages)
+        self._matrices = np.repeat(parameters.migration.matrices(), SEXES * stock.ages, axis=1)
+        born = parameters.migration.spawning_grounds
+        self._whereabouts = follow_cohort(self._matrices[:, : stock.ages], born, HATCHING_MONTH)
+        self._observed = ObservedStocks(parameters.start, stock, context.calendar)
+        self.nursery = Nursery(parameters.recruitment, stock, context, born)
+        self._fishery = Fishery(parameters.fishing, stock, self._is_mature)
+        sexes = (parameters.female_maturity, parameters.male_maturity)
+        self._ogives = np.array([[maturity.at(stock.midpoints)] for maturity in sexes])
+        self._larval_mortality = np.array(parameters.herring_effect.larval_mortality)
+        males = parameters.growth.model_copy(update=parameters.male_growth.model_dump())
+        self._feeding = FeedingGrower([parameters.growth, males] * 2, stock)
+        mature = self._ogives.mean(axis=(0, 1))
+        self._seasonal = SeasonalGrower(parameters.seasonal_growth, stock, mature, SPAWNING_MONTH)
+        self._spawners = 0.0
+
+    def begin_month(self, date: Date, inputs: Inputs, anomaly: float, herring: Stock) -> None:
+        """The events of the month's first day, then migration and fishing."""
+        stock = self.stock
+        stock.open_books()
+        if date.month == 1:
+            stock.grow_older()
+        observed = self._observed.at(date)
+        for age, cohort in observed.items():
+            stock.replace(age, *cohort.placed(self._whereabouts[date.month - 1, age]), SEXES)
+        if date.month == MATURING_MONTH:
+            self._mature(range(self._parameters.youngest_maturing, stock.ages))
+        elif date.month > MATURING_MONTH or date.month <= SPAWNING_MONTH:
+            youngest = self._parameters.youngest_maturing + (date.month <= SPAWNING_MONTH)
+            self._mature([age for age in observed if age >= youngest])
+        if date.month == SPAWNING_MONTH:
+            self._spawn(date.year, anomaly)
+        self._thin_year_class(date, herring)
+        self.nursery.release(date, self._whereabouts, SEXES)
+        stock.migrate(self._matrices[date.month - 1])
+        self._fishery.fish(date, inputs)
+
+    def lose_larvae(self, date: Date, herring: Stock) -> None:
+        """Eq. 8: M = Σ larval_mortality[age] N_herring[age], on age 0 in each area."""
+        if (
+            self._parameters.herring_effect.law == "larval-mortality"
+            and date.month > SPAWNING_MONTH
+        ):
+            young = herring.number[:, : len(self._larval_mortality)].sum(axis=2)
+            dying = np.zeros((AREAS, self.stock.ages))
+            dying[:, 0] = share_dying((young * self._larval_mortality).sum(axis=1))
+            self.stock.die("herring", dying)
+
+    def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
+        """Grow for a month, at the feeding level and temperature of each area."""
+        if self._parameters.growth_law == "feeding":
+            self._feeding.grow(feeding_level[:, None, None], temperature)
+        else:
+            self._seasonal.grow(month)
+
+    def outputs(self, date: Date) -> dict[str, Array | float]:
+        """The stock at the month's end, its books, and what was seen of it."""
+        outputs = self.stock.outputs()
+        biomass = self.stock.by_class()[1]
+        outputs["capelin_immature_biomass"] = biomass[:, IMMATURE].sum()
+        if date.month == SPAWNING_MONTH:
+            outputs["capelin_spawning_biomass"] = self._spawners
+        survey = self._parameters.survey
+        if date.month == survey.month:
+            old_enough = biomass[:, IMMATURE, self._parameters.youngest_maturing :]
+            maturing = np.array((old_enough * self._ogives).sum() + biomass[:, MATURE].sum())
+            seen = survey.observe(maturing, self._context, "capelin survey", date.year)
+            outputs["capelin_survey_biomass"] = seen
+        return outputs
+
+    def _mature(self, ages: Sequence[int]) -> None:
+        """Eq. 3: a share of each length group leaves for the mature class."""
+        for age in ages:
+            for cells in self.stock.by_class():
+                maturing = cells[:, IMMATURE, age] * self._ogives[:, 0]
+                cells[:, IMMATURE, age] -= maturing
+                cells[:, MATURE, age] += maturing
+
+    def _spawn(self, year: int, anomaly: float) -> None:
+        stock = self.stock
+        biomass = stock.by_class()[1]
+        spawners = biomass[:, MATURE].sum(axis=(1, 2, 3))
+        self._spawners = float(spawners.sum())
+        self.nursery.spawn(year, spawners, float(biomass[:, IMMATURE].sum()), anomaly)
+        dying = self._parameters.spawning_mortality * self._is_mature
+        stock.kill("spawning", np.outer(dying, np.ones_like(stock.midpoints)))
+        for cells in stock.by_class():
+            cells[:, IMMATURE] += cells[:, MATURE]
+            cells[:, MATURE] = 0.0
+
+    def _thin_year_class(self, date: Date, herring: Stock) -> None:
+        """Scenario C's eq. 3, on the year class that was spawned this spring."""
+        effect = self._parameters.herring_effect
+        if effect.law == "ramp" and date.month == effect.month:
+            year_class = self.nursery.year_class(date.year)
+            if recruits := float(year_class.sum()):
+                young_herring = float(herring.biomass[1:].sum())
+                left = after_larval_predation(
+                    recruits, young_herring, effect.harmless, effect.worst, effect.floor
+                )
+                year_class *= left / recruits

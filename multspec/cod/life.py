@@ -1,0 +1,94 @@
+"""The cod's year: spawn off Lofoten on 1 April, and feed in the Barents Sea."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from coupler import Array, Context, Date, Inputs
+from fishstock.fishing import Fishery
+from fishstock.observed import ObservedStocks
+from fishstock.recruitment import Nursery
+from fishstock.seasonal_growth import SeasonalGrower
+from fishstock.stock import Stock
+from multspec.cod.growth import DensityGrower
+from multspec.cod.migration import LOFOTEN
+from multspec.cod.parameters import CodParameters
+from multspec.fish import Fish
+from multspec.growth import FeedingGrower
+from popdyn.arrays import ratio
+from popdyn.migration import follow_cohort
+
+SPAWNING_MONTH, HATCHING_MONTH = 4, 6
+
+
+class Cod(Fish):
+    """Cod. `mature_share` [age] is as at the last spawning, for the survey to report."""
+
+    def __init__(self, parameters: CodParameters, causes: Sequence[str], context: Context) -> None:
+        super().__init__("cod", parameters, causes)
+        stock = self.stock
+        self._parameters = parameters
+        self._context = context
+        self._matrices = parameters.migration.matrices(parameters.grid)
+        self._whereabouts = follow_cohort(self._matrices, LOFOTEN, HATCHING_MONTH)
+        self._observed = ObservedStocks(parameters.start, stock, context.calendar)
+        self.nursery = Nursery(parameters.recruitment, stock, context, LOFOTEN)
+        self._fishery = Fishery(parameters.fishing, stock)
+        self._ogive = parameters.maturity.at(stock.midpoints)
+        self._feeding = FeedingGrower([parameters.growth], stock)
+        self._seasonal = SeasonalGrower(
+            parameters.seasonal_growth, stock, self._ogive, SPAWNING_MONTH
+        )
+        self._density = DensityGrower(parameters.density_growth, stock)
+        self.mature_share = parameters.grid.at_each_age(parameters.migration.spawning)
+        self._spawners = 0.0
+
+    def begin_month(self, date: Date, inputs: Inputs, anomaly: float) -> None:
+        """The events of the month's first day, then migration and fishing."""
+        stock = self.stock
+        stock.open_books()
+        if date.month == 1:
+            stock.grow_older()
+        for age, cohort in self._observed.at(date).items():
+            stock.replace(age, *cohort.placed(self._whereabouts[date.month - 1, age]))
+        if date.month == SPAWNING_MONTH:
+            self._spawn(date.year, anomaly)
+        self.nursery.release(date, self._whereabouts)
+        stock.migrate(self._matrices[date.month - 1])
+        self._fishery.fish(date, inputs)
+
+    def grow(
+        self, month: int, feeding_level: Array, temperature: Array, capelin: Stock, herring: Stock
+    ) -> None:
+        """Grow for a month by the chosen law. `feeding_level` is [area, age, length]."""
+        match self._parameters.growth_law:
+            case "feeding":
+                self._feeding.grow(feeding_level, temperature)
+            case "seasonal":
+                self._seasonal.grow(month)
+            case "density":
+                self._seasonal.grow(month, self._density.monthly_approach(capelin, herring))
+
+    def outputs(self, date: Date) -> dict[str, Array | float]:
+        """The stock at the month's end, its books, and what was seen of it."""
+        outputs = self.stock.outputs()
+        if date.month == SPAWNING_MONTH:
+            outputs["cod_spawning_biomass"] = self._spawners
+        survey = self._parameters.survey
+        outputs.update(survey.at_age(self.stock, self.mature_share, self._context, date))
+        return outputs
+
+    def _spawn(self, year: int, anomaly: float) -> None:
+        stock, by_area = self.stock, self._parameters.maturity.law == "area"
+        mature = LOFOTEN[:, None, None] if by_area else self._ogive
+        self._spawners = float((stock.biomass * mature).sum())
+        immature = float(stock.biomass.sum()) - self._spawners
+        self.mature_share[:] = ratio(
+            (stock.number * mature).sum(axis=(0, 2)), stock.number.sum(axis=(0, 2))
+        )
+        self.nursery.spawn(year, self._spawners * LOFOTEN, immature, anomaly)
+        dying = np.full(stock.ages, self._parameters.spawning_mortality)
+        if by_area:
+            stock.die("spawning", np.outer(LOFOTEN, dying))
+        else:
+            stock.kill("spawning", np.outer(dying, self._ogive))

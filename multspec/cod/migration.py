@@ -1,0 +1,71 @@
+"""Cod migration, built from the paper's words."""
+
+from typing import Any
+
+import numpy as np
+
+from coupler import Array, DataFile
+from coupler.parameters import Parameters, Share, observed, parameter
+from fishstock.grid import Grid
+from fishstock.migration_table import with_table
+from fishstock.sources import UNPUBLISHED
+from multspec.sea import AREAS
+from popdyn.migration import relocation
+
+LOFOTEN = np.eye(AREAS)[0]
+_SUMMER_MONTHS = range(4, 10)
+_SPAWNING_RUN = (1, 2, 3)
+_OLD = 8
+
+
+def _share(default: float, meaning: str) -> Any:
+    return parameter(default, "1", meaning, UNPUBLISHED, ge=0, le=1)
+
+
+class CodMigration(Parameters):
+    """North and east in April-September, back south in October-March, and west with age."""
+
+    mobility: float = _share(0.4, "Share of the fish that sets out each month")
+    drift: float = _share(0.5, "The same at age 0, as larvae drift from Lofoten")
+    summer_north: float = _share(0.4, "Share that heads for areas 6 and 7 in April-September")
+    winter_north: float = _share(0.2, "Share that heads for area 6 in October-March")
+    svalbard: float = _share(0.7, "Of the northern fish in summer, the share for area 6")
+    young_east: float = _share(0.5, "Of the rest, the share for area 5 at ages 0-1")
+    old_east: float = _share(0.1, "The same from age 8 on, with a straight line between")
+    coast: float = _share(0.6, "Of what is left, the share for area 3; others go to 2 and 4")
+    troms: float = _share(0.3, "Of those others, the share for area 2 in October-March")
+    spawning: list[Share] = parameter(
+        [0.0] * 6 + [0.35, 0.65, 1.0],
+        "1",
+        "Share that goes to spawn in area 1, from age 0 on. The last holds for older ages",
+        observed("AFWG, maturity at ages 6 and 7 in 1993-1994; the rest is the paper's"),
+        min_length=1,
+    )
+    file: DataFile = parameter("", "", "A table of moves that replace those built from the above")
+
+    def matrices(self, grid: Grid) -> Array:
+        """The shares that move, as [month, age, to, from]. A stage in a table is an age."""
+        matrices = np.empty((12, grid.ages, AREAS, AREAS))
+        for age, spawning in enumerate(grid.at_each_age(self.spawning)):
+            mobility = self.mobility if age else self.drift
+            summer, winter = self._grounds(age, summer=True), self._grounds(age, summer=False)
+            matrices[:, age] = relocation(winter, mobility)
+            matrices[np.array(_SUMMER_MONTHS) - 1, age] = relocation(summer, mobility)
+            if spawning:
+                run = spawning * LOFOTEN + (1 - spawning) * winter
+                for month in _SPAWNING_RUN:
+                    # All move in the last month, so that exactly the spawners are in area 1.
+                    moving = 1.0 if month == _SPAWNING_RUN[-1] else mobility
+                    matrices[month - 1, age] = relocation(run, moving)
+        return with_table(matrices, self.file, [str(age) for age in range(grid.ages)])
+
+    def _grounds(self, age: int, *, summer: bool) -> Array:
+        north = self.summer_north if summer else self.winter_north
+        svalbard = north * self.svalbard if summer else north
+        grown = min(max(age - 1, 0) / (_OLD - 1), 1.0)
+        east = (1 - north) * (self.young_east + grown * (self.old_east - self.young_east))
+        coast = (1 - north - east) * self.coast
+        west = 1 - north - east - coast
+        troms = 0.0 if summer else west * self.troms
+        shares = np.array([0, troms, coast, west - troms, east, svalbard, north - svalbard])
+        return np.maximum(shares, 0.0)
