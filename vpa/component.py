@@ -79,6 +79,7 @@ class Assessment(Component[AssessmentParameters]):
         if group.has_estimate and not failed:
             outputs[f"{name}_estimated_number"] = group.survivors
             outputs[f"{name}_estimated_f"] = group.f[-1]
+            outputs[f"{name}_estimated_f_of_mean_ages"] = group.f[-1, group.reference_ages]
         if group.own.rule != "none":
             group.quota, by_rule = stock_quota(group, year + 1)
             outputs[f"{name}_quota"] = group.quota

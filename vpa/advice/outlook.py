@@ -8,6 +8,7 @@ import numpy as np
 from popdyn.arrays import Array
 
 HIGHEST_F = 5.0
+_RECRUIT_YEARS = 10
 _GRID = np.linspace(0.0, 1.0, 65)
 
 
@@ -54,7 +55,8 @@ class Outlook:
 
     def spawning_biomass(self, f: float = 0.0) -> float:
         """At spawning time. Mean F matters only if some fishing comes before it."""
-        return float(self.spawning_weight(f) @ self.number)
+        weight = self.spawning_weight(f)
+        return float(weight @ np.where(weight == 0, 0.0, self.number))
 
     def next_year(self, f: float) -> "Outlook":
         """The outlook one year on, after fishing at mean F."""
@@ -124,7 +126,7 @@ def recent_selection(f: Array, reference_ages: slice, years: int) -> Array:
     return selection
 
 
-def typical_recruits(recruits: Array, years: int) -> float:
-    """The geometric mean of the last `years` estimates."""
-    known = recruits[recruits > 0][-years:]
+def typical_recruits(recruits: Array) -> float:
+    """The geometric mean of the last ten estimates."""
+    known = recruits[recruits > 0][-_RECRUIT_YEARS:]
     return float(np.exp(np.log(known).mean())) if known.size else 0.0

@@ -35,6 +35,12 @@ def interface(parameters: AssessmentParameters) -> Interface:
             f"{name}_estimated_f": Output(
                 (assessed,), "1/year", f"Estimated F of {name} in the year", occasional=True
             ),
+            f"{name}_estimated_f_of_mean_ages": Output(
+                (f"{name}_mean_f_age",),
+                "1/year",
+                "The same, at the ages of mean F",
+                occasional=True,
+            ),
             f"{name}_assessment_failed": Output(
                 (), "1", f"1 if the assessment of {name} failed, else 0", occasional=True
             ),

@@ -2,13 +2,12 @@
 
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from coupler import DataFile, InputError, load_code
 from coupler.errors import suggest
 from coupler.parameters import (
     BadKeyError,
-    NonNegative,
     Parameters,
     Share,
     assumed,
@@ -16,22 +15,10 @@ from coupler.parameters import (
     published,
 )
 from coupler.references import code_reference
-from vpa.methods.settings import MAX_AGE, MethodSettings
+from vpa.methods.settings import MAX_AGE, ByAge, MethodSettings, Mortality, Span
 
 _SCENARIO_C = "Hagen and Schweder (2005), section 7"
 _STAND_IN = "A stand-in for CapTool, matched to the capelin advice for 2024"
-
-
-def one_or_many(value: Any) -> Any:
-    """Let one number stand for a list of it."""
-    return [value] if isinstance(value, int | float) else value
-
-
-def rising(pair: list[int]) -> list[int]:
-    """Check a range that is written as [first, last]."""
-    if pair[0] > pair[1]:
-        raise ValueError(f"must be [first, last], but is {pair}.")
-    return pair
 
 
 def _rule_among(*names: str) -> BeforeValidator:
@@ -53,11 +40,6 @@ def _rule_among(*names: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-Span: TypeAlias = Annotated[list[int], Field(min_length=2, max_length=2), AfterValidator(rising)]
-ByAge: TypeAlias = Annotated[list[NonNegative], BeforeValidator(one_or_many)]
-Mortality: TypeAlias = Annotated[
-    list[Annotated[float, Field(ge=0, le=20)]], BeforeValidator(one_or_many), Field(min_length=1)
-]
 _Rule: TypeAlias = Annotated[str, _rule_among("none", "fixed_f", "f0.1", "fmax", "fmed", "agreed")]
 _CapelinRule: TypeAlias = Annotated[str, _rule_among("none", "escapement", "agreed")]
 

@@ -19,8 +19,6 @@ from vpa.methods.solve import solve
 SURVEY_TIME = 0.5
 """The fraction of the year that has passed at the survey: the end of June."""
 
-_RECRUIT_YEARS = 10
-
 
 class WorkingGroup:
     """What is believed about one stock.
@@ -59,7 +57,6 @@ class WorkingGroup:
         years, m = len(catch), self.natural_mortality
         self._carry_forward(catch[-1])
         problem = Problem(
-            first_year=0,
             first_age=self.ages[0],
             has_plus_group=True,
             catch=catch,
@@ -78,7 +75,7 @@ class WorkingGroup:
             np.copyto(self.number[-years:], fit.number, where=known)
             np.copyto(self.f[-years:], fit.fishing_mortality, where=known)
         self.survivors = self.number[-1] * np.exp(-self.f[-1] - m)
-        self.incoming = typical_recruits(self.number[:, 0], _RECRUIT_YEARS)
+        self.incoming = typical_recruits(self.number[:, 0])
         return succeeded
 
     def take_truth(self, true_number: Array) -> None:
@@ -90,7 +87,7 @@ class WorkingGroup:
         number = (self.survivors * half_year + catch) * half_year
         self._add_year(number, np.log1p(ratio(catch, self.survivors * half_year)))
         known = true_number[first - 1] if first else 0.0
-        self.incoming = float(known) or typical_recruits(self.number[:, 0], _RECRUIT_YEARS)
+        self.incoming = float(known) or typical_recruits(self.number[:, 0])
 
     def outlook(self, year: int) -> Outlook:
         """The stock on 1 January of `year`, the day after the last estimate."""
@@ -113,7 +110,7 @@ class WorkingGroup:
             catch_weight=np.where(catch_weight > 0, catch_weight, stock_weight),
             stock_weight=stock_weight,
             maturity=mature,
-            recruits=typical_recruits(self.number[:, 0], _RECRUIT_YEARS),
+            recruits=typical_recruits(self.number[:, 0]),
             current_f=self.mean_f,
             previous_quota=self.quota or float(self.records.table[1, -1].sum()),
             past_spawning_biomass=np.where(spawners > 0, spawners, np.nan),

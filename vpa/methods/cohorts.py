@@ -64,7 +64,7 @@ def _work_back(
             elif oldest_age_f[y] > 0:
                 f[y, oldest] = oldest_age_f[y]
             else:
-                f[y, oldest] = mean_ratio * _known_mean(f[y, max(oldest - mean_ages, 0) : oldest])
+                f[y, oldest] = mean_ratio * _mean_of_last(f[y, :oldest], mean_ages)
             n[y, oldest] = _number_that_yields(catch[y, oldest], f[y, oldest], m[y, oldest])
         if true_ages < catch.shape[1]:
             fill_plus_group(n[y], f[y], catch[y, -1], m[y, -1], f_ratio)
@@ -96,10 +96,11 @@ def _number_that_yields(catch: float, f: float, m: float) -> float:
 
 
 @kernel
-def _known_mean(f: Array) -> float:
+def _mean_of_last(f: Array, ages: int) -> float:
+    """Undetermined ages are passed over, so that one such cohort does not spoil the next."""
     total, count = 0.0, 0
-    for value in f:
-        if value >= 0:
+    for value in f[::-1]:
+        if value >= 0 and count < ages:
             total, count = total + value, count + 1
     return total / count if total > 0 else np.nan
 

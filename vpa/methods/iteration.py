@@ -12,7 +12,7 @@ from vpa.methods.settings import MethodSettings
 
 MOST_ITERATIONS = 1000
 # A cohort this many powers of e above or below the largest catch has run away.
-_ABOVE, _BELOW = 20.0, 200.0
+_ABOVE, _BELOW = 20.0, 500.0
 
 
 def iterate(

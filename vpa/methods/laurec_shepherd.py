@@ -77,7 +77,10 @@ def _predict(
 
 @kernel
 def _fill_untuned(sizes: Array, catch: Array, f: Array, given_f: Array, years: int) -> None:
-    """An age that no fleet predicts has its given F, or else its mean F of the years before."""
+    """An age that no fleet predicts has its given F, or else its mean F of the years before.
+
+    If those are undetermined, it has the F of the age below.
+    """
     for a in range(len(sizes)):
         if math.isnan(sizes[a]) and catch[a] > 0:
             total = count = 0.0
@@ -88,3 +91,5 @@ def _fill_untuned(sizes: Array, catch: Array, f: Array, given_f: Array, years: i
                 sizes[a] = math.log(catch[a] / given_f[a])
             elif count:
                 sizes[a] = math.log(catch[a] * count / total)
+            elif a > 0 and f[-1, a - 1] > 0:
+                sizes[a] = math.log(catch[a] / f[-1, a - 1])

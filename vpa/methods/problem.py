@@ -1,11 +1,14 @@
 """What the methods take and what they give. Tables are by year and age."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from popdyn.arrays import Array
+
+Mask: TypeAlias = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,6 @@ class Problem:
         oldest_age_f: A given F for each year, or NaN.
     """
 
-    first_year: int
     first_age: int
     has_plus_group: bool
     catch: Array

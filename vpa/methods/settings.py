@@ -1,12 +1,35 @@
 """The choices that a method leaves to its user."""
 
-from typing import Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
-from coupler.parameters import Parameters, parameter
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from coupler.parameters import NonNegative, Parameters, parameter
 
 Method: TypeAlias = Literal["vpa", "laurec-shepherd", "xsa"]
 
 MAX_AGE = 200
+
+
+def one_or_many(value: Any) -> Any:
+    """Let one number stand for a list of it."""
+    return [value] if isinstance(value, int | float) else value
+
+
+def _rising(pair: list[int]) -> list[int]:
+    if pair[0] > pair[1]:
+        raise ValueError(f"must be [first, last], but is {pair}.")
+    return pair
+
+
+Pair: TypeAlias = Annotated[
+    list[Annotated[int, Field(ge=0, le=99_999)]], Field(min_length=2, max_length=2)
+]
+Span: TypeAlias = Annotated[Pair, AfterValidator(_rising)]
+ByAge: TypeAlias = Annotated[list[NonNegative], BeforeValidator(one_or_many)]
+Mortality: TypeAlias = Annotated[
+    list[Annotated[float, Field(ge=0, le=20)]], Field(min_length=1), BeforeValidator(one_or_many)
+]
 
 
 class MethodSettings(Parameters):

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from popdyn.arrays import Array
 from vpa.methods.cohorts import rebuild
 from vpa.methods.laurec_shepherd import laurec_shepherd
-from vpa.methods.problem import Catchability, Convergence, Fit, Problem, log_of_positive
+from vpa.methods.problem import Catchability, Convergence, Fit, Mask, Problem, log_of_positive
 from vpa.methods.settings import Method, MethodSettings
 from vpa.methods.xsa import xsa
 
@@ -35,7 +34,7 @@ def solve(problem: Problem, method: Method, settings: MethodSettings) -> Fit:
     return fit
 
 
-def runaway_ages(problem: Problem, fit: Fit) -> tuple[Array, Array]:
+def runaway_ages(problem: Problem, fit: Fit) -> tuple[Mask, Mask]:
     """Masks of the ages whose F in the last year has drifted to 0, and beyond all bounds.
 
     A tiny F alone is no fault, since young fish are hardly fished. It is one when the cohort also

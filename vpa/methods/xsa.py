@@ -16,6 +16,7 @@ from vpa.methods.problem import Catchability, Fit, Problem, taper
 from vpa.methods.settings import MethodSettings
 
 _FIRST_REGRESSION = 6
+_SUNK = 30.0
 
 
 def xsa(problem: Problem, settings: MethodSettings) -> Fit:
@@ -26,6 +27,10 @@ def xsa(problem: Problem, settings: MethodSettings) -> Fit:
     plateau = min(max(settings.q_plateau_age - problem.first_age, 0), ages - 1)
     fit = Catchability.blank(problem.log_index.shape)
     half_year = np.exp(m / 2)
+    last_catch = np.concatenate([catch[:, ages - 1], catch[-1, : ages - 1][::-1]])
+    # Without a last catch to hold them up, survivors may sink for ever: they are undetermined.
+    may_sink = (last_catch == 0) & (settings.iterations is None)
+    floor = np.where(may_sink, math.log(catch.max() or 1.0) - _SUNK, -np.inf)
 
     def step(sizes: Array, iteration: int, every_year: bool = False) -> tuple[Array, Array, Array]:
         n, log_n, f, escape = _cohort_analysis(sizes, catch, m, half_year, ages)
@@ -40,9 +45,8 @@ def xsa(problem: Problem, settings: MethodSettings) -> Fit:
             _add_f_shrinkage(sums, catch, m, f, ages, *spans, settings.f_shrinkage_se)
         if settings.population_shrinkage and power_ages:
             _add_population_shrinkage(sums, log_n, weight, min(power_ages, ages - 1))
-        return _weighted_mean(sums), f, n
+        return _weighted_mean(sums, floor), f, n
 
-    last_catch = np.concatenate([catch[:, ages - 1], catch[-1, : ages - 1][::-1]])
     sizes, convergence = iterate(
         lambda sizes, iteration: step(sizes, iteration)[:2],
         np.log(np.maximum(last_catch, 1.0)),
@@ -187,7 +191,7 @@ def _add(sums: Array, cohort: int, estimate: float, weight: float) -> None:
 
 
 @kernel
-def _weighted_mean(sums: Array) -> Array:
-    """NaN, without a warning, for a cohort that has no estimate."""
-    mean: Array = sums[0] / sums[1]
-    return mean
+def _weighted_mean(sums: Array, floor: Array) -> Array:
+    """NaN for a cohort that has no estimate, or one below its floor."""
+    mean = sums[0] / sums[1]
+    return np.where(mean < floor, np.nan, mean)

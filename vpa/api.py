@@ -1,0 +1,123 @@
+"""The Python functions, on xarray datasets. `import vpa` offers them all."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray
+
+from coupler import InputError
+from coupler.output.atomic import write_atomically
+from coupler.output.folder import claim_folder
+from vpa.assessment import datasets, projection
+from vpa.assessment.estimate import estimate
+from vpa.assessment.retrospective import peel
+from vpa.assessment.selection import require
+from vpa.assessment.settings import Choices, choose
+from vpa.formats.suite import read_suite
+from vpa.formats.writer import FILE_NAMES, INDEX_FILE, lowestoft_files
+from vpa.methods.settings import Method
+from vpa.stock import Stock
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+class AssessmentWarning(UserWarning):
+    """Something about the data or the fit that the reader of the result should know."""
+
+
+def read_stock(source: PathLike, *, index_file: str = "", fleet_file: str = "") -> xarray.Dataset:
+    """Read a Lowestoft index file, or a folder with one or with SAM's files.
+
+    Tables are on the years and ages of the catch numbers, and NaN where a value is missing.
+    """
+    stock = read_suite(Path(source), index_file, fleet_file)
+    optional = ("landings", "oldest_age_f", "last_year_f")
+    require(stock, [quantity for quantity in stock.faults if quantity not in optional])
+    _warn([*stock.warnings, *stock.faults.values()])
+    return datasets.stock_dataset(stock)
+
+
+def write_stock(stock: xarray.Dataset, folder: PathLike, *, force: bool = False) -> Path:
+    """Write a stock as Lowestoft files, and return the path of their index."""
+    files = lowestoft_files(datasets.stock_from(stock))
+    with claim_folder(folder, "lowestoft", force=force, writes=FILE_NAMES) as claimed:
+        for name, text in files.items():
+            write_atomically(claimed / name, text)
+    return claimed / INDEX_FILE
+
+
+def assess(
+    stock: xarray.Dataset | PathLike,
+    method: Method | None = None,
+    *,
+    settings: PathLike | None = None,
+    **keys: Any,
+) -> xarray.Dataset:
+    """Estimate numbers and fishing mortality at age.
+
+    Args:
+        stock: What `read_stock` takes, or what it returns.
+        method: "vpa", "laurec-shepherd" or "xsa".
+        settings: A settings file.
+        keys: Any keys of a settings file. They override it.
+
+    The result's attribute `converged` is 0, with a warning, if the iteration has not settled.
+    """
+    data, choices = _load(stock, method, settings, keys)
+    result = estimate(data, choices)
+    _warn(result.warnings)
+    return datasets.result_dataset(data.name, result, choices.settings)
+
+
+def retrospective(
+    stock: xarray.Dataset | PathLike,
+    method: Method | None = None,
+    *,
+    peels: int = 5,
+    settings: PathLike | None = None,
+    **keys: Any,
+) -> xarray.Dataset:
+    """Assess as `assess` does, without the last 0 to `peels` years, and give Mohn's rho."""
+    data, choices = _load(stock, method, settings, keys)
+    if peels < 1 or choices.settings.method == "vpa":
+        raise InputError("a retrospective run needs a tuned method and at least one peel.")
+    full = estimate(data, choices)
+    peeled = peel(data, choices, full, peels)
+    _warn([*full.warnings, *peeled.warnings])
+    return datasets.retrospective_dataset(peeled, full.grid.years)
+
+
+def reference_points(result: xarray.Dataset, *, mean_years: int = 3) -> xarray.Dataset:
+    """Yield and spawning biomass per recruit, and `f_01`, `f_max` and `f_med`, of a result."""
+    return projection.reference_point_dataset(projection.outlook_of(result, mean_years))
+
+
+def forecast(
+    result: xarray.Dataset, f: float | Sequence[float] = (), *, mean_years: int = 3
+) -> xarray.Dataset:
+    """Next year's `quota` and spawning biomass at the usual values of mean F, and at `f`."""
+    outlook = projection.outlook_of(result, mean_years)
+    return projection.forecast_dataset(outlook, np.atleast_1d(f).tolist())
+
+
+def _load(
+    stock: xarray.Dataset | PathLike,
+    method: Method | None,
+    settings: PathLike | None,
+    keys: dict[str, Any],
+) -> tuple[Stock, Choices]:
+    keys = keys | {"method": method} if method else keys
+    choices = choose(None if settings is None else Path(settings), keys)
+    if isinstance(stock, xarray.Dataset):
+        return datasets.stock_from(stock), choices
+    named = choices.settings.index_file, choices.settings.fleet_file
+    return read_suite(Path(stock), *named), choices
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, AssessmentWarning, stacklevel=3)

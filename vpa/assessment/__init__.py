@@ -1,0 +1,1 @@
+"""An assessment of one stock from its files: choose the data, fit, and present the result."""

@@ -1,0 +1,166 @@
+"""Cut a stock's tables to the years and ages of a run, and form its plus group."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coupler import InputError
+from popdyn.arrays import Array
+from vpa.assessment.settings import Choices
+from vpa.methods.problem import Mask
+from vpa.stock import QUANTITIES, AgeTable, Stock, name_cells, span
+
+BIOLOGY = ("catch_weight", "stock_weight", "maturity", "f_before_spawning", "m_before_spawning")
+_HIGHEST_M = 20.0
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The years and ages of a run. `data_ages` go on through those summed into the plus group."""
+
+    years: range
+    ages: range
+    data_ages: range
+    has_plus_group: bool
+
+    @property
+    def true_ages(self) -> range:
+        """The ages without the plus group."""
+        return self.ages[:-1] if self.has_plus_group else self.ages
+
+
+def require(stock: Stock, needed: list[str]) -> None:
+    """Refuse a stock that lacks its catch, or in which one of the `needed` files is faulty."""
+    faults = [stock.faults[quantity] for quantity in needed if quantity in stock.faults]
+    if not faults and "catch_number" not in stock.tables:
+        faults = [f"{stock.source}: has no table of catch numbers.", *stock.faults.values()]
+    if faults:
+        raise InputError("\n".join(faults))
+
+
+def choose_grid(catch: AgeTable, choices: Choices) -> Grid:
+    """The grid that the settings ask for, within that of the catch numbers."""
+    settings = choices.settings
+    for key in ("first_year", "last_year", "first_age", "last_age", "plus_group"):
+        value, labels = getattr(settings, key), catch.years if "year" in key else catch.ages
+        if value is not None and value not in labels:
+            raise choices.error(key, f"{value} is outside the {span(labels)} of {catch.source}.")
+
+    def stated(value: int | None, default: int) -> int:
+        return default if value is None else value
+
+    first_year = stated(settings.first_year, catch.years[0])
+    years = range(first_year, stated(settings.last_year, catch.years[-1]) + 1)
+    first, last = (
+        stated(settings.first_age, catch.ages[0]),
+        stated(settings.last_age, catch.ages[-1]),
+    )
+    oldest = stated(settings.plus_group, last)
+    if oldest > last:
+        raise choices.error("plus_group", f"must be at most last_age, {last}.")
+    if settings.plus_group is not None and not settings.has_plus_group:
+        raise choices.error("plus_group", "cannot be set when has_plus_group is false.")
+    if settings.plus_group == last:
+        last = catch.ages[-1]
+    has_plus = settings.has_plus_group and (
+        settings.plus_group is not None or last == catch.ages[-1]
+    )
+    grid = Grid(years, range(first, oldest + 1), range(first, last + 1), has_plus)
+    if len(grid.years) < 2 or len(grid.true_ages) < 2:
+        raise InputError(
+            f"{catch.source}: an assessment needs two years and two true ages, but this has the "
+            f"years {years.start} to {years.stop - 1} and the ages {first} to {oldest}."
+        )
+    return grid
+
+
+def select_tables(
+    stock: Stock, grid: Grid, choices: Choices, warnings: list[str]
+) -> dict[str, Array]:
+    """Catch numbers, natural mortality and the `BIOLOGY`, by year and age of the grid."""
+    by_data_age = stock.tables["catch_number"].on(grid.years, grid.data_ages)
+    _refuse_missing(stock.tables["catch_number"], by_data_age, grid.years, grid.data_ages, "catch")
+    plus = len(grid.ages) - 1
+    tables = {
+        "catch_number": np.column_stack([by_data_age[:, :plus], by_data_age[:, plus:].sum(axis=1)]),
+        "natural_mortality": _natural_mortality(stock, grid, choices, warnings),
+    }
+    for quantity in BIOLOGY:
+        table, is_weight = stock.tables.get(quantity), quantity.endswith("weight")
+        if table is None:
+            is_timing = quantity.endswith("spawning")
+            tables[quantity] = np.full(tables["catch_number"].shape, 0.0 if is_timing else np.nan)
+            effect = "it is taken as 0" if is_timing else "what depends on it is left empty"
+            warnings.append(f"{stock.source}: has no table of {QUANTITIES[quantity]}; {effect}.")
+            continue
+        tables[quantity] = values = _covering(table, grid, warnings)
+        if is_weight and len(grid.data_ages) > len(grid.ages):
+            older = table.on(grid.years, grid.data_ages[plus:])
+            values[:, -1] = _weighted_mean(older, by_data_age[:, plus:])
+        unknown = np.isnan(values) & ((tables["catch_number"] > 0) | (quantity != "catch_weight"))
+        if unknown.any():
+            cause = "values are missing, and what depends on them is left empty"
+            warnings.append(_about(table, unknown, grid.years, grid.ages, cause))
+        if not is_weight and (values > 1).any():
+            warnings.append(_about(table, values > 1, grid.years, grid.ages, "a share is above 1"))
+    return tables
+
+
+def per_age(values: list[float], key: str, grid: Grid, choices: Choices) -> Array:
+    """A setting that has one value, or one for each age."""
+    if len(values) not in (1, len(grid.ages)):
+        wanted = f"one value, or {len(grid.ages)} for the ages {span(grid.ages)}"
+        raise choices.error(key, f"needs {wanted}, but has {len(values)}.")
+    return np.array(np.broadcast_to(values, len(grid.ages)))
+
+
+def _natural_mortality(stock: Stock, grid: Grid, choices: Choices, warnings: list[str]) -> Array:
+    if stated := choices.settings.natural_mortality:
+        return np.tile(per_age(stated, "natural_mortality", grid, choices), (len(grid.years), 1))
+    if (table := stock.tables.get("natural_mortality")) is None:
+        absent = f"{stock.source}: has no table of natural mortality. Set natural_mortality."
+        raise InputError("\n".join([absent, *stock.faults.values()]))
+    m = _covering(table, grid, warnings)
+    _refuse_missing(table, m, grid.years, grid.ages, "natural mortality")
+    if (m > _HIGHEST_M).any():
+        cause = f"natural mortality is above {_HIGHEST_M:g} a year"
+        raise InputError(_about(table, m > _HIGHEST_M, grid.years, grid.ages, cause))
+    return m
+
+
+def _covering(table: AgeTable, grid: Grid, warnings: list[str]) -> Array:
+    for what, own, wanted, varies in (
+        ("years", table.years, grid.years, table.by_year),
+        ("ages", table.ages, grid.ages, table.by_age),
+    ):
+        if wanted[0] not in own or wanted[-1] not in own:
+            place = f"{table.source}, line {3 if what == 'years' else 4}" if table.lines else None
+            short = (
+                f"{place or table.source}: has the {what} {span(own)}, but the run {span(wanted)}."
+            )
+            if varies:
+                raise InputError(f"{short} Choose {what} that all tables have.")
+            warnings.append(f"{short} It is the same for all its {what}, and is used for the rest.")
+    return table.on(grid.years, grid.ages)
+
+
+def _refuse_missing(table: AgeTable, values: Array, years: range, ages: range, what: str) -> None:
+    if (missing := np.isnan(values)).any():
+        advice = "Choose years and ages without them"
+        if not missing[:, : missing.shape[1] // 2].any() and not missing[:, -1].all():
+            advice += ". If the plus group has changed, give all years the youngest of them"
+        raise InputError(f"{_about(table, missing, years, ages, f'{what} is missing')} {advice}.")
+
+
+def _about(table: AgeTable, cells: Mask, years: range, ages: range, cause: str) -> str:
+    first = years[int(cells.any(axis=1).argmax())]
+    return f"{table.place(first)}: {cause}: {name_cells(cells, years, ages)}."
+
+
+def _weighted_mean(weight: Array, catch: Array) -> Array:
+    """Mean weight by the catch, or the plain mean in a year without any."""
+    known = np.isfinite(weight)
+    share = np.where((catch * known).any(axis=1, keepdims=True), catch, 1.0) * known
+    with np.errstate(invalid="ignore"):
+        mean: Array = (np.nan_to_num(weight) * share).sum(axis=1) / share.sum(axis=1)
+    return mean

@@ -1,0 +1,126 @@
+"""The `vpa` command."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, TypeAlias
+
+import typer
+
+from coupler.command_line import VersionFlag, new_app, run_app
+
+app = new_app(
+    "Assess a fish stock from its catches at age and its surveys.",
+    "vpa run index.txt --method xsa --out cod",
+)
+
+_Out: TypeAlias = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="The folder to write. [default: a new one under results/]"),
+]
+_Force: TypeAlias = Annotated[bool, typer.Option("--force", help="Replace earlier results in DIR.")]
+_Results: TypeAlias = Annotated[
+    Path, typer.Argument(metavar="RESULTS", help="The output folder of a coupled run.")
+]
+
+
+class _Method(StrEnum):
+    VPA = "vpa"
+    LAUREC_SHEPHERD = "laurec-shepherd"
+    XSA = "xsa"
+
+
+class _Stock(StrEnum):
+    COD = "cod"
+    HERRING = "herring"
+
+
+@app.command(epilog="Example: vpa run index.txt --method xsa --set plus_group=10 --out cod")
+def run(
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="INDEX_FILE_OR_FOLDER",
+            help="A Lowestoft index file, or a folder with one or with SAM's files.",
+        ),
+    ],
+    method: Annotated[
+        _Method | None, typer.Option(help="[default: that of the settings, or else xsa]")
+    ] = None,
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A TOML file of settings.")
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change one setting. May be repeated."),
+    ] = None,
+    out: _Out = None,
+    peels: Annotated[
+        int, typer.Option(min=0, max=50, metavar="N", help="Retrospective runs of a tuned method.")
+    ] = 5,
+    forecast_f: Annotated[
+        list[float] | None,
+        typer.Option(metavar="F", help="Also forecast at this mean F. May be repeated."),
+    ] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False,
+    force: _Force = False,
+    version: VersionFlag = False,
+) -> None:
+    """Assess a stock, and write its estimates, diagnostics, forecast and report."""
+    from coupler.output.folder import REPORT, claim_folder
+    from coupler.runfile.layers import parse_assignments
+    from vpa.assessment import output
+    from vpa.assessment.run import full_assessment
+    from vpa.assessment.settings import choose
+
+    keys = parse_assignments(assignments or []) | ({"method": method.value} if method else {})
+    choices = choose(settings, keys, "--set")
+    result = full_assessment(source, choices, peels, forecast_f or [])
+    with claim_folder(out, "vpa", force=force, writes=output.FILE_NAMES) as folder:
+        for warning in result.attrs["warnings"].splitlines():
+            print(f"Warning: {warning}", file=sys.stderr)
+        output.write_files(folder, result, choices.settings)
+        if not no_report:
+            from vpa.assessment.report import write_report
+
+            write_report(folder / REPORT, result)
+    print(result.attrs["title"], output.verdict(result), sep="\n", end="\n\n")
+    print(output.history_table(result.isel(year=slice(-10, None))), end="\n\n")
+    if "peel" in result.dims:
+        print(output.rho_sentence(result), end="\n\n")
+    print(output.forecast_table(result), folder, sep="\n\n")
+
+
+@app.command(epilog="Example: vpa export results/reference --stock cod --out cod-data")
+def export(
+    results: _Results,
+    stock: Annotated[_Stock, typer.Option(help="The stock to write.")] = _Stock.COD,
+    out: _Out = None,
+    force: _Force = False,
+    version: VersionFlag = False,
+) -> None:
+    """Write a coupled run's catches and surveys as Lowestoft files."""
+    from coupler.output.atomic import write_atomically
+    from coupler.output.folder import claim_folder
+    from vpa.coupled.export import OTHER_FILES, exported_files
+    from vpa.formats.writer import FILE_NAMES
+
+    _refuse_same_folder(results, out)
+    files = exported_files(results, stock.value)
+    with claim_folder(out, stock.value, force=force, writes=FILE_NAMES + OTHER_FILES) as folder:
+        for name, text in files.items():
+            write_atomically(folder / name, text)
+    print(folder)
+
+
+def _refuse_same_folder(results: Path, out: Path | None) -> None:
+    """--force would otherwise clear away the run that is being read."""
+    from coupler.errors import InputError
+
+    if out is not None and out.resolve() == results.resolve():
+        raise InputError(f"--out {out}: that is the run's own folder. Choose another.")
+
+
+def main() -> None:
+    """Run the `vpa` command."""
+    run_app(app)

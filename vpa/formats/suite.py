@@ -1,0 +1,215 @@
+"""Find and read all the files of a stock."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from coupler import InputError
+from popdyn.arrays import ratio
+from vpa.formats.fleets import read_fleets
+from vpa.formats.lines import Line, read_lines
+from vpa.formats.tables import read_age_table
+from vpa.stock import QUANTITIES, Stock
+
+_SAM_FILES = {
+    "catch_number": "cn.dat",
+    "catch_weight": "cw.dat",
+    "stock_weight": "sw.dat",
+    "natural_mortality": "nm.dat",
+    "maturity": "mo.dat",
+    "f_before_spawning": "pf.dat",
+    "m_before_spawning": "pm.dat",
+    "fleets": "survey.dat",
+}
+_USUAL_ORDER = (*QUANTITIES, "fleets")
+# The codes from 21 are FLCore's, for discards and for landings plus discards.
+_TYPE_CODES = dict(enumerate(QUANTITIES, 1)) | {
+    21: "discards",
+    22: "discard_number",
+    23: "discard_weight",
+    24: "total",
+    25: "total_number",
+    26: "total_weight",
+}
+_FLEET_CODE = 100
+_MOST_FILES = 100
+
+
+def read_suite(source: Path, index_file: str = "", fleet_file: str = "") -> Stock:
+    """Read an index file, or a folder that has one or has SAM's files.
+
+    A table that cannot be read goes into the stock's `faults`, since a run may not need it.
+    """
+    if source.is_dir() and not index_file and _find(source, "cn.dat").is_file():
+        stock, folder, is_sam = Stock(source.resolve().name, str(source)), source, True
+        found = {quantity: _find(source, name) for quantity, name in _SAM_FILES.items()}
+        files = {quantity: path for quantity, path in found.items() if path.exists()}
+    else:
+        index = _index_in(source, index_file) if source.is_dir() else source
+        title, listed = _read_index(index)
+        stock, folder, is_sam = Stock(title or index.stem, str(index)), index.parent, False
+        files = _identify(listed, stock)
+        if not fleet_file and "fleets" not in files and "fleets" not in stock.faults:
+            files |= _unlisted_fleet_file(folder, stock)
+    if fleet_file:
+        stock.faults.pop("fleets", None)
+        files["fleets"] = _find(folder, fleet_file)
+    for quantity, path in files.items():
+        try:
+            if quantity == "fleets":
+                count = None if is_sam else max(_type_code(path) - _FLEET_CODE, 0) or None
+                stock.fleets, warnings = read_fleets(path, count)
+                stock.warnings += warnings
+            else:
+                stock.tables[quantity] = read_age_table(path)
+        except InputError as fault:
+            stock.faults[quantity] = str(fault)
+    _include_discards(stock)
+    return stock
+
+
+def _read_index(path: Path) -> tuple[str, list[Line]]:
+    title, lines = read_lines(path)
+    if len(lines) < 2 or not lines[0].starts_with_values(1) or lines[1].starts_with_values(1):
+        raise InputError(
+            f"{path}: not an index file, which has a title, the number of sexes, and then one "
+            "file name a line. For SAM's files, name their folder."
+        )
+    if lines[0].integers(1, "the number of sexes") != [1]:
+        raise lines[0].error("the number of sexes must be 1. Assess each sex from its own index.")
+    if len(lines) > _MOST_FILES:
+        raise lines[_MOST_FILES].error(f"an index may list at most {_MOST_FILES - 1} files.")
+    return title, lines[1:]
+
+
+def _index_in(folder: Path, name: str) -> Path:
+    if name:
+        return _find(folder, name)
+    found = []
+    for path in _small_files(folder):
+        with suppress(InputError):
+            if any(_listed_file(line).is_file() for line in _read_index(path)[1]):
+                found.append(path)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        names = ", ".join(path.name for path in found)
+        raise InputError(f"{folder}: has several index files ({names}). Name one of them.")
+    raise InputError(f"{folder}: has neither a Lowestoft index file nor SAM's cn.dat.")
+
+
+def _identify(listed: list[Line], stock: Stock) -> dict[str, Path]:
+    """Say what each file holds by its type code, or by its place where that is no guide."""
+    entries = []
+    for place, line in enumerate(listed):
+        if not line.text.startswith("*"):
+            path = _listed_file(line)
+            code = _type_code(path)
+            stated = "fleets" if code > _FLEET_CODE else _TYPE_CODES.get(code)
+            entries.append((stated, _USUAL_ORDER[min(place, len(_USUAL_ORDER) - 1)], line, path))
+    files: dict[str, Path] = {}
+    unplaced = []
+    # A file that was copied from another may have kept its code, so those in their place go first.
+    for stated, usual, line, path in sorted(entries, key=lambda entry: entry[0] != entry[1]):
+        if stated and stated not in files:
+            files[stated] = path
+        else:
+            unplaced.append((usual, line, path))
+    for usual, line, path in unplaced:
+        if not path.is_file():
+            # The fleet file comes last, also in a list that skips the files of F.
+            is_fleets = line is listed[-1] and listed.index(line) >= 8 and "fleets" not in files
+            quantity = "fleets" if is_fleets else usual
+            fault = str(line.error(f"there is no file {line.text[:200]!r}."))
+            free = quantity not in files and quantity not in stock.faults
+            stock.faults[quantity if free else f"line {line.number}"] = fault
+        elif usual in files:
+            stock.warnings.append(
+                f"{path}, line 2: its type is unknown or taken, so it is not used."
+            )
+        else:
+            files[usual] = path
+            taken = f"its type is unknown or taken. By its place in the index it is {usual}."
+            stock.warnings.append(f"{path}, line 2: {taken}")
+    return files
+
+
+def _unlisted_fleet_file(folder: Path, stock: Stock) -> dict[str, Path]:
+    found = [path for path in _small_files(folder) if 0 < _type_code(path) - _FLEET_CODE < 100]
+    if len(found) == 1:
+        stock.warnings.append(f"{stock.source}: lists no fleet file, so {found[0].name} is read.")
+        return {"fleets": found[0]}
+    if found:
+        stock.faults["fleets"] = (
+            f"{stock.source}: lists no fleet file, and the folder has several "
+            f"({', '.join(path.name for path in found)}). Set fleet_file."
+        )
+    return {}
+
+
+def _include_discards(stock: Stock) -> None:
+    """The catch is the total where that is given, and otherwise landings plus any discards."""
+    tables, faults = stock.tables, stock.faults
+    if "total_number" in tables or "total_number" in faults:
+        for total, catch in (("total_number", "catch_number"), ("total_weight", "catch_weight")):
+            if total in tables:
+                tables[catch] = tables.pop(total)
+                faults.pop(catch, None)
+            elif total in faults:
+                faults[catch] = faults.pop(total)
+    elif "discard_number" in faults:
+        faults["catch_number"] = faults.pop("discard_number")
+    elif "discard_number" in tables and "catch_number" in tables:
+        grid = tables["catch_number"].years, tables["catch_number"].ages
+        landed = tables["catch_number"].on(*grid)
+        discarded = np.nan_to_num(tables["discard_number"].on(*grid))
+        whole = replace(tables["catch_number"], by_year=True, by_age=True)
+        tables["catch_number"] = replace(whole, values=landed + discarded)
+        if "discard_weight" in tables and "catch_weight" in tables:
+            mass = np.where(landed > 0, landed * tables["catch_weight"].on(*grid), 0)
+            mass += np.where(discarded > 0, discarded * tables["discard_weight"].on(*grid), 0)
+            weight = ratio(mass, landed + discarded)
+            source = tables["catch_weight"].source
+            tables["catch_weight"] = replace(whole, source=source, lines=(), values=weight)
+        stock.warnings.append(
+            f"{tables['discard_number'].source}: discards are added to the catch."
+        )
+
+
+def _type_code(path: Path) -> int:
+    """The code on line 2: a table's type, or 100 + the number of fleets. 0 if there is none."""
+    with suppress(InputError, IndexError):
+        line = read_lines(path)[1][0]
+        (first,) = line.integers(1, "a code")
+        return first if first > _FLEET_CODE else line.integers(2, "two codes")[1] % _FLEET_CODE
+    return 0
+
+
+def _listed_file(line: Line) -> Path:
+    """A name may hold blanks, stand in quotes or have a remark after it."""
+    names = (line.text, line.text.partition("#")[0], line.fields[0])
+    paths = [_find(line.path.parent, name.strip(" \t,'\"")) for name in names]
+    return next((path for path in paths if path.is_file()), paths[0])
+
+
+def _find(folder: Path, name: str) -> Path:
+    """The file that Windows would find by this name, or else one of its last part in `folder`."""
+    parts = name[:200].replace("\0", "").replace("\\", "/").encode()[:250].decode(errors="ignore")
+    for wanted in (Path(parts).parts, Path(parts).parts[-1:]):
+        path = folder
+        with suppress(OSError):
+            for part in wanted:
+                alike = (
+                    near for near in sorted(path.iterdir()) if near.name.lower() == part.lower()
+                )
+                path = path / part if (path / part).exists() else next(alike, path / part)
+            if path.is_file():
+                return path
+    return folder / Path(parts).name
+
+
+def _small_files(folder: Path) -> list[Path]:
+    """Those worth opening in a search for an index or a fleet file."""
+    return sorted(p for p in folder.iterdir() if p.is_file() and p.stat().st_size < 2**20)
