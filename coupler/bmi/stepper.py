@@ -1,5 +1,6 @@
 """Some components of a run, stepped by someone else, who also supplies what the others would."""
 
+import logging
 import tomllib
 from contextlib import ExitStack
 from dataclasses import replace
@@ -42,6 +43,8 @@ class Stepper:
             raise InputError(f"{path}: not valid TOML: {error}") from None
         config = validate(BmiConfig, layers.values, layers.error)
         overrides = layers.values.get("set", {})
+        if config.checkpoint:
+            overrides |= {"checkpoints.start_from": layers.values["checkpoint"]}
         self.run = run = load_run(find_run_file(config.run, path.parent), overrides)
         self.names = config.components or list(run.seats)
         for name in set(self.names) - run.seats.keys():
@@ -73,8 +76,8 @@ class Stepper:
                 context = replace(context, connected=context.connected | offered)
                 self._components[name] = seat.start(context)
                 started.callback(self._components[name].close)
-            if config.checkpoint:
-                self._restore(path.parent / config.checkpoint)
+            if run.settings.checkpoints.start_from:
+                self._restore()
             self._started = started.pop_all()
 
     def advance_stage(self) -> None:
@@ -110,5 +113,14 @@ class Stepper:
             raise InputError(f"'{name}' has been set to a negative number or to none.")
         return values.reshape(self.run.schedule.shape(taken)).copy()
 
-    def _restore(self, place: Path) -> None:
-        raise NotImplementedError
+    def _restore(self) -> None:
+        from coupler.checkpoints.restoring import branch_point
+
+        checkpoint = branch_point(self.run, logging.getLogger(__name__).warning)
+        assert checkpoint is not None
+        self.step = checkpoint.step
+        for name in self._components.keys() & checkpoint.states.keys():
+            self._components[name].set_state(checkpoint.states[name])
+        for name in self.values.keys() & checkpoint.held.keys():
+            self.values[name][:] = checkpoint.held[name].ravel()
+        self._board.hold({n: held for n, held in checkpoint.held.items() if n in self.outputs})

@@ -68,8 +68,8 @@ def _description(run: "Run") -> Iterator[str]:
     settings, schedule = run.settings, run.schedule
     calendar = settings.calendar
     yield f"{run.name}: {settings.description}" if settings.description else run.name
-    last = calendar.date(calendar.steps - 1)
-    yield f"{calendar.date(0)} to {last}, in steps of a {settings.step}\n"
+    years = f"{calendar.years} year{'s' * (calendar.years > 1)}"
+    yield f"{years} from {settings.start}, in steps of a {settings.step}\n"
     width = max(map(len, run.seats))
     for name, seat in run.seats.items():
         mode = f", {seat.program.settings.mode}" if seat.program else ""

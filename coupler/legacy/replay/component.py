@@ -97,7 +97,6 @@ class Replay(StandIn):
         interface = plan.interface
         self._rows = plan.steps(context.calendar)
         phases = sorted(interface.phases, key=lambda phase: phase.number)
-        self._first_phase = phases[0].name
         named = {*plan.replayed, *plan.settings.variables}
         self._outputs = {phase.name: named & phase.gives.keys() for phase in phases}
         # An output's state is set when the output is given, and any other at the step's end.
@@ -119,8 +118,6 @@ class Replay(StandIn):
         replayed = {name: row[name] for name in self._outputs[phase] if name in row}
         if self._model is None:
             return replayed
-        if phase == self._first_phase and hasattr(self._model, "foresee"):
-            self._model.foresee(date, {name: value.copy() for name, value in row.items()})
         # Copies, since an output may be a view of the state that is about to be overwritten.
         own = {name: np.array(v) for name, v in self._model.act(phase, date, inputs).items()}
         self._overwrite(self._state[phase], row)
@@ -142,4 +139,7 @@ class Replay(StandIn):
 
     def _overwrite(self, names: Collection[str], row: Mapping[str, Array]) -> None:
         if values := {name: np.array(row[name]) for name in names if name in row}:
-            self.set_state(self.get_state() | values)
+            try:
+                self.set_state(values)
+            except KeyError:  # This model takes its state only whole.
+                self.set_state(self.get_state() | values)

@@ -46,6 +46,8 @@ def with_partners(
 
     table = {key: value for key, value in alone.as_table().items() if key not in alone.seats}
     table |= {key: getattr(earlier.settings, key) for key in _FROM_THE_EARLIER_RUN}
+    if earlier.settings.checkpoints.start_from:
+        table["checkpoints"]["start_from"] = earlier.settings.checkpoints.start_from
     table["description"] = f"{component} alone, with the recorded partners of {earlier.name}"
     table[component] = seat.as_table()
     table["partners"] = {

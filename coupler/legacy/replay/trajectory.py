@@ -40,7 +40,7 @@ def read_trajectory(
 ) -> Trajectory:
     """Those of `variables` that the file gives; only the settings' `variables`, if any."""
     if layout is not None:
-        trajectory = _from_records(path, layout)
+        trajectory = _from_records(path, variables, layout)
     elif path.is_dir() or path.suffix == ".nc":
         trajectory = _from_results(path, variables, vocabulary)
     else:
@@ -126,7 +126,7 @@ def _columns_by_variable(
             yield name, columns
 
 
-def _from_records(path: Path, layout: Layout) -> Trajectory:
+def _from_records(path: Path, variables: Mapping[str, Variable], layout: Layout) -> Trajectory:
     reader = Reader(read_text(path))
     trajectory: Trajectory = {}
     while not reader.exhausted:
@@ -141,5 +141,7 @@ def _from_records(path: Path, layout: Layout) -> Trajectory:
         if not is_date or (int(year), int(month)) in trajectory:
             cause = "comes twice" if is_date else "is no date"
             raise InputError(f"{path}, line {first_line}: year {year:g}, month {month:g} {cause}.")
-        trajectory[int(year), int(month)] = layout.values(numbers, layout.variables)
+        row = trajectory[int(year), int(month)] = layout.values(numbers, layout.variables)
+        for name in (name for name in row if not variables[name].signed and row[name].min() < 0):
+            raise InputError(f"{path}, from line {first_line}: '{name}' is negative.")
     return trajectory

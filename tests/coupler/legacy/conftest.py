@@ -12,7 +12,7 @@ def old_sheep(meadow):
     """The meadow for one year, with the sheep's seat taken by `old_sheep.py`."""
 
     def run(mode, *habits, years=1, **keys):
-        command = ["{python}", "-SE", OLD_SHEEP, mode, *habits]
+        command = ["{python}", "-S", OLD_SHEEP, mode, *habits]
         program = {"mode": mode, "command": command, **keys}
         return load_run(meadow, {"years": years, "sheep.program": program})
 

@@ -1,10 +1,7 @@
 """The toy sheep as an old program: `old_sheep.py MODE [HABIT]...`. It counts all that it eats."""
 
 # Plain os calls, since importing pathlib would double the time that it takes to start.
-# ruff: noqa: PTH
-
-# Plain os calls, since importing pathlib would double the time that it takes to start.
-# ruff: noqa: PTH
+# ruff: noqa: PTH107, PTH110, PTH123
 
 import os
 import sys
