@@ -40,6 +40,9 @@ def fit(
 
     After an interruption, the same command goes on where it stopped.
     """
+    from coupler.transport.threads import use_one_thread
+
+    use_one_thread()
     from coupler import fitting
     from coupler.runfile.layers import parse_assignments
 

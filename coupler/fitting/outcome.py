@@ -12,6 +12,7 @@ from coupler.fitting.agreement import Agreement, agreement
 from coupler.fitting.determination import Estimate
 from coupler.fitting.objective import Tally
 from coupler.fitting.targets import Targets
+from coupler.output.atomic import write_atomically
 from coupler.output.summary import csv_text
 from coupler.runfile.layers import FORMAT
 from coupler.runfile.run import Run
@@ -66,7 +67,7 @@ def write_fit(fit: Fit, out: Path, top: Mapping[str, Any], changes: Mapping[str,
         ),
     }
     for name in TABLES:
-        beside(out, f"{name}.csv").write_text(tables[name], encoding="utf-8")
+        write_atomically(beside(out, f"{name}.csv"), tables[name])
     values = {"format": FORMAT, **top}
     for key, value in changes.items():
         *path, last = (part.strip() for part in key.split("."))
@@ -79,7 +80,7 @@ def write_fit(fit: Fit, out: Path, top: Mapping[str, Any], changes: Mapping[str,
         *(f"Not determined by the targets: {key}" for key in fit.undetermined),
     ]
     heading = "".join(f"# {note}\n" for note in notes)
-    out.write_text(heading + tomli_w.dumps(values), encoding="utf-8")
+    write_atomically(out, heading + tomli_w.dumps(values))
 
 
 def _residual_rows(fit: Fit) -> Iterator[tuple[object, ...]]:

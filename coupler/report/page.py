@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path
 
 from coupler.errors import InputError
+from coupler.output.atomic import write_atomically
 from coupler.report.blocks import Block, Plot, Section, Table
 from coupler.report.style import figure_bytes
 from coupler.version import VERSION
@@ -24,7 +25,7 @@ def write_page(
         raise InputError(f"{file}: a page's file name must end in .html.")
     text = page_text(title, sections, subtitle)
     file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_text(text, encoding="utf-8", errors="replace")
+    write_atomically(file, text.encode(errors="replace"))
     return file
 
 

@@ -18,6 +18,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from coupler.errors import InputError
+from coupler.output.atomic import write_atomically
 from coupler.report.palette import COLOURS, GREY, INK
 
 WIDTH = 9.0
@@ -148,5 +149,5 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> Path:
     if (form := file.suffix.lower().removeprefix(".")) not in FORMATS:
         raise InputError(f"{file}: a plot's file name must end in .png, .svg or .pdf.")
     file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_bytes(figure_bytes(figure, form))
+    write_atomically(file, figure_bytes(figure, form))
     return file

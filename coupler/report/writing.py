@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from coupler.errors import CouplerError, InputError, RunError, suggest
+from coupler.output.atomic import write_atomically
 from coupler.output.summary import csv_text
 from coupler.references import load_code
 from coupler.report.blocks import Plot, Section
@@ -80,7 +81,7 @@ def write_comparison(
         if target.exists() and not target.read_bytes().startswith(heading):
             raise InputError(f"{target}: exists, and is no comparison. Choose another --out.")
         target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_text(csv_text(Difference._fields, differences), encoding="utf-8")
+        write_atomically(target, csv_text(Difference._fields, differences))
     elif _is_figure(target):
         _save_one(sections, plot, target)
     else:
