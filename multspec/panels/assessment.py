@@ -1,0 +1,92 @@
+"""The assessment's estimates against the truth, which only a simulation knows."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from coupler.fitting.agreement import agreement
+from coupler.report import (
+    FinishedRun,
+    Plot,
+    Section,
+    Table,
+    add_legend,
+    draw_column,
+    new_figure,
+    palette,
+    styled,
+)
+from coupler.report.blocks import Block, Cell
+from coupler.report.plain import column_heading
+from coupler.report.series import from_zero
+from multspec.panels.species import FISH, colour, name, require
+from multspec.panels.stocks import Columns, plot_species_columns
+
+_MEASURES = {"millions": "number", "kt": "biomass", "f": "fishing mortality"}
+_QUOTAS: Columns = {f"quota_{fish}_kt": (fish, f"{name(fish)} quota") for fish in FISH}
+
+
+def _estimated(run: FinishedRun) -> list[tuple[str, str]]:
+    """Each stock and measure that has both an estimate and a true value."""
+    return [
+        (fish, measure)
+        for fish in FISH
+        for measure in _MEASURES
+        if run.has(f"vpa_{fish}_{measure}") and f"true_{fish}_{measure}" in run.summary
+    ]
+
+
+@styled
+def plot_assessment(run: FinishedRun) -> Figure:
+    """Stock size and fishing mortality as they were, and as each year's assessment saw them."""
+    shown = _estimated(run)
+    require(run, shown, "assessment")
+    figure, plots = new_figure(len(shown), height=2.3)
+    for axes, (fish, measure) in zip(plots, shown, strict=True):
+        title = f"{name(fish)}: {_MEASURES[measure]}"
+        draw_column(axes, run, f"true_{fish}_{measure}", colour(fish), title)
+        estimates = run.summary[f"vpa_{fish}_{measure}"].values
+        axes.plot(run.years, estimates, "x", color=palette.INK, mew=0.9)
+        from_zero(axes)
+    cross = Line2D([], [], marker="x", ls="", color=palette.INK, mew=0.9)
+    add_legend(figure, [("The truth", Line2D([], [], color=palette.GREY)), ("Estimated", cross)])
+    return figure
+
+
+def assessment(run: FinishedRun) -> Section:
+    """The estimates, their errors, and the quotas that were set from them."""
+    blocks: list[Block] = []
+    if shown := _estimated(run):
+        caption = (
+            "Each cross is the newest estimate of that year's assessment, which sees only catches "
+            "and surveys. Stocks stand at 1 January and cover the assessed ages."
+        )
+        blocks += [Plot("assessment", plot_assessment(run), caption), _errors(run, shown)]
+    for fish in FISH:
+        for column, what in (
+            (f"vpa_{fish}_failed", f"The assessment of {fish} failed"),
+            (f"quota_{fish}_fell_back", f"The {fish} quota rested on a default or a fallback"),
+        ):
+            if run.has(column):
+                count = int(np.nansum(run.summary[column].values))
+                blocks.append(f"{what} in {count} of {len(run.years)} years.")
+    if any(map(run.has, _QUOTAS)):
+        figure = plot_species_columns(run, _QUOTAS, "quotas")
+        blocks.append(Plot("quotas", figure, "The quotas that the advice gave."))
+    return Section("The assessment against the truth", blocks)
+
+
+def _errors(run: FinishedRun, shown: list[tuple[str, str]]) -> Table:
+    rows: list[list[Cell]] = []
+    for fish, measure in shown:
+        estimated, true = (run.summary[f"{side}_{fish}_{measure}"] for side in ("vpa", "true"))
+        found = agreement(estimated.values, true.values)
+        bias, error = f"{found.mean_ratio - 1:+.1%}".replace("-", "−"), f"{found.relative_rmse:.1%}"
+        shares = [bias, error] if found.target_mean > 0 else ["–", "–"]
+        rows.append(
+            [column_heading("", true), found.years, found.target_mean, found.model_mean, *shares]
+        )
+    header = ["", "Years", "Mean", "Mean estimate", "Bias", "RMS error"]
+    return Table(
+        header, rows, "Over the years with an estimate. Errors are shares of the true mean."
+    )
