@@ -12,9 +12,7 @@ from coupler.ensemble.member import Member, kept_outputs
 from coupler.ensemble.policies import Policy
 from coupler.ensemble.results import EnsembleResults
 from coupler.errors import InputError
-from coupler.output.netcdf import _describe as describe_variable
-from coupler.output.netcdf import _write_time as write_time
-from coupler.output.netcdf import global_attributes, write_dimension
+from coupler.output.netcdf import describe_variable, global_attributes, write_dimension, write_time
 from coupler.output.results import Column
 from coupler.output.summary import csv_text
 from coupler.runfile.run import Run

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from coupler.parameters import Parameters, parameter
+from coupler.references import CodeReference
 
 
 class StockColumns(Parameters):
@@ -38,6 +39,9 @@ class EnsembleSettings(Parameters):
     )
     keep: list[str] = parameter(
         [], "", 'Outputs to keep for every step, beside the yearly summary. ["all"] keeps each.'
+    )
+    panels: list[CodeReference] = parameter(
+        [], "", "Functions from the results of an ensemble to further sections of its report."
     )
     stocks: dict[str, StockColumns] = parameter({}, "", "The harvested stocks, by name.")
     predators: dict[str, PredatorColumns] = parameter({}, "", "The predators, by name.")
