@@ -1,0 +1,101 @@
+"""The `iceland` program."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coupler import InputError
+from coupler.command_line import new_app, run_app
+from coupler.commands.launch import Years
+from coupler.transport.threads import use_one_thread
+
+app = new_app(
+    "Whales, cod, capelin and shrimp off Iceland, after Stefánsson and others (1997).",
+    example="iceland run A --replicates 100 --out base-case",
+)
+
+
+@app.command(epilog="Example: iceland run A --replicates 100 --out base-case")
+def run(
+    scenarios: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SCENARIO...",
+            help="A letter from A to M, or a run file. Others are compared with the first.",
+        ),
+    ],
+    replicates: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Stochastic replicates. Without this the run is deterministic."
+        ),
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="The seed of all random numbers.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The output folder. Default: a new one under results/."),
+    ] = None,
+    years: Years = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated."),
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Add replicates or scenarios to a finished folder.")
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace the results that the folder holds.")
+    ] = False,
+    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+) -> None:
+    """Run scenarios from 1995 to 2023 in this process."""
+    use_one_thread()
+    from coupler.ensemble.dispatch import Workforce
+    from coupler.ensemble.policies import expand
+    from coupler.ensemble.running import conduct, print_outcome
+    from coupler.launching import with_options
+    from coupler.runfile.layers import parse_assignments
+    from iceland.scenarios import find_scenario, load_deterministic
+
+    overrides = with_options(parse_assignments(assignments or []), years=years, seed=seed)
+    sources = [find_scenario(scenario) for scenario in scenarios]
+    if replicates is None:
+        typer.echo("Deterministic run. For stochastic ones, give --replicates.", err=True)
+        runs = expand([load_deterministic(source, overrides) for source in sources], {}, {})
+    else:
+        runs = expand(sources, overrides, {})
+    count, here = 1 if replicates is None else replicates, Workforce(in_process=True)
+    print_outcome(conduct(runs, count, out, here, force=force, resume=resume, report=report))
+
+
+@app.command(epilog="Example: iceland estimate --out estimates.toml")
+def estimate(
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write here, and not to standard output.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Repeat the fits to the public series of 1955-1995, and give the values as a run file."""
+    use_one_thread()
+    from coupler.output.atomic import write_atomically
+    from iceland.estimation.fits import estimate_all
+    from iceland.estimation.run_file import run_file_text
+
+    if out is not None and (out.is_dir() or not out.parent.is_dir()):
+        raise InputError(f"--out {out}: must be a file in a folder that exists.")
+    if out is not None and out.exists() and not force:
+        raise InputError(f"{out} exists. Choose another name, or replace it with --force.")
+    text = run_file_text(estimate_all())
+    if out is None:
+        print(text, end="")
+    else:
+        write_atomically(out, text)
+        print(out)
+
+
+def main() -> None:
+    """The entry point of `iceland`."""
+    run_app(app)

@@ -1,0 +1,133 @@
+"""The paper's kinds of figure, for the report of an Icelandic run or ensemble."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from coupler import Column, Run, simulate
+from coupler.ensemble.results import EnsembleResults
+from coupler.report import FinishedRun, Plot, Section, add_legend, label_years, new_figure, styled
+from coupler.report.palette import GREY, run_style
+from coupler.report.series import from_zero
+from coupler.runfile.run import run_from_table
+from iceland.scenarios import YEARS_AVERAGED, equilibrium, load_deterministic
+from iceland.stocks.cod_parameters import CodParameters
+from iceland.summary import columns
+
+MOST_RUNS = 4
+_TRENDS = {
+    "catch_cod_kt": "Cod catch",
+    "cod_spawning_kt": "Spawning cod",
+    "catch_shrimp_kt": "Shrimp catch",
+    "catch_capelin_kt": "Capelin catch",
+    "capelin_kt": "Capelin before the fishery",
+    "minke_whales": "Minke whales",
+}
+_FISHING_MORTALITIES = (
+    0,
+    0.05,
+    0.1,
+    0.15,
+    0.2,
+    0.25,
+    0.3,
+    0.35,
+    0.4,
+    0.47,
+    0.55,
+    0.65,
+    0.8,
+    1,
+    1.3,
+)
+
+
+def of_run(finished: FinishedRun) -> Iterator[Section]:
+    """The run beside its twin without whales, which meets the same random years."""
+    if finished.run is None:
+        years = finished.results.calendar.year_labels
+        yield _trends({finished.name: finished.summary}, {finished.name: years}, "")
+        return
+    yield from _sections(_with_twin({finished.name: finished.run}), "")
+
+
+def of_ensemble(results: EnsembleResults) -> Iterator[Section]:
+    """The deterministic form of the first few runs."""
+    runs = {
+        policy.label: load_deterministic(run_from_table(policy.label, policy.table))
+        for policy in results.policies[:MOST_RUNS]
+    }
+    yield from _sections(_with_twin(runs), ", with all that is uncertain at its expected value")
+
+
+def _with_twin(runs: dict[str, Run]) -> dict[str, Run]:
+    (name, first), *others = runs.items()
+    if others or "whales" not in first.seats or len(first.seats) == 1:
+        return runs
+    return {**runs, f"{name} without whales": first.changed({"whales.enabled": False})}
+
+
+def _sections(runs: Mapping[str, Run], how: str) -> Iterator[Section]:
+    summaries = {name: columns(simulate(run)) for name, run in runs.items()}
+    years = {name: run.settings.calendar.year_labels for name, run in runs.items()}
+    yield _trends(summaries, years, how)
+    if all("cod" in run.seats for run in runs.values()):
+        caption = (
+            "Thick: the long-run catch and stock of cod at fixed fishing mortalities from 0 to "
+            f"{_FISHING_MORTALITIES[-1]}, each a deterministic mean over {YEARS_AVERAGED} years. "
+            "Thin: the path from the first year (ring) under the catch rule, which leads to where "
+            "the rule crosses the curve. As Figures 3 and 4 of Stefánsson and others (1997)."
+        )
+        plot = Plot("equilibrium", _draw_equilibrium(runs, summaries), caption)
+        yield Section("The equilibrium and the catch rule", [plot])
+
+
+@styled
+def _trends(
+    summaries: Mapping[str, Mapping[str, Column]], years: Mapping[str, Sequence[int]], how: str
+) -> Section:
+    known = [
+        column
+        for column in _TRENDS
+        if any(np.isfinite(summary[column].values).any() for summary in summaries.values())
+    ]
+    figure, plots = new_figure(len(known))
+    for axes, column in zip(plots, known, strict=True):
+        for index, (name, summary) in enumerate(summaries.items()):
+            colour, dashes = run_style(index)
+            values, unit, _ = summary[column]
+            dots = "o" if len(values) == 1 else ""
+            axes.plot(years[name], values, color=colour, ls=dashes, marker=dots, label=name)
+        label_years(axes, _TRENDS[column], unit)
+        from_zero(axes)
+    add_legend(figure)
+    caption = f"Stocks and catches{how}. As Figures 1, 2 and 5 of Stefánsson and others (1997)."
+    return Section("Trends", [Plot("trends", figure, caption)])
+
+
+@styled
+def _draw_equilibrium(
+    runs: Mapping[str, Run], summaries: Mapping[str, Mapping[str, Column]]
+) -> Figure:
+    figure, (axes,) = new_figure(height=4.2)
+    rules = set()
+    for index, (name, run) in enumerate(runs.items()):
+        colour, dashes = run_style(index)
+        axes.plot(*equilibrium(run, _FISHING_MORTALITIES), c=colour, ls=dashes, lw=2.2, label=name)
+        path = summaries[name]["cod_kt"].values, summaries[name]["catch_cod_kt"].values
+        axes.plot(*path, c=colour, lw=0.8, marker=".", ms=5)
+        axes.plot(path[0][0], path[1][0], c=colour, marker="o", ms=8, mfc="none")
+        if isinstance(cod := run.seats["cod"].parameters, CodParameters):
+            rules.add((cod.fishery.harvest_rate, cod.fishery.highest_catch))
+    biomass = np.linspace(0, axes.get_xlim()[1], 400)
+    for rate, highest in sorted(rules):
+        label = f"Catch rule: {100 * rate:g}%, at most {highest:g} kt"
+        axes.plot(
+            biomass, np.minimum(rate * biomass, highest), c=GREY, lw=1.2, label=label, zorder=1
+        )
+    axes.set(xlabel="Cod of age 4 and older (kt)", ylabel="Cod catch (kt)", xlim=(0, biomass[-1]))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    from_zero(axes)
+    add_legend(figure)
+    return figure

@@ -1,0 +1,1 @@
+"""The four components: whales, cod, capelin and shrimp."""

@@ -1,0 +1,77 @@
+"""What the four components share: their sources, their luck, and the variables that link them."""
+
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from coupler import Array, Component, Context, Dimension, Input, InputError, Output
+from coupler.parameters import Parameters, Source, parameter, published
+
+WHALES = ("minke", "fin", "humpback")
+WHALE = {"whale": Dimension(WHALES, "Whale species")}
+
+LINKS = {
+    "whale_pressure": Output(("whale",), "1", "Whales over the survey estimate of 1995"),
+    "whale_increase": Output(
+        ("whale",), "1", "Whales gained since the start, over that estimate", signed=True
+    ),
+    "cod_fishable_biomass": Output((), "kt", "Cod of age 4 and older on 1 January"),
+    "cod_spawning_biomass": Output((), "kt", "Mature cod on 1 January"),
+    "cod_immature_biomass": Output((), "kt", "Immature cod of age 2 and older on 1 January"),
+    "capelin_fishable_biomass": Output((), "kt", "Capelin at the start of the fishing season"),
+}
+
+
+def paper(place: str) -> Source:
+    """A value printed in the paper that this model rebuilds."""
+    return published(f"Stefánsson, Sigurjónsson and Víkingsson (1997), {place}")
+
+
+def given(*names: str) -> dict[str, Output]:
+    """Links, as the outputs of a phase."""
+    return {name: LINKS[name] for name in names}
+
+
+def taken(name: str, default: float = 0.0) -> dict[str, Input]:
+    """A link as an input that has the value `default` when its source is switched off."""
+    link = LINKS[name]
+    described = (link.dims, link.unit, link.meaning)
+    return {name: Input(*described, signed=link.signed, optional=True, default=default)}
+
+
+class StockParameters(Parameters):
+    """The keys that every component has."""
+
+    stochastic: bool = parameter(
+        True, "", "Draw what is uncertain. If false, everything takes its expected value."
+    )
+
+
+StockParametersT = TypeVar("StockParametersT", bound=StockParameters)
+
+
+class Stock(Component[StockParametersT], Generic[StockParametersT]):
+    """A component with a yearly step, whose random numbers can be switched off."""
+
+    def __init__(self, parameters: StockParametersT, context: Context) -> None:
+        super().__init__(parameters, context)
+        if context.calendar.steps_per_year != 1:
+            raise InputError('step: the Icelandic model needs step = "year".')
+
+    def spread(self, purpose: str, size: int) -> Array:
+        """Uniform numbers from -1 to 1, drawn once for a replicate."""
+        if not self.parameters.stochastic:
+            return np.zeros(size)
+        return self.context.random(f"iceland {purpose}").uniform(-1, 1, size)
+
+    def deviates(self, purpose: str, size: int, year: int = 0) -> Array:
+        """Standard normal numbers for a year, or for the whole replicate."""
+        if not self.parameters.stochastic:
+            return np.zeros(size)
+        return self.context.random(f"iceland {purpose}", year).standard_normal(size)
+
+    def factors(self, purpose: str, deviations: list[float], year: int = 0) -> Array:
+        """Lognormal factors with a mean of 1 and these standard deviations of the logarithm."""
+        sigma = np.array(deviations) * self.parameters.stochastic
+        factors: Array = np.exp(sigma * self.deviates(purpose, len(sigma), year) - sigma**2 / 2)
+        return factors
