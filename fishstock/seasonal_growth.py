@@ -54,17 +54,20 @@ class SeasonalGrower:
         self, growth: SeasonalGrowth, stock: Stock, mature: Array, spawning_month: int
     ) -> None:
         self._stock = stock
-        self._season = growth.season
-        self._approach = np.full(stock.number.shape[1], growth.monthly_approach)
-        self._way_left = von_bertalanffy_increment(stock.midpoints, growth.largest, 1.0)
+        season = np.array(growth.season)[:, None]
+        self._way_left = von_bertalanffy_increment(stock.midpoints, growth.largest, season)
+        approach = np.full((stock.number.shape[1], 1), growth.monthly_approach)
+        self._increments = approach * self._way_left[:, None]
         still_lost = 1 - ((np.arange(1, 13) - spawning_month) % 12 + 1) / 12
         normal = weight_at_length(stock.midpoints, growth.condition, growth.exponent)
         self._weights = normal * (1 - growth.spawning_loss * still_lost[:, None] * mature)
 
     def grow(self, month: int, approach: Array | None = None, first_area: int = 0) -> None:
         """Grow in the areas from `first_area` on, by another `approach` [group] if given."""
-        approach = self._approach if approach is None else approach
-        increment = (approach * self._season[month - 1])[:, None] * self._way_left
-        stock = self._stock
-        number, biomass = stock.number[first_area:], stock.biomass[first_area:]
-        grow_to_weight(number, biomass, stock.midpoints, increment, self._weights[month - 1])
+        if approach is None:
+            increment = self._increments[month - 1]
+        else:
+            increment = approach[:, None] * self._way_left[month - 1]
+        stock, weight = self._stock, self._weights[month - 1]
+        rows = stock.rows[stock.rows[:, 0] >= first_area] if first_area else stock.rows
+        grow_to_weight(stock.number, stock.biomass, rows, stock.midpoints, increment, weight)

@@ -7,6 +7,7 @@ import numpy as np
 from coupler import Array, Output
 from fishstock.grid import Grid
 from popdyn import census, mortality
+from popdyn.arrays import Rows
 from popdyn.migration import migrate
 
 
@@ -27,18 +28,29 @@ class Stock:
         self.number = np.zeros((areas, classes * self.ages, grid.length_groups))
         self.biomass = np.zeros_like(self.number)
         self.recruits = self.correction = 0.0
-        self.catch_number, self.catch_biomass = np.zeros((2, self.ages))
-        self.deaths = np.zeros((len(causes), self.ages))
+        self._tallies = np.zeros((2 + len(causes), self.ages))
+        self.catch_number, self.catch_biomass = self._tallies[:2]
+        self.deaths = self._tallies[2:]
         self.deaths_by = dict(zip(causes, self.deaths, strict=True))
+        self._rows: Rows | None = None
         self._output_names = [f"{name}_{output}" for output in _OUTPUTS]
+
+    @property
+    def rows(self) -> Rows:
+        """The areas and groups that hold fish. Whatever may bring fish to others forgets them."""
+        if self._rows is None:
+            self._rows = census.occupied_rows(self.number)
+        return self._rows
 
     def open_books(self) -> None:
         """Start a month."""
         self.recruits = self.correction = 0.0
-        self.catch_number[:] = self.catch_biomass[:] = self.deaths[:] = 0.0
+        self._tallies.fill(0.0)
+        self._rows = None
 
     def by_class(self) -> tuple[Array, Array]:
         """Views of number and biomass as [area, class, age, length]."""
+        self._rows = None
         shape = (len(self.number), -1, self.ages, len(self.midpoints))
         return self.number.reshape(shape), self.biomass.reshape(shape)
 
@@ -63,29 +75,46 @@ class Stock:
             cells[:, :, age] = 0.0
             cells[:, :classes, age] = observed[:, None] / classes
 
+    def take_over(self, number: Array, biomass: Array) -> None:
+        """Put the fish that another model hands over in place of those in the first areas."""
+        self.number[: len(number)] = number
+        self.biomass[: len(number)] = biomass
+        self._rows = None
+
     def migrate(self, matrices: Array) -> None:
         """Move by one matrix for each group."""
-        migrate(self.number, self.biomass, matrices)
+        migrate(self.number, self.rows, matrices)
+        migrate(self.biomass, self.rows, matrices)
+        self._rows = None
 
     def catch(self, share: Array) -> None:
         """Land and report `share` [group, length]."""
-        mortality.take(self.number, self.biomass, share, self.catch_number, self.catch_biomass)
+        mortality.take(
+            self.number, self.biomass, self.rows, share, self.catch_number, self.catch_biomass
+        )
 
     def kill(self, cause: str, share: Array) -> None:
         """Remove `share` [group, length] in every area."""
-        mortality.take(self.number, self.biomass, share, self.deaths_by[cause], np.zeros(self.ages))
+        mortality.take(
+            self.number, self.biomass, self.rows, share, self.deaths_by[cause], np.zeros(self.ages)
+        )
 
     def die(self, cause: str, share: Array) -> None:
         """Remove `share` [area, age] at every length."""
-        mortality.die(self.number, self.biomass, share, self.deaths_by[cause])
+        mortality.die(self.number, self.biomass, self.rows, share, self.deaths_by[cause])
 
     def be_eaten(self, shares: Array) -> None:
         """Remove `shares` [predator, area, length]. The predators are the first causes of death."""
-        mortality.be_eaten(self.number, self.biomass, shares, self.deaths)
+        mortality.be_eaten(self.number, self.biomass, self.rows, shares, self.deaths)
 
     def census(self) -> tuple[Array, Array, Array, Array, Array]:
         """Number and biomass as [area, age], the same as [age], and the mean length at age."""
-        return census.by_age(self.number, self.biomass, self.midpoints, self.ages)
+        sums = census.by_age(self.number, self.biomass, self.rows, self.midpoints, self.ages)
+        return sums[0, :-1], sums[1, :-1], sums[0, -1], sums[1, -1], sums[2, -1]
+
+    def mean_weights(self) -> Array:
+        """The weight of one fish in kg, as [row, length]. It is 1 in an empty cell."""
+        return census.mean_weights(self.number, self.biomass, self.rows)
 
     def outputs(self) -> dict[str, Array | float]:
         """What `stock_outputs` declares."""

@@ -74,8 +74,7 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
         """Take the survivors of areas 1-7, and let the rest die and grow."""
         stock = self.stock
         if self._lent_areas:
-            stock.number[_BARENTS] = inputs["herring_returned_number"]
-            stock.biomass[_BARENTS] = inputs["herring_returned_biomass"]
+            stock.take_over(inputs["herring_returned_number"], inputs["herring_returned_biomass"])
         stock.die("other", self._dying)
         self._grower.grow(date.month, first_area=self._lent_areas)
         outputs = stock.outputs()

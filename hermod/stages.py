@@ -54,7 +54,7 @@ class LifeStages:
         """Move the mature fish as adults, and the others by the stage of their age."""
         stock = self._stock
         immature, adult = self._immature[month - 1], self._adult[month - 1]
-        stock.migrate(mix_stages(stock.number, self.mature_share, immature, adult))
+        stock.migrate(mix_stages(stock.number, stock.rows, self.mature_share, immature, adult))
 
     def mature_at_age(self) -> Array:
         """The mature share of each age in all areas."""

@@ -40,28 +40,35 @@ class FeedingGrower:
 
     def __init__(self, by_class: Sequence[FeedingGrowth], stock: Stock) -> None:
         self._stock = stock
-        self._common = by_class[0]
         by_group = [growth for growth in by_class for _ in range(stock.ages)]
-        self._length_scale = np.array(
+        self._length_term = np.array(
             [growth.length_rate * stock.midpoints**growth.length_exponent for growth in by_group]
         )
         self._weight_rate = np.array([growth.weight_rate for growth in by_group])
-        self._weight_exponent = np.array([growth.weight_exponent for growth in by_group])
+        self._weight_exponent = np.array(
+            [np.full_like(stock.midpoints, growth.weight_exponent) for growth in by_group]
+        )
+        common = by_class[0]
+        in_length = (common.length_warming, common.length_offset)
+        in_weight = (common.maintenance, common.weight_warming, common.weight_offset)
+        self._coefficients = np.array([*in_length, *in_weight])
         self._level = np.empty_like(stock.number)
 
     def grow(self, feeding_level: Array, temperature: Array) -> None:
         """Grow for a month. `feeding_level` is [area, group, length], or [area, 1, 1]."""
-        stock, growth = self._stock, self._common
+        stock = self._stock
         self._level[...] = feeding_level
+        # Powers are taken here and not in the kernel, since numpy takes many at a time.
+        weight_power = stock.mean_weights() ** self._weight_exponent.take(stock.rows[:, 1], axis=0)
         grow_by_feeding(
             stock.number,
             stock.biomass,
+            stock.rows,
             stock.midpoints,
             self._level,
-            self._length_scale,
-            np.maximum(growth.length_warming * temperature + growth.length_offset, 0.0),
+            temperature,
+            self._length_term,
+            weight_power,
             self._weight_rate,
-            self._weight_exponent,
-            growth.maintenance,
-            np.maximum(growth.weight_warming * temperature + growth.weight_offset, 0.0),
+            self._coefficients,
         )

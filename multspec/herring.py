@@ -53,8 +53,7 @@ class Herring(Fish):
     def receive(self, inputs: Inputs) -> None:
         """Take over this month's herring."""
         self.stock.open_books()
-        self.stock.number = inputs["herring_handed_number"]
-        self.stock.biomass = inputs["herring_handed_biomass"]
+        self.stock.take_over(inputs["herring_handed_number"], inputs["herring_handed_biomass"])
 
     def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
         """Grow for a month, at the feeding level and temperature of each area."""

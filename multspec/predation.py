@@ -1,6 +1,7 @@
 """Cod and mammals meet their prey."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +45,8 @@ class Predation:
         self._most_eaten = most_eaten
         self._appetite = Appetite(feeding, stocks[-1], context)
         self._suitability = feeding.suitability.matrix([stock.midpoints for stock in stocks])
-        self._edges = np.cumsum([0, *(len(stock.midpoints) for stock in stocks)])
-        self._sizes = [slice(*pair) for pair in zip(self._edges, self._edges[1:], strict=False)]
+        self._edges = np.cumsum([0, *(len(stock.midpoints) for stock in stocks)], dtype=np.uint32)
+        self._sizes = [slice(*pair) for pair in pairwise(self._edges.tolist())]
         self._reach = np.tile(1 / area_size, (12, len(PREY), 1))
         in_fjords = [month not in feeding.herring_months_in_area_1 for month in range(1, 13)]
         self._reach[in_fjords, PREY.index("herring"), 0] = 0.0
@@ -54,8 +55,8 @@ class Predation:
     def find_prey(self) -> Array:
         """Note this month's prey, and return its biomass as [area, prey] in kt."""
         for stock, sizes in zip(self._stocks, self._sizes, strict=True):
-            self._biomass[:, sizes] = by_length(stock.biomass)
-        return np.add.reduceat(self._biomass, self._edges[:-1], axis=1)
+            self._biomass[:, sizes] = by_length(stock.biomass, stock.rows)
+        return np.add.reduceat(self._biomass, [sizes.start for sizes in self._sizes], axis=1)
 
     def meal(self, month: int, temperature: Array, demands: Array) -> Meal:
         """What cod eat, and what the mammals get of their `demands` [predator, area, prey]."""

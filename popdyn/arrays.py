@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.int64]
+Indices: TypeAlias = NDArray[np.uint32]
+Rows: TypeAlias = NDArray[np.uint32]
+"""The (area, group) pairs of a stock that hold fish. Unsigned, so kernels index them unchecked."""
 Values = TypeVar("Values", float, Array)
 """A law that takes `Values` works on one number or on an array of them."""
 

@@ -6,8 +6,11 @@ in turn: those of prey p are `edges[p]` to `edges[p + 1]`. `suitability` is [siz
 
 import numpy as np
 
-from popdyn.arrays import Array, Indices, Values
+from popdyn.arrays import Array, Indices, Rows, Values
 from popdyn.kernel import kernel
+
+# Prey below this is not eaten, so that the last traces of a stock cannot overflow a share.
+TRACE = 1e-100
 
 
 def plankton(month: Array, peak: Array, peak_month: Array, duration: Array) -> Array:
@@ -24,12 +27,6 @@ def feeding_level(food: Values, half_saturation: Values) -> Values:
     return food / (half_saturation + food)
 
 
-def appetite_for_warmth(temperature: Array) -> Array:
-    """exp(0.104 T - 0.000112 T³), T in °C. Bogstad et al. (1997), under eq. 17."""
-    factor: Array = np.exp(0.104 * temperature - 0.000112 * temperature**3)
-    return factor
-
-
 def cannibal_suitability(
     prey_length: Array, predator_length: Array, best: float, large_width: float, small_width: float
 ) -> Array:
@@ -43,20 +40,20 @@ def cannibal_suitability(
 
 
 @kernel
-def maximum_ration(number: Array, biomass: Array, rate: Array, exponent: float) -> Array:
-    """N H in kt for cells [area, age, length], where one fish eats H = rate[area] W^exponent kg.
+def maximum_ration(
+    number: Array, rows: Rows, weight_power: Array, rate: float, temperature: Array
+) -> Array:
+    """N H in kt for each cell, where one fish eats H = rate exp(0.104 T - 0.000112 T³) W^b kg.
 
-    Bogstad et al. (1997), under eq. 17.
+    `weight_power` is W^b as [row, length]. Bogstad et al. (1997), under eq. 17.
     """
     ration = np.zeros(number.shape)
-    areas, ages, lengths = number.shape
-    for area in range(areas):
-        for age in range(ages):
-            for length in range(lengths):
-                fish = number[area, age, length]
-                if fish > 0:
-                    weight = biomass[area, age, length] / fish
-                    ration[area, age, length] = fish * rate[area] * weight**exponent
+    appetite = rate * np.exp(0.104 * temperature - 0.000112 * temperature**3)
+    for row in range(len(rows)):
+        area, age = rows[row, 0], rows[row, 1]
+        for length in range(number.shape[2]):
+            each = appetite[area] * weight_power[row, length]
+            ration[area, age, length] = number[area, age, length] * each
     return ration
 
 
@@ -90,16 +87,21 @@ def saturating_intake(
     preys = len(density)
     areas, ages, lengths = ration.shape
     intake = np.empty((preys + 1, areas, ages, lengths))
+    fish_food, per_food = np.empty(lengths), np.empty(lengths)
     for area in range(areas):
-        for age in range(ages):
+        fish_food[:] = 0.0
+        for prey in range(preys):
             for length in range(lengths):
-                food = other_food[area, age]
-                for prey in range(preys):
-                    food += density[prey, area, length]
-                per_food = ration[area, age, length] / (half_saturation + food)
-                for prey in range(preys):
-                    intake[prey, area, age, length] = per_food * density[prey, area, length]
-                intake[preys, area, age, length] = per_food * other_food[area, age]
+                fish_food[length] += density[prey, area, length]
+        for age in range(ages):
+            other = other_food[area, age]
+            for length in range(lengths):
+                food = fish_food[length] + other
+                per_food[length] = ration[area, age, length] / (half_saturation + food)
+                intake[preys, area, age, length] = per_food[length] * other
+            for prey in range(preys):
+                for length in range(lengths):
+                    intake[prey, area, age, length] = per_food[length] * density[prey, area, length]
     return intake
 
 
@@ -113,16 +115,21 @@ def share_sought(
     """
     preys, areas, lengths = density.shape
     share = np.zeros((areas, len(suitability)))
+    pressure = np.empty(lengths)
     for prey in range(preys):
         for area in range(areas):
+            pressure[:] = 0.0
+            for age in range(intake.shape[2]):
+                for length in range(lengths):
+                    pressure[length] += intake[prey, area, age, length]
             for length in range(lengths):
-                eaten = 0.0
-                for age in range(intake.shape[2]):
-                    eaten += intake[prey, area, age, length]
-                if eaten > 0 and density[prey, area, length] > 0:
-                    pressure = eaten / density[prey, area, length] * reach[prey, area]
-                    for size in range(edges[prey], edges[prey + 1]):
-                        share[area, size] += pressure * suitability[size, length]
+                there = density[prey, area, length]
+                pressure[length] *= reach[prey, area] / there if there > TRACE else 0.0
+            for size in range(edges[prey], edges[prey + 1]):
+                sought = 0.0
+                for length in range(lengths):
+                    sought += pressure[length] * suitability[size, length]
+                share[area, size] = sought
     return share
 
 
@@ -144,36 +151,39 @@ def divide_prey(
     granted = np.ones(biomass.shape)
     for area in range(areas):
         for prey in range(preys):
-            there = biomass[area, edges[prey] : edges[prey + 1]].sum()
+            there = 0.0
             for size in range(edges[prey], edges[prey + 1]):
-                if biomass[area, size] > 0:
-                    asked = shares[0, area, size] = sought[area, size]
-                    for other in range(others):
-                        # The floor keeps the last traces of a stock from overflowing the share.
-                        share = demands[other, area, prey] / max(there, 1e-100)
-                        shares[other + 1, area, size] = share
-                        asked += share
-                    if asked > most:
-                        granted[area, size] = most / asked
-                    for predator in range(others + 1):
-                        shares[predator, area, size] *= granted[area, size]
-                        eaten[predator, area, prey] += (
-                            shares[predator, area, size] * biomass[area, size]
-                        )
+                there += biomass[area, size]
+            if there <= TRACE:
+                continue
+            by_others = 0.0
+            for other in range(others):
+                by_others += demands[other, area, prey] / there
+            first_got = others_got = 0.0
+            for size in range(edges[prey], edges[prey + 1]):
+                asked = sought[area, size] + by_others
+                if asked > most:
+                    granted[area, size] = most / asked
+                shares[0, area, size] = sought[area, size] * granted[area, size]
+                first_got += shares[0, area, size] * biomass[area, size]
+                others_got += granted[area, size] * biomass[area, size]
+            eaten[0, area, prey] = first_got
+            for other in range(others):
+                share = demands[other, area, prey] / there
+                eaten[other + 1, area, prey] = share * others_got
+                for size in range(edges[prey], edges[prey + 1]):
+                    shares[other + 1, area, size] = share * granted[area, size]
     return shares, eaten, granted
 
 
 @kernel
 def level_reached(intake: Array, ration: Array) -> Array:
     """The feeding level of each cell: all that it ate over its maximum `ration`, at most 1."""
-    foods, areas, ages, lengths = intake.shape
-    level = np.zeros(ration.shape)
-    for area in range(areas):
-        for age in range(ages):
-            for length in range(lengths):
-                if ration[area, age, length] > 0:
-                    eaten = 0.0
-                    for food in range(foods):
-                        eaten += intake[food, area, age, length]
-                    level[area, age, length] = min(eaten / ration[area, age, length], 1.0)
-    return level
+    by_food, most = intake.reshape(len(intake), -1), ration.reshape(-1)
+    level = np.zeros(len(most))
+    for food in range(len(by_food)):
+        for cell in range(len(most)):
+            level[cell] += by_food[food, cell]
+    for cell in range(len(most)):
+        level[cell] = min(level[cell] / most[cell], 1.0) if most[cell] > 0 else 0.0
+    return level.reshape(ration.shape)

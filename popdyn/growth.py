@@ -1,4 +1,4 @@
-"""Growth in length and weight, on cells that are [area, group, length] as in `popdyn.mortality`.
+"""Growth in length and weight, on cells that are as in `popdyn.census`.
 
 No paper says how a cell's mean growth is spread over length groups. Here its fish go to the two
 groups on either side of their new mean length, and share their biomass as the cubes of those
@@ -7,10 +7,10 @@ lengths. That keeps numbers, mean length and mean weight, and makes longer fish 
 
 import numpy as np
 
-from popdyn.arrays import Array
+from popdyn.arrays import Array, Rows
 from popdyn.kernel import kernel
 
-# Less than one fish stays as it is. Else each month would add a longer, ever thinner tail.
+# Less than one fish keeps its length. Else each month would add a longer, ever thinner tail.
 ONE_FISH = 1e-6
 
 
@@ -33,76 +33,78 @@ def weight_at_length(length: Array, condition: float, exponent: float = 3.0) -> 
 def grow_by_feeding(
     number: Array,
     biomass: Array,
+    rows: Rows,
     midpoints: Array,
     feeding_level: Array,
-    length_scale: Array,
-    length_warmth: Array,
+    temperature: Array,
+    length_term: Array,
+    weight_power: Array,
     weight_rate: Array,
-    weight_exponent: Array,
-    maintenance: float,
-    weight_warmth: Array,
+    coefficients: Array,
 ) -> None:
-    """One month's growth. Bogstad et al. (1997), eq. 6-7, 10-11 and 18-19.
+    """One month's growth, in cm and kg. Bogstad et al. (1997), eq. 6-7, 10-11 and 18-19.
 
-        dl = length_scale[group, length] f length_warmth[area]                               (cm)
-        dW = weight_rate[group] W^weight_exponent[group] (f - maintenance) weight_warmth[area] (kg)
+        dl = length_term f (a T + b)
+        dW = weight_rate weight_power (f - maintenance) (c T + d)
 
-    f is the `feeding_level` of the cell. A starving fish loses at most half its weight in a month.
+    f is the `feeding_level` of the cell and T the `temperature` of its area. `length_term`
+    [group, length] is the rate times the power of l, and `weight_power` [row, length] that of W.
+    `coefficients` are a, b, maintenance, c and d. Nothing grows where the water is too cold, and a
+    starving fish loses at most half its weight in a month.
     """
-    areas, groups, lengths = number.shape
-    width = midpoints[1] - midpoints[0]
-    for area in range(areas):
-        for group in range(groups):
-            # From the top down, so that fish arrive only in cells that have already grown.
-            for length in range(lengths - 1, -1, -1):
-                fish = number[area, group, length]
-                if fish >= ONE_FISH:
-                    level = feeding_level[area, group, length]
-                    weight = biomass[area, group, length] / fish
-                    gain = weight_rate[group] * weight ** weight_exponent[group]
-                    gain *= (level - maintenance) * weight_warmth[area]
-                    biomass[area, group, length] = fish * max(weight + gain, weight / 2)
-                    increment = length_scale[group, length] * level * length_warmth[area]
-                    _move_up(number, biomass, midpoints, area, group, length, increment / width)
+    a, b, maintenance, c, d = coefficients
+    moves = np.empty((3, len(midpoints)))
+    for row in range(len(rows)):
+        area, group = rows[row, 0], rows[row, 1]
+        length_warmth = max(a * temperature[area] + b, 0.0)
+        weight_drive = weight_rate[group] * max(c * temperature[area] + d, 0.0)
+        for length in range(len(midpoints)):
+            level, fish = feeding_level[area, group, length], number[area, group, length]
+            gain = fish * weight_power[row, length] * (level - maintenance) * weight_drive
+            biomass[area, group, length] += max(gain, -biomass[area, group, length] / 2)
+            moves[0, length] = length_term[group, length] * level * length_warmth
+        _lengthen(number, biomass, area, group, midpoints, moves)
 
 
 @kernel
 def grow_to_weight(
-    number: Array, biomass: Array, midpoints: Array, increment: Array, weight: Array
+    number: Array, biomass: Array, rows: Rows, midpoints: Array, increment: Array, weight: Array
 ) -> None:
     """Grow by `increment` [group, length] cm in every area, to the fixed `weight` [length] kg."""
-    areas, groups, lengths = number.shape
-    width = midpoints[1] - midpoints[0]
-    for area in range(areas):
-        for group in range(groups):
-            for length in range(lengths - 1, -1, -1):
-                if number[area, group, length] >= ONE_FISH:
-                    steps = increment[group, length] / width
-                    _move_up(number, biomass, midpoints, area, group, length, steps)
-            for length in range(lengths):
-                biomass[area, group, length] = number[area, group, length] * weight[length]
+    moves = np.empty((3, len(midpoints)))
+    for row in range(len(rows)):
+        area, group = rows[row, 0], rows[row, 1]
+        for length in range(len(midpoints)):
+            moves[0, length] = increment[group, length]
+        _lengthen(number, biomass, area, group, midpoints, moves)
+        for length in range(len(midpoints)):
+            biomass[area, group, length] = number[area, group, length] * weight[length]
 
 
 @kernel
-def _move_up(
-    number: Array,
-    biomass: Array,
-    midpoints: Array,
-    area: int,
-    group: int,
-    length: int,
-    steps: float,
+def _lengthen(
+    number: Array, biomass: Array, area: int, group: int, midpoints: Array, moves: Array
 ) -> None:
-    """Move the fish of one cell up by `steps` length groups on average."""
-    top = len(midpoints) - 1
-    position = min(length + max(steps, 0.0), top)
-    lower = min(int(position), top - 1)
-    upper_share = position - lower
-    upper_bulk = upper_share * midpoints[lower + 1] ** 3
-    upper_biomass_share = upper_bulk / (upper_bulk + (1 - upper_share) * midpoints[lower] ** 3)
-    fish, tonnage = number[area, group, length], biomass[area, group, length]
-    number[area, group, length] = biomass[area, group, length] = 0.0
-    number[area, group, lower] += (1 - upper_share) * fish
-    number[area, group, lower + 1] += upper_share * fish
-    biomass[area, group, lower] += (1 - upper_biomass_share) * tonnage
-    biomass[area, group, lower + 1] += upper_biomass_share * tonnage
+    """Move the fish of one row up by `moves[0]` cm. The rest of `moves` is working space."""
+    lengths, shortest, width = len(midpoints), midpoints[0], midpoints[1] - midpoints[0]
+    # The arithmetic comes first, in a loop that the compiler can vectorise.
+    for length in range(lengths):
+        position = min(length + moves[0, length] * (1 / width), lengths - 1.0)
+        lower = min(np.floor(position), lengths - 2.0)
+        upper_share = position - lower
+        lower_bulk = (1 - upper_share) * (shortest + width * lower) ** 3
+        upper_bulk = upper_share * (shortest + width * (lower + 1)) ** 3
+        moves[0, length], moves[1, length] = lower, upper_share
+        moves[2, length] = upper_bulk / (lower_bulk + upper_bulk)
+    # From the top down, so that fish arrive only in cells that have already been left.
+    for from_top in range(lengths):
+        source = np.uint64(lengths - 1 - from_top)
+        fish, tonnage = number[area, group, source], biomass[area, group, source]
+        if fish >= ONE_FISH:
+            below = np.uint64(moves[0, source])
+            above = below + np.uint64(1)
+            number[area, group, source] = biomass[area, group, source] = 0.0
+            number[area, group, below] += (1 - moves[1, source]) * fish
+            number[area, group, above] += moves[1, source] * fish
+            biomass[area, group, below] += (1 - moves[2, source]) * tonnage
+            biomass[area, group, above] += moves[2, source] * tonnage

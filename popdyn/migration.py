@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popdyn.arrays import Array
+from popdyn.arrays import Array, Rows
 from popdyn.kernel import kernel
 
 
@@ -27,52 +27,57 @@ def follow_cohort(matrices: Array, born: Array, birth_month: int) -> Array:
         for month in range(12):
             whereabouts[month, age] = now
             if age > 0 or month >= birth_month - 1:
-                now = (matrices[month, age] * now).sum(axis=1)
+                now = matrices[month, age].dot(now)
     return whereabouts
 
 
 @kernel
-def migrate(number: Array, biomass: Array, matrices: Array) -> None:
+def migrate(cells: Array, rows: Rows, matrices: Array) -> None:
     """N' = M N for each group and length, in place. Bogstad et al. (1997), "Model structure".
 
-    `number` and `biomass` are [area, group, length], and `matrices` [group, to, from].
+    `cells` are as in `popdyn.census`, and `matrices` are [group, to, from].
     """
-    areas, groups, lengths = number.shape
-    arrived_number, arrived_biomass = np.empty((areas, lengths)), np.empty((areas, lengths))
-    for group in range(groups):
-        arrived_number[:] = 0.0
-        arrived_biomass[:] = 0.0
-        for origin in range(areas):
-            for to in range(areas):
-                share = matrices[group, to, origin]
-                if share > 0:
-                    for length in range(lengths):
-                        arrived_number[to, length] += share * number[origin, group, length]
-                        arrived_biomass[to, length] += share * biomass[origin, group, length]
-        for area in range(areas):
-            for length in range(lengths):
-                number[area, group, length] = arrived_number[area, length]
-                biomass[area, group, length] = arrived_biomass[area, length]
+    areas, _, lengths = cells.shape
+    leaving = np.empty((len(rows), lengths))
+    for row in range(len(rows)):
+        area, group = rows[row, 0], rows[row, 1]
+        for length in range(lengths):
+            leaving[row, length] = cells[area, group, length]
+            cells[area, group, length] = 0.0
+    for row in range(len(rows)):
+        area, group = rows[row, 0], rows[row, 1]
+        for to in range(areas):
+            share = matrices[group, to, area]
+            if share > 0:
+                for length in range(lengths):
+                    cells[to, group, length] += share * leaving[row, length]
 
 
 @kernel
-def mix_stages(number: Array, mature_share: Array, immature: Array, mature: Array) -> Array:
+def mix_stages(
+    number: Array, rows: Rows, mature_share: Array, immature: Array, mature: Array
+) -> Array:
     """The matrices [age, to, from] of fish of which a `mature_share` [area, age] moves otherwise.
 
     `immature` is [age, to, from] and `mature` [to, from]. `mature_share` is set in place to what
     it will be after the move.
     """
-    areas, ages, _ = number.shape
-    matrices = np.empty((ages, areas, areas))
-    for age in range(ages):
-        arriving, arriving_mature = np.zeros(areas), np.zeros(areas)
-        for origin in range(areas):
-            fish, share = number[origin, age].sum(), mature_share[origin, age]
-            for to in range(areas):
-                as_mature = share * mature[to, origin]
-                matrices[age, to, origin] = as_mature + (1 - share) * immature[age, to, origin]
-                arriving[to] += fish * matrices[age, to, origin]
-                arriving_mature[to] += fish * as_mature
+    areas, ages, lengths = number.shape
+    matrices = immature.copy()
+    arriving, arriving_mature = np.zeros((areas, ages)), np.zeros((areas, ages))
+    for row in range(len(rows)):
+        area, age = rows[row, 0], rows[row, 1]
+        fish = 0.0
+        for length in range(lengths):
+            fish += number[area, age, length]
         for to in range(areas):
-            mature_share[to, age] = arriving_mature[to] / arriving[to] if arriving[to] > 0 else 0.0
+            as_mature = mature_share[area, age] * mature[to, area]
+            as_immature = (1 - mature_share[area, age]) * immature[age, to, area]
+            matrices[age, to, area] = as_mature + as_immature
+            arriving[to, age] += fish * (as_mature + as_immature)
+            arriving_mature[to, age] += fish * as_mature
+    for to in range(areas):
+        for age in range(ages):
+            fish = arriving[to, age]
+            mature_share[to, age] = arriving_mature[to, age] / fish if fish > 0 else 0.0
     return matrices

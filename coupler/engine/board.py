@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,10 @@ from coupler.clock import Date
 from coupler.declarations import Array, Outputs
 from coupler.engine.schedule import Call, Schedule
 from coupler.errors import RunError, suggest
+
+_ALL_BITS = np.uint64(2**64 - 1)
+_ALL_BITS_BUT_SIGN = np.uint64(2**63 - 1)
+_INFINITY_BITS = np.float64(np.inf).view(np.uint64)
 
 
 class Board:
@@ -21,23 +26,32 @@ class Board:
     def __init__(self, schedule: Schedule) -> None:
         self._schedule = schedule
         self.places: dict[str, slice] = {}
-        spans: dict[int, tuple[int, int, int]] = {}
+        spans: dict[int, slice] = {}
         end = 0
         for call in schedule.calls:
-            start = unsigned_end = end
-            for name, output in sorted(call.phase.gives.items(), key=lambda item: item[1].signed):
+            start = end
+            for name, output in call.phase.gives.items():
                 self.places[name] = slice(end, end + math.prod(schedule.shape(output)))
                 end = self.places[name].stop
-                unsigned_end = unsigned_end if output.signed else end
-            spans[id(call)] = start, unsigned_end, end
+            spans[id(call)] = slice(start, end)
         self.values = np.zeros(end)
         self._slots = {
             name: self.values[place].reshape(schedule.shape(schedule.outputs[name]))
             for name, place in self.places.items()
         }
-        self._checked = {
-            key: (self.values[start:unsigned_end], self.values[start:end])
-            for key, (start, unsigned_end, end) in spans.items()
+        # As integers, the finite floats that are not negative are those below infinity.
+        kept_bits = np.full(end, _ALL_BITS)
+        for name, output in schedule.outputs.items():
+            if output.signed:
+                kept_bits[self.places[name]] = _ALL_BITS_BUT_SIGN
+        self._bits = {
+            id(call): (
+                self.values[spans[id(call)]].view(np.uint64),
+                kept_bits[spans[id(call)]]
+                if any(output.signed for output in call.phase.gives.values())
+                else None,
+            )
+            for call in schedule.calls
         }
         self._defaults = {
             id(call): {
@@ -58,26 +72,28 @@ class Board:
     def post(self, call: Call, date: Date, outputs: Outputs) -> list[str]:
         """Take the outputs of `call` or stop the run. Return the occasional ones left out."""
         gives = call.phase.gives
-        if not isinstance(outputs, dict | Mapping):
+        if not isinstance(outputs, (dict, Mapping)):
             raise RunError(f"{call}, {date}: returned {outputs!r:.40}, not its outputs by name.")
         for name, value in outputs.items():
             if name not in gives:
                 raise RunError(f"{call}, {date}: '{name}' is not declared. {suggest(name, gives)}")
             slot = self._given[name] = self._slots[name]
             try:
-                shape = value.shape if isinstance(value, np.ndarray) else np.shape(value)
+                shape = value.shape if isinstance(value, np.ndarray) else _shape(value)
                 if shape != slot.shape:
                     raise ValueError(f"has the shape {shape}, not the declared {slot.shape}")
                 slot[...] = value
-            except (ValueError, TypeError) as fault:
-                raise RunError(f"{call}, {date}: '{name}' {fault}.") from None
+            except (ValueError, TypeError) as error:
+                raise RunError(f"{call}, {date}: '{name}' {error}.") from None
         left_out = [] if len(outputs) == len(gives) else [n for n in gives if n not in outputs]
         for name in left_out:
             if not gives[name].occasional:
                 raise RunError(f"{call}, {date}: '{name}' is declared but was not given.")
-        unsigned, whole = self._checked[id(call)]
-        if not (unsigned.min(initial=0.0) >= 0 and np.isfinite(whole).all()):
-            raise RunError(f"{call}, {date}: {self._first_bad_value(call)}.")
+        bits, kept = self._bits[id(call)]
+        if kept is not None:
+            bits = bits & kept
+        if len(bits) and bits[bits.argmax()] >= _INFINITY_BITS and (fault := self._bad_value(call)):
+            raise RunError(f"{call}, {date}: {fault}.")
         return left_out
 
     def held(self) -> dict[str, Array]:
@@ -96,7 +112,8 @@ class Board:
             self._slots[name][...] = value
             self._given[name] = self._slots[name]
 
-    def _first_bad_value(self, call: Call) -> str:
+    def _bad_value(self, call: Call) -> str:
+        """What is wrong with the first bad cell. There may be none, since -0.0 is allowed."""
         for name, output in call.phase.gives.items():
             slot = self._slots[name]
             bad = ~np.isfinite(slot) | ((slot < 0) & (not output.signed))
@@ -108,4 +125,8 @@ class Board:
                 )
                 kind = "negative" if np.isfinite(slot[cell]) else "not a finite number"
                 return f"'{name}' is {kind} ({slot[cell]:g}){' at ' if labels else ''}{labels}"
-        raise AssertionError("no bad value found")
+        return ""
+
+
+def _shape(value: Any) -> tuple[int, ...]:
+    return () if isinstance(value, float) else np.shape(value)

@@ -97,6 +97,10 @@ def simulate(
     resolved = load_run(run, overrides)
     with closing(LocalTeam(resolved)) as team:
         simulation = Simulation(resolved, team)
+        if resolved.settings.checkpoints.start_from:
+            from coupler.checkpoints.restoring import branch
+
+            branch(simulation)
         while not simulation.finished:
             simulation.advance()
     return simulation.results()

@@ -92,12 +92,13 @@ class Capelin(Fish):
     def outputs(self, date: Date) -> dict[str, Array | float]:
         """The stock at the month's end, its books, and what was seen of it."""
         outputs = self.stock.outputs()
-        biomass = self.stock.by_class()[1]
-        outputs["capelin_immature_biomass"] = biomass[:, IMMATURE].sum()
+        immature = self.stock.biomass[:, : SEXES * self.stock.ages]
+        outputs["capelin_immature_biomass"] = immature.sum()
         if date.month == SPAWNING_MONTH:
             outputs["capelin_spawning_biomass"] = self._spawners
         survey = self._parameters.survey
         if date.month == survey.month:
+            biomass = self.stock.by_class()[1]
             old_enough = biomass[:, IMMATURE, self._parameters.youngest_maturing :]
             maturing = np.array((old_enough * self._ogives).sum() + biomass[:, MATURE].sum())
             seen = survey.observe(maturing, self._context, "capelin survey", date.year)

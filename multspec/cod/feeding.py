@@ -52,9 +52,9 @@ class Appetite:
 
     def maximum_ration(self, temperature: Array) -> Array:
         """The most that each cell [area, age, length] can eat in a month, in kt."""
-        rate = self._feeding.ration * laws.appetite_for_warmth(temperature)
-        exponent = self._feeding.ration_exponent
-        return laws.maximum_ration(self._cod.number, self._cod.biomass, rate, exponent)
+        cod, feeding = self._cod, self._feeding
+        weight_power = cod.mean_weights() ** feeding.ration_exponent
+        return laws.maximum_ration(cod.number, cod.rows, weight_power, feeding.ration, temperature)
 
     def intake(self, month: int, ration: Array, density: Array) -> Array:
         """[food, area, age, length] in kt, from the suitable `density` [prey, area, length]."""

@@ -10,7 +10,6 @@ from coupler.parameters import NonNegative, Parameters, parameter
 from fishstock.sources import scenario_c
 from fishstock.stock import Stock
 from multspec.capelin.life import IMMATURE
-from popdyn.census import by_length
 
 SMALL_CAPELIN = 10.0
 Coefficients = Annotated[list[float], Field(min_length=7, max_length=7)]
@@ -67,7 +66,7 @@ class DensityGrower:
         cod = self._cod.number.sum(axis=(0, 2)) / 1e3
         small_groups = int(np.searchsorted(capelin.midpoints, SMALL_CAPELIN))
         small = capelin.by_class()[0][:, IMMATURE, :, :small_groups].sum() / 1e6
-        other = by_length(capelin.number).sum() / 1e6 - small
+        other = capelin.number.sum() / 1e6 - small
         abundance = [1.0, cod[1], cod[2], cod[3:].sum(), small, other, herring.number.sum() / 1e6]
         yearly = (self._coefficients * abundance).sum(axis=1)
         approach: Array = np.minimum(np.maximum(yearly, self._least), self._most) / 12
