@@ -29,7 +29,7 @@ class BmiConfig(Parameters):
         [], "", "Optional inputs to offer that the run has no source for."
     )
     checkpoint: str = parameter("", "", "A checkpoint of that run to start from.")
-    set: dict[str, Any] = parameter({}, "", "Other values for keys of the run.")
+    set: dict[str, Any] = parameter({}, "", "Other values for keys of the run, as with --set.")
 
 
 class Stepper:
@@ -44,7 +44,7 @@ class Stepper:
         config = validate(BmiConfig, layers.values, layers.error)
         overrides = layers.values.get("set", {})
         if config.checkpoint:
-            overrides |= {"checkpoints.start_from": layers.values["checkpoint"]}
+            overrides |= {"checkpoints.start_from": path.parent / config.checkpoint}
         self.run = run = load_run(find_run_file(config.run, path.parent), overrides)
         self.names = config.components or list(run.seats)
         for name in set(self.names) - run.seats.keys():

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coupler.clock import Date
+from coupler.component import Context
 from coupler.declarations import Array, Interface, Variable
 from coupler.errors import suggest
 from coupler.legacy.files.fortran import Format, parse_format
@@ -14,14 +15,14 @@ from coupler.legacy.settings import ProgramSettings, RecordSettings
 from coupler.parameters import Parameters, describe
 from coupler.runfile.validation import Blame
 
-STAMPS = ("year", "month", "step", "days", "phase", "seed")
+STAMPS = ("year", "month", "step", "days", "phase", "seed", "replicate")
 PARAMETERS = "parameters."
 
 
-def stamps(date: Date, phase: int, seed: int) -> dict[str, float]:
-    """The whole numbers that say when a file is for."""
-    values = (date.year, date.month, date.step, date.days_in_month, phase, seed)
-    return dict(zip(STAMPS, values, strict=True))
+def stamps(date: Date, phase: int, context: Context) -> dict[str, float]:
+    """The whole numbers that say when, and for which replicate, a file is."""
+    values = (date.year, date.month, date.step, date.days_in_month, phase)
+    return dict(zip(STAMPS, (*values, context.seed, context.replicate), strict=True))
 
 
 @dataclass(frozen=True)

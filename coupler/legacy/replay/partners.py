@@ -31,6 +31,12 @@ def with_partners(
     ]
     if not names:
         raise InputError(f"--partners: the run in {folder} gives nothing that {component} takes.")
+    bulky = [name for name in names if not schedule.outputs[name].recorded]
+    if bulky and earlier.settings.record != "all":
+        raise InputError(
+            f"--partners: the run in {folder} did not keep {', '.join(bulky)}. "
+            "Launch it again with --set record=all."
+        )
     recorded = Recorded(folder, names)
 
     phases: dict[str, Any] = {}

@@ -13,6 +13,7 @@ from coupler.clock import Date
 from coupler.component import Component, Context
 from coupler.declarations import Array, Inputs, Outputs
 from coupler.errors import InputError, RunError
+from coupler.legacy.declared import Declarations
 from coupler.legacy.files.layout import PARAMETERS, Vocabulary, stamps
 from coupler.legacy.files.writing import file_text
 from coupler.legacy.journal import Journalled, with_growing_state, with_journal
@@ -51,16 +52,21 @@ class ProgramPlan(Substitute):
 
     def warnings(self, connected: Collection[str]) -> list[str]:
         """Parameters that the run changes but the program never hears of."""
+        if isinstance(self.parameters, Declarations):
+            return []
         files = [*filter(None, [self.setup]), *(each.input for each in self.exchanges.values())]
         told = {name for file in files for name in file.layout.fields}
+        kind = type(self.parameters)
+        needed = {k: v for k, v in self.parameters if kind.model_fields[k].is_required()}
+        usual = {each.key: each.value for each in describe(kind.model_construct(**needed))}
         untold = [
             described.key
             for described in describe(self.parameters)
-            if not isinstance(described.value, dict)
-            and described.value != described.default
+            if described.value != usual.get(described.key)
             and PARAMETERS + described.key not in told
         ]
-        cause = f"the run sets {', '.join(untold)}, but no file passes that on to the program."
+        shown = ", ".join(untold[:5]) + f" and {len(untold) - 5} more" * (len(untold) > 5)
+        cause = f"the run sets {shown}, but no file passes that on to the program."
         return [cause] if untold else []
 
 
@@ -91,7 +97,7 @@ class Program(StandIn):
                 for name, output in gives.items()
                 if not output.occasional
             }
-        when = stamps(date, exchange.phase.number, self.context.seed)
+        when = stamps(date, exchange.phase.number, self.context)
         text = _text(exchange.input, {**when, **inputs, **sums})
         numbers = self._mode.ask(exchange, date, text, when)
         occasional = [name for name, output in gives.items() if output.occasional]
@@ -147,7 +153,7 @@ class Program(StandIn):
             for file in settings.files:
                 workplace.copy_in(data_path(file))
             if setup is not None:
-                when = stamps(self.context.calendar.date(0), 0, self.context.seed)
+                when = stamps(self.context.calendar.date(0), 0, self.context)
                 workplace.put(setup.name, _text(setup, when).encode())
         except BaseException:
             workplace.close()

@@ -123,3 +123,12 @@ def test_any_text_gives_finite_numbers_or_a_clear_error(text, fixed):
         assert str(error).startswith("line ")  # noqa: PT017
     else:
         assert np.isfinite(values["weight"]).all()
+
+
+@pytest.mark.parametrize("fixed", ["", "2ES11.3", "F5.1,(1X,D10.3)"])
+def test_no_beginning_of_a_file_passes_for_the_whole(fixed):
+    described = layout(["year", "month"], {"values": ["number"], "format": fixed}, {"skip": 1})
+    lines = file_text(described, WHEN | VALUES).splitlines(keepends=True)
+    for written in range(len(lines)):
+        with pytest.raises(UnfinishedError):
+            read(described, "".join(lines[:written]))
