@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,6 +10,7 @@ import numpy as np
 import xarray
 
 from coupler import InputError
+from coupler.errors import suggest
 from coupler.output.atomic import write_atomically
 from coupler.output.folder import claim_folder
 from vpa.assessment import datasets, projection
@@ -20,6 +21,7 @@ from vpa.assessment.settings import Choices, choose
 from vpa.formats.suite import read_suite
 from vpa.formats.writer import FILE_NAMES, INDEX_FILE, lowestoft_files
 from vpa.methods.settings import Method
+from vpa.multispecies.solve import solve_together
 from vpa.stock import Stock
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -102,6 +104,34 @@ def forecast(
     """Next year's `quota` and spawning biomass at the usual values of mean F, and at `f`."""
     outlook = projection.outlook_of(result, mean_years)
     return projection.forecast_dataset(outlook, np.atleast_1d(f).tolist())
+
+
+def msvpa(
+    stocks: Mapping[str, xarray.Dataset],
+    method: Method | None = None,
+    *,
+    settings: Mapping[str, Mapping[str, Any]] | None = None,
+) -> dict[str, xarray.Dataset]:
+    """Assess several stocks that eat each other, and estimate the predation.
+
+    Args:
+        stocks: By name, datasets as for `assess`, whose `natural_mortality` leaves out this
+            predation. A predator also has `ration` and, for each prey, `diet_<prey>`.
+        method: How each stock is assessed.
+        settings: By a stock's name, any keys of a settings file.
+    """
+    for name in settings or {}:
+        if name not in stocks:
+            raise InputError(f"settings: there is no stock '{name}'. {suggest(name, stocks)}")
+    common = {"method": method} if method else {}
+    choices = {n: choose(None, {**common, **(settings or {}).get(n, {})}, n) for n in stocks}
+    results = solve_together(stocks, choices)
+    _warn(
+        f"{name}: {line}"
+        for name, result in results.items()
+        for line in result.attrs["warnings"].splitlines()
+    )
+    return results
 
 
 def _load(

@@ -77,8 +77,7 @@ def run(
     choices = choose(settings, keys, "--set")
     result = full_assessment(source, choices, peels, forecast_f or [])
     with claim_folder(out, "vpa", force=force, writes=output.FILE_NAMES) as folder:
-        for warning in result.attrs["warnings"].splitlines():
-            print(f"Warning: {warning}", file=sys.stderr)
+        _warn(result.attrs["warnings"])
         output.write_files(folder, result, choices.settings)
         if not no_report:
             from vpa.assessment.report import write_report
@@ -111,6 +110,34 @@ def export(
         for name, text in files.items():
             write_atomically(folder / name, text)
     print(folder)
+
+
+@app.command(epilog="Example: vpa msvpa results/reference --out cannibalism")
+def msvpa(
+    results: _Results, out: _Out = None, force: _Force = False, version: VersionFlag = False
+) -> None:
+    """Estimate the predation on a coupled run's young cod, and set it beside the truth.
+
+    The run must have been launched with --set multspec.record_diet=true.
+    """
+    from coupler.output.atomic import write_atomically
+    from coupler.output.folder import REPORT, claim_folder
+    from vpa.assessment.output import long_table
+    from vpa.multispecies.report import means_table, write_report
+    from vpa.multispecies.study import young_cod
+
+    _refuse_same_folder(results, out)
+    compared = young_cod(results)
+    with claim_folder(out, "msvpa", force=force, writes=["young_cod.csv"]) as folder:
+        _warn(compared.attrs["warnings"])
+        write_atomically(folder / "young_cod.csv", long_table(compared, [*map(str, compared)]))
+        write_report(folder / REPORT, compared)
+    print(means_table(compared), folder, sep="\n\n")
+
+
+def _warn(lines: str) -> None:
+    for line in lines.splitlines():
+        print(f"Warning: {line}", file=sys.stderr)
 
 
 def _refuse_same_folder(results: Path, out: Path | None) -> None:

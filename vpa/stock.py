@@ -1,7 +1,7 @@
 """A stock's data as they were given, each table on its own years and ages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ QUANTITIES = {
 }
 """The tables of a stock, in the order of their Lowestoft type codes from 1."""
 
+LARGEST_VALUE = 1e30
 _MOST_CELLS_NAMED = 6
 
 
@@ -68,6 +69,11 @@ class Fleet:
     effort: Array
     start: float
     end: float
+
+    def index(self, years: range, ages: range) -> Array:
+        """Catch per effort on these years and ages, NaN where there is none."""
+        effort = np.where(self.effort > 1 / LARGEST_VALUE, self.effort, np.nan)
+        return replace(self.catch, values=self.catch.values / effort[:, None]).on(years, ages)
 
 
 @dataclass

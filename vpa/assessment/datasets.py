@@ -1,5 +1,6 @@
 """Stocks and estimates as xarray datasets."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,7 @@ from popdyn.arrays import Array
 from vpa.assessment.estimate import Estimate
 from vpa.assessment.retrospective import COMPARED, Retrospective
 from vpa.assessment.settings import Settings
-from vpa.assessment.tuning_data import catch_per_effort
-from vpa.stock import QUANTITIES, AgeTable, Fleet, Stock
+from vpa.stock import LARGEST_VALUE, QUANTITIES, AgeTable, Fleet, Stock
 
 _GRID = ("year", "age")
 _AXES = {"landings": ("year",), "oldest_age_f": ("year",), "last_year_f": ("age",)}
@@ -45,7 +45,7 @@ def stock_dataset(stock: Stock) -> xarray.Dataset:
             cut = {("year",): values[:, -2:][:, 0], ("age",): values[-1], _GRID: values}
             variables[quantity] = axes, cut[axes]
     if stock.fleets:
-        index = [catch_per_effort(fleet, years, ages) for fleet in stock.fleets]
+        index = [fleet.index(years, ages) for fleet in stock.fleets]
         variables["index"] = ("fleet", *_GRID), np.array(index)
         variables["fleet_start"] = ("fleet",), np.array([fleet.start for fleet in stock.fleets])
         variables["fleet_end"] = ("fleet",), np.array([fleet.end for fleet in stock.fleets])
@@ -139,21 +139,34 @@ def _dataset(
     fleets: list[Fleet],
     attributes: dict[str, Any],
 ) -> xarray.Dataset:
-    coordinates = {"year": np.array(years), "age": np.array(ages)}
-    if fleets:
-        names = [fleet.name for fleet in fleets]
-        coordinates["fleet"] = np.array(
-            [n if names.count(n) == 1 else f"{n} ({at})" for at, n in enumerate(names, 1)]
-        )
-    described = {
-        name: xarray.Variable(
+    layout = tuple((name, axes) for name, (axes, _) in variables.items())
+    blank = _blank_dataset(layout, years, ages, tuple(fleet.name for fleet in fleets))
+    dataset = blank.copy(data={name: values for name, (_, values) in variables.items()})
+    dataset.attrs = attributes
+    return dataset
+
+
+@lru_cache(maxsize=64)
+def _blank_dataset(
+    layout: tuple[tuple[str, tuple[str, ...]], ...],
+    years: range,
+    ages: range,
+    names: tuple[str, ...],
+) -> xarray.Dataset:
+    """Building a dataset costs more than an assessment, so replicates copy one of their layout."""
+    labels = {"year": np.array(years), "age": np.array(ages)}
+    if names:
+        unique = [n if names.count(n) == 1 else f"{n} ({at})" for at, n in enumerate(names, 1)]
+        labels["fleet"] = np.array(unique)
+    variables = {
+        name: (
             axes,
-            values,
+            np.broadcast_to(np.nan, [len(labels[axis]) for axis in axes]),
             {"long_name": MEANINGS[name]} | ({"units": "1/year"} if name in _RATES else {}),
         )
-        for name, (axes, values) in variables.items()
+        for name, axes in layout
     }
-    return xarray.Dataset(described, coordinates, attributes)
+    return xarray.Dataset(variables, labels)
 
 
 def _labels(dataset: xarray.Dataset, axis: str) -> range:
@@ -171,6 +184,6 @@ def _values(dataset: xarray.Dataset, name: str, axes: tuple[str, ...]) -> Array:
     if not set(variable.dims) <= set(axes) or variable.dtype.kind not in "fiub":
         raise InputError(f"the dataset's {name} must be numbers by {' and '.join(axes)}.")
     order = [variable.dims.index(axis) for axis in axes if axis in variable.dims]
-    lacking = [at for at, axis in enumerate(axes) if axis not in variable.dims]
-    values = np.expand_dims(variable.values.transpose(order), lacking).astype(np.float64)
-    return np.where((values >= 0) & (values < np.inf), values, np.nan)
+    sizes = dict(zip(variable.dims, variable.shape, strict=True))
+    values = variable.values.transpose(order).reshape([sizes.get(axis, 1) for axis in axes])
+    return np.where((values >= 0) & (values <= LARGEST_VALUE), values, np.float64("nan"))

@@ -21,6 +21,7 @@ class Estimate:
     grid: Grid
     tables: dict[str, Array]
     fleets: list[Fleet]
+    problem: Problem
     fit: Fit
     mean_f_ages: range
     warnings: list[str]
@@ -42,8 +43,8 @@ class Estimate:
         }
 
 
-def estimate(stock: Stock, choices: Choices) -> Estimate:
-    """Assess a stock as the settings say."""
+def estimate(stock: Stock, choices: Choices, added_mortality: Array | float = 0.0) -> Estimate:
+    """Assess a stock as the settings say. MSVPA adds its predation to the natural mortality."""
     settings, warnings = choices.settings, list(stock.warnings)
     tuned = settings.method != "vpa"
     needed = ["catch_number", *BIOLOGY]
@@ -54,6 +55,7 @@ def estimate(stock: Stock, choices: Choices) -> Estimate:
     if conflict := settings.conflict(settings.method, grid.ages[0]):
         raise choices.error(*conflict)
     tables = select_tables(stock, grid, choices, warnings)
+    tables["natural_mortality"] += added_mortality
     no_index = np.empty((0, len(grid.years), len(grid.true_ages)))
     fleets, index = select_fleets(stock, grid, choices, warnings) if tuned else ([], no_index)
     problem = Problem(
@@ -70,7 +72,7 @@ def estimate(stock: Stock, choices: Choices) -> Estimate:
     warnings += [f"{fault} This run does not need that file." for fault in stock.faults.values()]
     fit = solve(problem, settings.method, settings)
     warnings += diagnose(problem, fit, grid, catch, settings)
-    return Estimate(grid, tables, fleets, fit, mean_f_ages, warnings)
+    return Estimate(grid, tables, fleets, problem, fit, mean_f_ages, warnings)
 
 
 def _mean_f_ages(grid: Grid, choices: Choices) -> range:

@@ -44,17 +44,17 @@ def write_files(folder: Path, result: xarray.Dataset, settings: Settings) -> Non
     files = {
         "f.csv": age_table_text(years, ages, result["fishing_mortality"].values),
         "n.csv": age_table_text(years, ages, result["number"].values),
-        "summary.csv": _long_table(result.assign(converged=converged), [*HEADINGS, "converged"]),
-        "per_recruit.csv": _long_table(result, ["yield_per_recruit", "spawners_per_recruit"]),
-        "forecast.csv": _long_table(result, _FORECAST),
+        "summary.csv": long_table(result.assign(converged=converged), [*HEADINGS, "converged"]),
+        "per_recruit.csv": long_table(result, ["yield_per_recruit", "spawners_per_recruit"]),
+        "forecast.csv": long_table(result, _FORECAST),
         "settings-used.toml": tomli_w.dumps(settings.model_dump(mode="json", exclude_none=True)),
     }
     if "residual" in result:
         fitted = ["catchability", "catchability_power", "standard_error"]
-        files["catchability.csv"] = _long_table(result, fitted)
-        files["residuals.csv"] = _long_table(result, ["residual"])
+        files["catchability.csv"] = long_table(result, fitted)
+        files["residuals.csv"] = long_table(result, ["residual"])
     if "peel" in result.dims:
-        files["retrospective.csv"] = _long_table(result, [f"retrospective_{q}" for q in COMPARED])
+        files["retrospective.csv"] = long_table(result, [f"retrospective_{q}" for q in COMPARED])
     for name, text in files.items():
         write_atomically(folder / name, text)
     with atomic_path(folder / "results.nc") as draft:
@@ -67,7 +67,7 @@ def age_table_text(years: Iterable[int], ages: Iterable[int], values: Array) -> 
     return csv_text(["year", *map(str, ages)], rows)
 
 
-def _long_table(result: xarray.Dataset, names: Sequence[str]) -> str:
+def long_table(result: xarray.Dataset, names: Sequence[str]) -> str:
     """A row for each cell in which any of these variables has a value."""
     dims = [str(dim) for dim in result[names[0]].dims]
     labels = [result[dim].values.tolist() for dim in dims]

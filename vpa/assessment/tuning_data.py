@@ -12,15 +12,6 @@ from vpa.stock import Fleet, Stock, span
 _GUESSED_F = 0.5
 
 
-def catch_per_effort(fleet: Fleet, years: range, ages: range) -> Array:
-    """The fleet's index on these years and ages, NaN where it has none."""
-    own = fleet.catch.years
-    effort = [fleet.effort[year - own[0]] if year in own else np.nan for year in years]
-    with np.errstate(all="ignore"):
-        index = fleet.catch.on(years, ages) / np.array(effort)[:, None]
-    return np.where(np.isfinite(index), index, np.nan)
-
-
 def select_fleets(
     stock: Stock, grid: Grid, choices: Choices, warnings: list[str]
 ) -> tuple[list[Fleet], Array]:
@@ -37,7 +28,7 @@ def select_fleets(
     for place, fleet in enumerate(stock.fleets):
         if settings.fleets is not None and place not in chosen:
             continue
-        index = catch_per_effort(fleet, years, ages)
+        index = fleet.index(years, ages)
         if place in cuts:
             _cut(index, fleet, grid, choices, cuts[place])
         where = f"{fleet.catch.place(fleet.catch.years[0])}: fleet '{fleet.name}'"

@@ -10,7 +10,7 @@ from coupler.output.summary import csv_text
 from coupler.report import open_run
 from popdyn.arrays import ratio
 from vpa.assessment.output import age_table_text
-from vpa.coupled.calendar_years import ages_along, in_month, new_year_numbers, year_total
+from vpa.coupled.calendar_years import ages_along, every_step, new_year_numbers, year_total
 from vpa.coupled.parameters import AssessmentParameters
 from vpa.coupled.records import SERIES
 from vpa.coupled.working_group import SURVEY_TIME
@@ -18,7 +18,6 @@ from vpa.formats.writer import lowestoft_files
 from vpa.stock import AgeTable, Fleet, Stock
 
 OTHER_FILES = ("settings.toml", "history.csv", "true_n.csv")
-_SURVEY_MONTH = 6
 _THOUSAND = 1000.0
 
 
@@ -43,7 +42,7 @@ def yearly_series(folder: Path, results: Results, stock: str) -> tuple[range, di
     return years, {
         name: year_total(results, f"{stock}_{name}")[: len(years)]
         if name.startswith("catch")
-        else in_month(results, f"{stock}_{name}", _SURVEY_MONTH)[: len(years)]
+        else np.fmax.reduce(every_step(results, f"{stock}_{name}"))[: len(years)]
         for name in SERIES
     }
 

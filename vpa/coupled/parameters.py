@@ -13,11 +13,14 @@ from coupler.parameters import (
     assumed,
     parameter,
     published,
+    restated,
 )
 from coupler.references import code_reference
 from vpa.methods.settings import MAX_AGE, ByAge, MethodSettings, Mortality, Span
 
 _SCENARIO_C = "Hagen and Schweder (2005), section 7"
+_AS_WORKING_GROUP = assumed("As the working groups of the 1990s did")
+_USUAL_CATCH = assumed("A usual catch of the stock")
 _STAND_IN = "A stand-in for CapTool, matched to the capelin advice for 2024"
 
 
@@ -44,56 +47,58 @@ _Rule: TypeAlias = Annotated[str, _rule_among("none", "fixed_f", "f0.1", "fmax",
 _CapelinRule: TypeAlias = Annotated[str, _rule_among("none", "escapement", "agreed")]
 
 
-def _oldest_age(age: int) -> Any:
-    return parameter(age, "years", "The last age of the fish model's grid.", ge=2, le=MAX_AGE)
+class Tuning(MethodSettings):
+    """The method's settings, with two defaults that keep XSA steady when it sets the quotas."""
 
-
-def _first_age(age: int) -> Any:
-    return parameter(age, "years", "The youngest age that is assessed.", ge=0, le=MAX_AGE)
-
-
-def _natural_mortality(rate: float) -> Any:
-    meaning = "The M that is assumed: one value, or one for each age from 0."
-    return parameter([rate], "1/year", meaning, assumed("As the working group did"), symbol="M")
-
-
-def _mean_f_ages(first: int, last: int) -> Any:
-    return parameter([first, last], "years", "The first and last age of mean F.")
-
-
-def _target_f(f: float) -> Any:
-    meaning = 'The mean F of "fixed_f", and of a year without its reference point.'
-    return parameter(f, "1/year", meaning, published(_SCENARIO_C), symbol="F", ge=0, le=5)
-
-
-def _start_quota(quota: float) -> Any:
-    meaning = "The quota while there is neither an assessment nor a catch to go by."
-    return parameter(quota, "kt", meaning, assumed("A usual catch of the stock"), ge=0)
+    q_plateau_age: int = restated(7)
+    f_shrinkage_se: float = restated(1.5)
 
 
 class StockParameters(Parameters):
     """How one stock is assessed and managed. The defaults are those of cod."""
 
-    oldest_age: int = _oldest_age(10)
-    first_age: int = _first_age(3)
+    oldest_age: int = parameter(
+        10, "years", "The last age of the fish model's grid.", ge=2, le=MAX_AGE
+    )
+    first_age: int = parameter(3, "years", "The youngest age that is assessed.", ge=0, le=MAX_AGE)
     plus_group: int | None = parameter(
         None, "years", "Older ages are summed into this. Unset: the oldest age.", ge=2, le=MAX_AGE
     )
-    natural_mortality: Mortality = _natural_mortality(0.2)
-    mean_f_ages: Span = _mean_f_ages(5, 10)
+    natural_mortality: Mortality = parameter(
+        [0.2],
+        "1/year",
+        "The M that is assumed: one value, or one for each age from 0.",
+        _AS_WORKING_GROUP,
+        symbol="M",
+    )
+    mean_f_ages: Span = parameter([5, 10], "years", "The first and last age of mean F.")
     history: DataFile = parameter("", "", "A table of catches and surveys before the run.")
     rule: _Rule = parameter(
         "none", "", '"none", "fixed_f", "f0.1", "fmax", "fmed", "agreed" or "file.py:function".'
     )
-    target_f: float = _target_f(0.45)
-    start_quota: float = _start_quota(500.0)
+    target_f: float = parameter(
+        0.45,
+        "1/year",
+        'The mean F of "fixed_f", and of a year without its reference point.',
+        published(_SCENARIO_C),
+        symbol="F",
+        ge=0,
+        le=5,
+    )
+    start_quota: float = parameter(
+        500.0,
+        "kt",
+        "The quota while there is neither an assessment nor a catch to go by.",
+        _USUAL_CATCH,
+        ge=0,
+    )
     selection: ByAge = parameter(
         [], "1", "Relative F for each age from 0. Empty: as estimated.", symbol="S"
     )
     catch_weight: ByAge = parameter(
         [], "kg", "Weight in the catch for each age from 0. Empty: as reported.", symbol="w"
     )
-    tuning: MethodSettings = MethodSettings()
+    tuning: Tuning = Tuning()
 
     @property
     def ages(self) -> range:
@@ -122,12 +127,12 @@ class StockParameters(Parameters):
 class HerringParameters(StockParameters):
     """The same keys, with the defaults of herring."""
 
-    oldest_age: int = _oldest_age(15)
-    first_age: int = _first_age(4)
-    natural_mortality: Mortality = _natural_mortality(0.23)
-    mean_f_ages: Span = _mean_f_ages(5, 12)
-    target_f: float = _target_f(0.20)
-    start_quota: float = _start_quota(700.0)
+    oldest_age: int = restated(15)
+    first_age: int = restated(4)
+    natural_mortality: Mortality = restated([0.23], _AS_WORKING_GROUP, symbol="M")
+    mean_f_ages: Span = restated([5, 12])
+    target_f: float = restated(0.20, published(_SCENARIO_C), symbol="F")
+    start_quota: float = restated(700.0, _USUAL_CATCH)
 
 
 class CapelinParameters(Parameters):

@@ -9,9 +9,9 @@ from pathlib import Path
 from coupler import InputError
 from coupler.text import read_text
 from vpa.methods.settings import MAX_AGE
+from vpa.stock import LARGEST_VALUE
 
 MAX_YEARS = 2000
-_LARGEST_VALUE = 1e30
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _REPEAT = re.compile(r"(\d{1,3})\*(.+)", re.ASCII)
@@ -60,13 +60,13 @@ class Line:
             if not _NUMBER.fullmatch(word):
                 raise self.error(f"expected a number ({what}), but found {word[:40]!r}.")
             numbers.append(float(word.lower().replace("d", "e")))
-            if abs(numbers[-1]) > _LARGEST_VALUE:
-                raise self.error(f"{word[:40]} is too large. The limit is {_LARGEST_VALUE:g}.")
+            if abs(numbers[-1]) > LARGEST_VALUE:
+                raise self.error(f"{word[:40]} is too large. The limit is {LARGEST_VALUE:g}.")
         return numbers
 
     def row(self, count: int, what: str, year: int) -> list[float]:
         """A row of data, in which a negative value is missing too."""
-        words = self.text.partition("#")[0].split()
+        words = self.text.partition("#")[0].replace(";", " ").split()
         if len(words) >= count:
             for word in words[:count]:
                 if _DECIMAL_COMMA.fullmatch(word) and not word.endswith(f",{year}"):

@@ -67,8 +67,9 @@ def _advance(
         now, before = now + step**2, before + last_step[i] ** 2
         together += step * last_step[i]
         last_step[i] = step
-    if leap and together**2 > 0.999 * now * before and together < before:
-        ratio = together / before
+    ratio = together / before
+    # A long leap magnifies whatever part of the step points elsewhere.
+    if leap and ratio < 1 and 1 - ratio * together / now < min(1e-3, 0.1 * (1 - ratio) ** 2):
         better += min(ratio / (1 - ratio), 0.5 / change) * last_step
         last_step[:] = 0
     return change

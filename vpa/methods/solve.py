@@ -11,8 +11,7 @@ from vpa.methods.settings import Method, MethodSettings
 from vpa.methods.xsa import xsa
 
 _HIGHEST_F = 10.0
-_LOWEST_F = 1e-4
-_MOST_FISH_PER_CATCH = 1e4
+_LOWEST_F = 1e-3
 
 
 def plain_vpa(problem: Problem, settings: MethodSettings) -> Fit:
@@ -38,8 +37,8 @@ def runaway_ages(problem: Problem, fit: Fit) -> tuple[Mask, Mask]:
     """Masks of the ages whose F in the last year has drifted to 0, and beyond all bounds.
 
     A tiny F alone is no fault, since young fish are hardly fished. It is one when the cohort also
-    dwarfs every catch that was ever taken.
+    dwarfs every catch that was ever taken, and sooner so when no age has a larger F.
     """
     f, number = fit.fishing_mortality[-1], fit.number[-1]
-    vast = number > _MOST_FISH_PER_CATCH * problem.catch.max()
+    vast = number > (1e4 if (f > _LOWEST_F).any() else 1e3) * problem.catch.max()
     return (f < _LOWEST_F) & vast, f > _HIGHEST_F

@@ -35,6 +35,8 @@ def xsa(problem: Problem, settings: MethodSettings) -> Fit:
     def step(sizes: Array, iteration: int, every_year: bool = False) -> tuple[Array, Array, Array]:
         n, log_n, f, escape = _cohort_analysis(sizes, catch, m, half_year, ages)
         sums = np.zeros((2, len(sizes)))
+        # Without shrinkage, the years beyond the taper are all that the oldest cohorts have.
+        every_year = every_year or not settings.f_shrinkage
         regressed = power_ages if iteration >= _FIRST_REGRESSION else 0
         _add_fleets(
             sums, sizes, problem.log_index, problem.timing, log_n, f, m, escape, weight,
@@ -129,7 +131,10 @@ def _add_fleets(
                     cohort = y - a + ages - 1
                     estimate = sizes[cohort] + residual[fleet, y, a] / slope
                     _add(
-                        sums, cohort, estimate, weight[y] * escape[y, a] / max(variance, min_se**2)
+                        sums,
+                        cohort,
+                        estimate,
+                        max(weight[y], 1e-12) * escape[y, a] / max(variance, min_se**2),
                     )
 
 
