@@ -1,7 +1,6 @@
 """All components in this process, each with its own log."""
 
 import sys
-import traceback
 from collections.abc import Callable
 from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import TextIO
 
 from coupler.engine.team import LocalTeam, failure
 from coupler.errors import CouplerError, InputError, RunError
-from coupler.output.logs import last_lines, log_heading, logging_to_stderr, open_log
+from coupler.output.logs import last_lines, log_heading, logging_to_stderr, open_log, traceback_text
 from coupler.runfile.run import Run
 
 
@@ -46,9 +45,8 @@ class LoggedTeam(LocalTeam):
     def _failure(self, name: str, place: str, error: BaseException) -> InputError | RunError:
         if isinstance(error, InputError):
             return failure(place, error)
-        if not isinstance(error, CouplerError):
-            with suppress(OSError):
-                traceback.print_exception(error, file=self._logs[name])
+        with suppress(OSError):
+            self._logs[name].write(traceback_text(error))
         return RunError(f"{failure(place, error)}{last_lines(self._folder, name)}")
 
 

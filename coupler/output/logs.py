@@ -4,15 +4,17 @@ import logging
 import os
 import sys
 import time
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
+from coupler.errors import CouplerError
 from coupler.output.folder import LOGS
 
-_LINES_SHOWN = 12
+_LINES_SHOWN = 15
 _BYTES_READ = 4000
 
 
@@ -43,6 +45,16 @@ def last_lines(folder: Path, component: str) -> str:
     except OSError:
         return ""
     return "".join([f"\nThe last lines of {path}:", *(f"\n  | {line}" for line in lines)])
+
+
+def traceback_text(error: BaseException) -> str:
+    """A component's traceback without the coupler's frames above it, or "" for a worded error."""
+    if isinstance(error, CouplerError):
+        return ""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals.get("__name__", "").startswith("coupler."):
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames or error.__traceback__))
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Serve one component to the hub."""
 
-import traceback
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -10,7 +9,7 @@ from coupler.clock import Calendar, Date
 from coupler.component import Component, Context
 from coupler.engine.team import cause_of
 from coupler.errors import CouplerError, InputError, RunError
-from coupler.output.logs import logging_to_stderr
+from coupler.output.logs import logging_to_stderr, traceback_text
 from coupler.runfile.seats import resolve_seat
 from coupler.transport import wire
 from coupler.transport.line import Line
@@ -62,7 +61,7 @@ class _Worker:
         except (Exception, SystemExit) as error:
             is_input = isinstance(error, InputError)
             self.failure = (InputError if is_input else RunError)(f"{self.name}: {cause_of(error)}")
-            log = "" if isinstance(error, CouplerError) else traceback.format_exc()
+            log = traceback_text(error)
             return self._encode(
                 {"type": "error", "message": cause_of(error), "bad_input": is_input, "log": log}
             )
