@@ -1,13 +1,36 @@
 """The minke whale component."""
 
-from coupler import Context, Interface
+from collections.abc import Mapping
+
+import numpy as np
+
+from coupler import Array, Context, Dimension, InputError, Interface, Output, Variable, data_path
 from mammals.component import Mammal, Species
 from mammals.feeding.energy import gompertz_weights, von_bertalanffy_weights
 from mammals.interface import mammal_interface
-from mammals.parameters.whale import MinkeParameters
+from mammals.parameters.whale import MANAGED_YEARS, MinkeParameters
 from mammals.population.herd import Catch
-from mammals.population.life_history import constant_rates
-from mammals.population.start import start_numbers
+from mammals.population.whale_start import WhaleStart, whale_start
+from mammals.rmp.management import Management
+from mammals.rmp.records import read_surveys
+
+OUTSIDE = 0
+
+_RMP_OUTPUTS = {
+    "whale_catch_limit": Output((), "animals", "The year's RMP catch limit", occasional=True),
+    "whale_survey": Output(
+        (), "animals", "Estimate of the whales aged 1 and over", occasional=True
+    ),
+}
+_RMP_STATE = {
+    "log": Variable(("rmp_year", "rmp_entry"), "1", "What the managers have recorded"),
+    "limit": Variable((), "animals", "The standing catch limit, before phase-out"),
+    "limit_year": Variable((), "1", "The year for which it was computed", signed=True),
+}
+_RMP_DIMENSIONS = {
+    "rmp_year": Dimension(range(MANAGED_YEARS), "Years since the first hunt", "years"),
+    "rmp_entry": Dimension(["catch", "estimate", "cv"], "Entry in the managers' log"),
+}
 
 
 class Minke(Mammal[MinkeParameters]):
@@ -18,21 +41,61 @@ class Minke(Mammal[MinkeParameters]):
 
     @classmethod
     def declare(cls, parameters: MinkeParameters) -> Interface:
-        """The shared interface."""
-        return mammal_interface(cls.animal, parameters, outputs={}, state={}, dimensions={})
+        """The shared interface and, under the RMP, its limits, surveys and records."""
+        managed = parameters.hunt.rule == "rmp"
+        return mammal_interface(
+            cls.animal,
+            parameters,
+            outputs=_RMP_OUTPUTS if managed else {},
+            state=_RMP_STATE if managed else {},
+            dimensions=_RMP_DIMENSIONS if managed else {},
+        )
 
     def __init__(self, parameters: MinkeParameters, context: Context) -> None:
-        life = constant_rates(parameters.rates)
+        start, hunt = whale_start(parameters, context), parameters.hunt
         if parameters.weight_curve == "gompertz":
             weights = gompertz_weights(parameters.gompertz, parameters.age_groups)
         else:
             weights = von_bertalanffy_weights(parameters.von_bertalanffy, parameters.age_groups)
-        numbers = start_numbers(parameters.start, life, context)
-        species = Species(life, numbers, life.huntable, weights, 0, parameters.hunt.month)
+        species = Species(start.life, start.numbers, start.huntable, weights, OUTSIDE, hunt.month)
         super().__init__(parameters, context, species)
-        self._recorded = dict(parameters.hunt.recorded)
+        self._recorded = dict(hunt.recorded)
+        self._managers = self._new_managers(start) if hunt.rule == "rmp" else None
 
     def hunt(self, year: int) -> dict[str, float]:
         """Take the recorded catch, or else the rule's."""
-        wanted = self._recorded.get(year, self.parameters.hunt.rate * self.herd.number.sum())
-        return {"whale_catch": self.herd.hunt(Catch(0.0, wanted)).older}
+        by_age, managers = self.herd.by_age(), self._managers
+        told = {}
+        if managers:
+            told["whale_catch_limit"] = allowed = managers.catch_limit(year)
+            if (estimate := managers.survey_if_due(year, float(by_age[1:].sum()))) is not None:
+                told["whale_survey"] = estimate
+        else:
+            allowed = self.parameters.hunt.rate * float(by_age.sum())
+        catch = self.herd.hunt(Catch(0.0, self._recorded.get(year, allowed))).older
+        if managers:
+            managers.record_catch(year, catch)
+        return {"whale_catch": catch, **told}
+
+    def get_state(self) -> dict[str, Array]:
+        """The herd and the managers' records."""
+        names = _RMP_STATE if self._managers else {}
+        records = {name: np.array(getattr(self._managers, name), dtype=float) for name in names}
+        return super().get_state() | records
+
+    def set_state(self, state: Mapping[str, Array]) -> None:
+        """Go on from what `get_state` returned."""
+        super().set_state(state)
+        if self._managers and "log" in state:
+            self._managers.log = state["log"].copy()
+            self._managers.limit = float(state["limit"])
+            self._managers.limit_year = int(state["limit_year"])
+
+    def _new_managers(self, start: WhaleStart) -> Management:
+        rules = self.parameters.rmp
+        if self.context.calendar.years > MANAGED_YEARS:
+            raise InputError(f"years: the RMP manages a stock for at most {MANAGED_YEARS} years.")
+        managers = Management(rules, self.context, start.first_year, start.capacity)
+        surveys = read_surveys(data_path(rules.survey_history)) if rules.survey_history else []
+        managers.inherit(start.catches, surveys, start.last_seen)
+        return managers

@@ -31,6 +31,9 @@ class MammalParameters(Parameters):
     prey: DataFile = parameter(
         MEAN_PREY, "", "A table of the fish to feed on when no component gives any. Empty is none."
     )
+    original_files: DataFile = parameter(
+        "", "", "A folder with the files of the 1993 program, which then give the keys not stated."
+    )
 
     processes: Processes = Processes()
     start: Start = Start()

@@ -1,12 +1,13 @@
 """The keys of the `harp-seal` component."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from coupler.parameters import Month, Parameters, Share, assumed, observed, parameter, published
 from mammals.parameters import seal_tables as tables
 from mammals.parameters.mammal import MammalParameters
+from mammals.parameters.original_files import SEAL_FILES, with_original_files
 from mammals.parameters.population import require_distinct_years
 from mammals.parameters.sources import MAX_AGES, Animals, Year, multspec_1997, scenario_c
 
@@ -49,7 +50,7 @@ class SealHunt(Parameters):
         4.0, "1", 'In the catch, under "level" and "proportion".', scenario_c("7.4"), ge=0, le=1e6
     )
     proportion: Share = parameter(
-        0.03,
+        0.025,
         "1/year",
         'Under "proportion", the whole catch as a share of the older seals.',
         assumed("near what holds the ICES model level with four pups per adult"),
@@ -98,3 +99,8 @@ class HarpSealParameters(MammalParameters):
     def age_groups(self) -> int:
         """The number of ages, from 0 to the plus group."""
         return len(self.ices.maturity) if self.population == "ices" else super().age_groups
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_original_files(cls, table: Any) -> Any:
+        return with_original_files(table, cls, SEAL_FILES)

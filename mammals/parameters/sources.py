@@ -1,18 +1,18 @@
-"""The papers that the defaults come from, and how a species states its own."""
+"""The papers that the defaults come from, and the bounds of the keys."""
 
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 from pydantic import Field
-from pydantic.fields import FieldInfo
 
-from coupler.parameters import Parameters, Source, published
+from coupler.parameters import Source, published
 
 MAX_AGES = 101
 MAX_ANIMALS = 1e10
+LAST_YEAR = 20_000
 
 Animals: TypeAlias = Annotated[float, Field(ge=0, le=MAX_ANIMALS)]
 Amount: TypeAlias = Annotated[float, Field(ge=0, le=1e6)]
-Year: TypeAlias = Annotated[int, Field(ge=0, le=20_000)]
+Year: TypeAlias = Annotated[int, Field(ge=0, le=LAST_YEAR)]
 
 
 def multspec_1997(where: str = "Appendix 2") -> Source:
@@ -28,13 +28,3 @@ def note_1993(where: str = "parameter files") -> Source:
 def scenario_c(where: str) -> Source:
     """A value of the Scenario C documentation."""
     return published(f"Hagen and Schweder (2005), {where}")
-
-
-def restated(table: type[Parameters], key: str, default: Any, source: Source) -> Any:
-    """A key of `table` with another default and source, but its unit, meaning and bounds."""
-    shared = table.model_fields[key]
-    assert isinstance(shared.json_schema_extra, dict)
-    notes = {**shared.json_schema_extra, "kind": source.kind, "note": source.note}
-    field: FieldInfo = Field(default, description=shared.description, json_schema_extra=notes)
-    field.metadata = list(shared.metadata)
-    return field

@@ -49,7 +49,9 @@ class LifeHistory:
         """The share of each age in `month` that is alive a year later, without catches."""
         months_at_this_age = (self.ageing_month - month - 1) % 12 + 1
         next_age = np.append(self.mortality[1:], self.mortality[-1])
-        return np.exp(-months_at_this_age * self.mortality - (12 - months_at_this_age) * next_age)
+        total = months_at_this_age * self.mortality + (12 - months_at_this_age) * next_age
+        survival: Array = np.exp(-total)
+        return survival
 
 
 def one_year_older(number: Array) -> Array:

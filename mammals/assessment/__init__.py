@@ -1,0 +1,1 @@
+"""The ICES assessment of harp seals: a population model fitted to pup counts, and catch options."""

@@ -1,0 +1,1 @@
+"""The International Whaling Commission's Revised Management Procedure, for one area."""

@@ -1,0 +1,148 @@
+"""The Catch Limit Algorithm: IWC (1994), Rep. int. Whal. Commn 44: 145-152.
+
+The priors are uniform in productivity mu, depletion D and survey bias. For each of some values of
+mu the integral over D is taken on cells in ln K, each weighted by its width in D. An even grid in D
+would miss a stock that is hardly touched, and an even grid in ln K the jump of D from 0 after a
+long hunt, so cells are split until none is wide in D or holds much of the posterior.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mammals.rmp.kernels import spread_quantile, weigh_trajectories
+from mammals.rmp.records import Survey, catch_series
+from mammals.rmp.tunings import PROTECTION_LEVEL, SLOPE
+from popdyn.arrays import Array
+
+HIGHEST_PRODUCTIVITY = 0.05
+DATA_WEIGHT = 1 / 16
+
+_LARGEST_CAPACITY = 1e4
+_PIECES = 4
+_MOST_SPLITS = 25
+_LOG_CAPACITY, _LOST, _LOG_LIKELIHOOD = range(3)
+
+
+class Grid(NamedTuple):
+    """Values of mu, cells in ln K to begin with, and the most D and posterior in one cell."""
+
+    productivities: int
+    cells: int
+    widest: float
+    heaviest: float
+
+
+FINE = Grid(100, 120, 0.01, 3e-4)
+COARSE = Grid(28, 40, 0.05, 2e-3)
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Cells with their shares of the posterior. Each quantity has a row for each edge."""
+
+    mass: Array
+    productivity: Array
+    productivity_edges: Array
+    capacity: Array
+    depletion: Array
+
+    @property
+    def stock(self) -> Array:
+        """The stock in the year of the limit."""
+        return self.capacity * self.depletion
+
+    @property
+    def protection_probability(self) -> float:
+        """The probability that the stock is at or under the protection level."""
+        low, high = self.depletion
+        under = np.clip((PROTECTION_LEVEL - low) / np.maximum(high - low, 1e-300), 0, 1)
+        return float(under.dot(self.mass))
+
+    def quantile(self, edges: Array, probability: float) -> float:
+        """A quantile of `capacity`, `depletion`, `stock` or `productivity_edges`."""
+        return spread_quantile(edges[0], edges[1], self.mass, probability)
+
+    def catch_limit(self, quantile: float, slope: float = SLOPE) -> float:
+        """That quantile of L = slope mu max(0, D - 0.54) P, in whales a year, before phase-out."""
+        if self.protection_probability >= quantile:
+            return 0.0
+        surplus = self.productivity * (self.depletion - PROTECTION_LEVEL) * self.stock
+        return slope * max(self.quantile(surplus, quantile), 0.0)
+
+
+def posterior(
+    catches: Mapping[int, float], surveys: Sequence[Survey], year: int, grid: Grid = FINE
+) -> Posterior:
+    """What the catches by year and the surveys before `year` say of the stock in that year."""
+    used = sorted(survey for survey in surveys if survey.year < year)
+    if not used or min(min(survey.estimate, survey.cv) for survey in used) <= 0:
+        raise ValueError(f"a limit needs surveys before {year}, with estimates and CVs above 0")
+    years, estimates, cvs = np.array(used, dtype=float).T
+    scale = estimates.max()
+    series = np.array(catch_series(catches, year), dtype=float) / scale
+    times = years - year + len(series)
+    data = (series, times, np.log(estimates / scale), DATA_WEIGHT / cvs**2)
+    productivity, widths = _productivities(grid.productivities)
+
+    def weigh(log_capacity: Array, row: NDArray[np.intp]) -> Array:
+        rates = np.repeat(productivity[row], log_capacity.shape[1])
+        weighed = weigh_trajectories(log_capacity.ravel(), rates, *data)
+        return np.array([log_capacity.ravel(), *weighed]).reshape(3, *log_capacity.shape)
+
+    least, most = np.log([series.max(), _LARGEST_CAPACITY * (1 + series.sum())])
+    first_grid = np.linspace(least, most, grid.cells + 1)
+    row, low, high, mass = _refined_cells(weigh, first_grid, widths, grid)
+    held = mass > 1e-12
+    row, edges = row[held], np.array([low[:, held], high[:, held]])
+    upper = widths.cumsum()
+    return Posterior(
+        mass=mass[held],
+        productivity=productivity[row],
+        productivity_edges=np.array([(upper - widths)[row], upper[row]]),
+        capacity=scale * np.exp(edges[:, _LOG_CAPACITY]),
+        depletion=1 - edges[:, _LOST],
+    )
+
+
+@cache
+def _productivities(count: int) -> tuple[Array, Array]:
+    """Gauss-Legendre points and weights. They lie close near 0, where small limits are decided."""
+    points, weights = np.polynomial.legendre.leggauss(count)
+    return (points + 1) * HIGHEST_PRODUCTIVITY / 2, weights * HIGHEST_PRODUCTIVITY / 2
+
+
+def _refined_cells(
+    weigh: Callable[[Array, NDArray[np.intp]], Array],
+    log_capacity: Array,
+    widths: Array,
+    grid: Grid,
+) -> tuple[NDArray[np.intp], Array, Array, Array]:
+    """Each cell's index of mu, its lower and upper edge as `weigh` gives them, and its mass."""
+    row = np.arange(len(widths))
+    edges = weigh(np.tile(log_capacity, (len(row), 1)), row)
+    peak = edges[_LOG_LIKELIHOOD].max()
+    inner = np.arange(1, _PIECES) / _PIECES
+    done, done_mass = [], 0.0
+    for splits_left in range(_MOST_SPLITS, -1, -1):
+        row = np.repeat(row, edges.shape[2] - 1)
+        low, high = edges[:, :, :-1].reshape(3, -1), edges[:, :, 1:].reshape(3, -1)
+        width = np.maximum(low[_LOST] - high[_LOST], 0)
+        # The cap keeps a peak that the first grid missed from overflowing.
+        likelihood = np.exp(np.minimum(edges[_LOG_LIKELIHOOD] - peak, 600))
+        mass = widths[row] * width * (likelihood[:, :-1] + likelihood[:, 1:]).ravel()
+        split = (width > grid.widest) | (mass > grid.heaviest * (done_mass + mass.sum()))
+        kept = ~split | (splits_left == 0)
+        done.append((row[kept], low[:, kept], high[:, kept], mass[kept]))
+        done_mass += mass[kept].sum()
+        if kept.all():
+            break
+        row, low, high = row[split], low[:, split, None], high[:, split, None]
+        between = low[_LOG_CAPACITY] + inner * (high[_LOG_CAPACITY] - low[_LOG_CAPACITY])
+        edges = np.concatenate([low, weigh(between, row), high], axis=2)
+    row, low, high, mass = (np.concatenate(parts, axis=-1) for parts in zip(*done, strict=True))
+    return row, low, high, mass / done_mass

@@ -1,0 +1,53 @@
+"""The catches and abundance estimates that a catch limit rests on."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from coupler import InputError
+from coupler.tables import read_table
+
+MAX_YEARS = 2_000
+MAX_WHALES = 1e12
+CV_RANGE = (0.001, 100.0)
+
+
+class Survey(NamedTuple):
+    """An estimate of absolute abundance at the start of a year."""
+
+    year: int
+    estimate: float
+    cv: float
+
+
+def read_catches(path: Path, before: int) -> dict[int, float]:
+    """The catches of a table `year,catch` before a year. From its first year on none may lack."""
+    table = read_table(path, ["year", "catch"])
+    rows = zip(table.years(consecutive=False), table.numbers("catch", 0, MAX_WHALES), strict=True)
+    catches = {year: float(catch) for year, catch in sorted(rows) if year < before}
+    first = min(catches, default=before)
+    if before - first > MAX_YEARS:
+        raise InputError(f"{path}: {first} is over {MAX_YEARS} years before {before}, the limit.")
+    if missing := [year for year in range(first, before) if year not in catches]:
+        more = f" and {len(missing) - 1} later years" if len(missing) > 1 else ""
+        raise InputError(
+            f"{path}: there is no row for {missing[0]}{more}. Every year up to {before - 1} is "
+            "needed: give 0 for a year without a catch."
+        )
+    return catches
+
+
+def read_surveys(path: Path) -> list[Survey]:
+    """The rows of a table `year,estimate,cv`, oldest first."""
+    table = read_table(path, ["year", "estimate", "cv"])
+    years = table.years(consecutive=False)
+    estimates = table.numbers("estimate", 0, MAX_WHALES).tolist()
+    if 0 in estimates:
+        raise table.error(estimates.index(0), "estimate", "an estimate must be above 0.")
+    return sorted(map(Survey, years, estimates, table.numbers("cv", *CV_RANGE).tolist()))
+
+
+def catch_series(catches: Mapping[int, float], year: int) -> Sequence[float]:
+    """The catches from the first that is above 0 until `year`. With none, it is one whale."""
+    hunted = [when for when, catch in catches.items() if catch > 0 and when < year]
+    return [catches.get(when, 0.0) for when in range(min(hunted), year)] if hunted else [1.0]
