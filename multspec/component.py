@@ -5,10 +5,11 @@ import numpy as np
 from coupler import Array, ArrayComponent, Context, Date, Inputs, Interface, Outputs
 from multspec import interface
 from multspec.capelin.life import Capelin
+from multspec.cod.feeding import PREY
 from multspec.cod.life import Cod
 from multspec.herring import Herring
 from multspec.parameters import FishModelParameters
-from multspec.predation import PREY, Predation
+from multspec.predation import Predation
 from multspec.sea import AREAS, Sea
 from popdyn.feeding import feeding_level
 
@@ -37,7 +38,6 @@ class FishModel(ArrayComponent[FishModelParameters]):
         self._predation = Predation(
             parameters.cod.feeding, stocks, self.sea.area_size, parameters.most_eaten, context
         )
-        self._prey_biomass = np.zeros((AREAS, len(PREY)))
         self._demands = np.zeros((len(parameters.predators), AREAS, len(PREY)))
 
     def migrate_and_fish(self, date: Date, inputs: Inputs) -> Outputs:
@@ -46,8 +46,8 @@ class FishModel(ArrayComponent[FishModelParameters]):
         self.herring.receive(inputs)
         self.capelin.begin_month(date, inputs, anomaly, self.herring.stock)
         self.cod.begin_month(date, inputs, anomaly)
-        self._prey_biomass = self._predation.find_prey()
-        return {"prey_biomass": self._prey_biomass}
+        self._predation.find_prey()
+        return {"prey_biomass": self._predation.prey_biomass}
 
     def feed_and_grow(self, date: Date, inputs: Inputs) -> Outputs:
         """Let cod and mammals eat, let the survivors grow, and give the herring back."""
@@ -79,7 +79,8 @@ class FishModel(ArrayComponent[FishModelParameters]):
 
     def _grow(self, month: int, temperature: Array, cod_feeding_level: Array) -> None:
         """Capelin and herring share the plankton: eq. 5 and 9 divide it by the two together."""
-        feeders = self._prey_biomass[:, 0] + self._prey_biomass[:, 1]
+        prey = self._predation.prey_biomass
+        feeders = prey[:, 0] + prey[:, 1]
         plankton_each = self.sea.plankton[month - 1] / np.maximum(feeders, 1e-12)
         self.cod.grow(month, cod_feeding_level, temperature, self.capelin.stock, self.herring.stock)
         capelin_level = feeding_level(plankton_each, self.parameters.capelin.half_saturation)

@@ -6,8 +6,8 @@ from fishstock.recruitment import nursery_dimension
 from fishstock.stock import stock_outputs
 from fishstock.survey import survey_outputs
 from multspec.capelin.life import CLASSES
+from multspec.cod.feeding import PREY
 from multspec.parameters import FishModelParameters
-from multspec.predation import PREY
 
 _AREA_PREY = ("area", "prey")
 

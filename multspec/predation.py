@@ -8,13 +8,11 @@ import numpy as np
 
 from coupler import Array, Context
 from fishstock.stock import Stock
-from multspec.cod.feeding import Appetite, Feeding
+from multspec.cod.feeding import PREY, Feeding, chosen_diet
 from multspec.sea import AREAS
 from popdyn import feeding as laws
 from popdyn.arrays import ratio
 from popdyn.census import by_length
-
-PREY = ("capelin", "herring", "cod")
 
 
 class Meal(NamedTuple):
@@ -43,7 +41,9 @@ class Predation:
     ) -> None:
         self._stocks = stocks
         self._most_eaten = most_eaten
-        self._appetite = Appetite(feeding, stocks[-1], context)
+        self._feeding = feeding
+        self.prey_biomass = np.zeros((AREAS, len(PREY)))
+        self._diet = chosen_diet(feeding, stocks[-1], self.prey_biomass, context)
         self._suitability = feeding.suitability.matrix([stock.midpoints for stock in stocks])
         self._edges = np.cumsum([0, *(len(stock.midpoints) for stock in stocks)], dtype=np.uint32)
         self._sizes = [slice(*pair) for pair in pairwise(self._edges.tolist())]
@@ -52,18 +52,22 @@ class Predation:
         self._reach[in_fjords, PREY.index("herring"), 0] = 0.0
         self._biomass = np.zeros((AREAS, self._edges[-1]))
 
-    def find_prey(self) -> Array:
-        """Note this month's prey, and return its biomass as [area, prey] in kt."""
+    def find_prey(self) -> None:
+        """Note this month's prey. `prey_biomass` is then its biomass as [area, prey] in kt."""
         for stock, sizes in zip(self._stocks, self._sizes, strict=True):
             self._biomass[:, sizes] = by_length(stock.biomass, stock.rows)
-        return np.add.reduceat(self._biomass, [sizes.start for sizes in self._sizes], axis=1)
+        np.add.reduceat(self._biomass, self._edges[:-1], axis=1, out=self.prey_biomass)
 
     def meal(self, month: int, temperature: Array, demands: Array) -> Meal:
         """What cod eat, and what the mammals get of their `demands` [predator, area, prey]."""
         lookup = self._edges, self._suitability, self._reach[month - 1]
-        ration = self._appetite.maximum_ration(temperature)
+        cod, feeding = self._stocks[-1], self._feeding
+        weight_power = cod.mean_weights() ** feeding.ration_exponent
+        ration = laws.maximum_ration(
+            cod.number, cod.rows, weight_power, feeding.ration, temperature
+        )
         density = laws.suitable_density(self._biomass, *lookup)
-        intake = self._appetite.intake(month, ration, density)
+        intake = self._diet.intake(month, ration, density)
         sought = laws.share_sought(intake, density, *lookup)
         shares, eaten, granted = laws.divide_prey(
             self._biomass, self._edges, sought, demands, self._most_eaten
