@@ -37,8 +37,7 @@ class HerringMigration(Parameters):
     mobility: float = _share(0.3, "Share of ages 1 and 2 that changes area each month")
     westward: float = _share(0.3, "Share of age 2 that heads for the south-west of the nursery")
     emigration: float = _share(0.3, "Share of age 3 that leaves each month from April on")
-    coastal_north: float = _share(0.1, "Share of the coastal immatures that heads for area 1")
-    wintering: float = _share(0.9, "Share of the adults that winters in area 1, October-January")
+    wintering: float = _share(1.0, "Share of the adults that winters in area 1, October-January")
     spawning_north: float = _share(0.2, "Share of the adults in area 1 in February-March")
     file: DataFile = parameter("", "", "A table of moves that replace those built from the above")
 
@@ -51,7 +50,6 @@ class HerringMigration(Parameters):
     def matrices(self) -> Array:
         """The shares that move, as [month, stage, to, from]."""
         nursery, west = self._nursery(self.east), self._nursery(0.0)
-        coast = self.coastal_north * LOFOTEN + (1 - self.coastal_north) * COAST
         # Young herring that stayed in the fjords do not join those in the Barents Sea later.
         roaming = self.mobility * (1 - COAST)
         older = relocation((1 - self.westward) * nursery + self.westward * west, roaming)
@@ -60,8 +58,8 @@ class HerringMigration(Parameters):
         matrices[:, 1] = relocation(nursery, roaming)
         matrices[:, 2] = older
         matrices[:3, 3] = older
-        matrices[3:, 3] = relocation(coast, self.emigration)
-        matrices[:, 4] = relocation(coast, 1.0)
+        matrices[3:, 3] = relocation(COAST, self.emigration)
+        matrices[:, 4] = relocation(COAST, 1.0)
         matrices[:, 5] = [relocation(self._adult_grounds(month), 1.0) for month in range(1, 13)]
         return with_table(matrices, self.file, STAGES)
 

@@ -27,7 +27,8 @@ class CapelinMigration(Parameters):
     summer_north: float = _share(0.75, "Share that heads for areas 6 and 7 in June-November")
     winter_north: float = _share(0.3, "The same in December-May")
     svalbard: float = _share(0.3, "Of those, the share that heads for area 6")
-    east: float = _share(0.5, "Of the rest, the share for area 5; others go to 3 and 4 alike")
+    east: float = _share(0.5, "Of the rest, the share for area 5")
+    coast: float = _share(0.3, "Of what is left, the share for area 3; the others go to area 4")
     approach: float = _share(
         0.4, "Share of mature fish that makes for the coast in January, February"
     )
@@ -54,7 +55,8 @@ class CapelinMigration(Parameters):
         north = self.summer_north if feeding else self.winter_north
         east, west = (1 - north) * self.east, (1 - north) * (1 - self.east)
         svalbard = north * self.svalbard
-        destination = np.array([0, 0, west / 2, west / 2, east, svalbard, north - svalbard])
+        coast = west * self.coast
+        destination = np.array([0, 0, coast, west - coast, east, svalbard, north - svalbard])
         mobility = np.full(AREAS, self.mobility)
         if feeding:
             mobility[1:3] = self.drift

@@ -32,7 +32,8 @@ class CodMigration(Parameters):
     svalbard: float = _share(0.7, "Of the northern fish in summer, the share for area 6")
     young_east: float = _share(0.5, "Of the rest, the share for area 5 at ages 0-1")
     old_east: float = _share(0.1, "The same from age 8 on, with a straight line between")
-    coast: float = _share(0.6, "Of what is left, the share for area 3; others go to 2 and 4")
+    summer_coast: float = _share(0.4, "Of what is left, the share for area 3 in April-September")
+    winter_coast: float = _share(0.7, "The same in October-March. The others go to areas 2 and 4")
     troms: float = _share(0.3, "Of those others, the share for area 2 in October-March")
     spawning: list[Share] = parameter(
         [0.0] * 6 + [0.35, 0.65, 1.0],
@@ -64,7 +65,7 @@ class CodMigration(Parameters):
         svalbard = north * self.svalbard if summer else north
         grown = min(max(age - 1, 0) / (_OLD - 1), 1.0)
         east = (1 - north) * (self.young_east + grown * (self.old_east - self.young_east))
-        coast = (1 - north - east) * self.coast
+        coast = (1 - north - east) * (self.summer_coast if summer else self.winter_coast)
         west = 1 - north - east - coast
         troms = 0.0 if summer else west * self.troms
         shares = np.array([0, troms, coast, west - troms, east, svalbard, north - svalbard])
