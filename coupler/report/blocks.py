@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 Cell: TypeAlias = str | int | float
 
-_NUMBER = re.compile(r"[-+−±]?\d[\d,.]*(e[-+]\d+)?( ?%| \(.*\))?|–|")
+_NUMBER = re.compile(r"[-+−±]?\d[\d,.]*(e[-+]\d+)?( ?%| \(.*\))?(\n.*)*|–|")
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Plot:
 class Table:
     """Rows under a header. An int is printed as it is, as for a year; a float is rounded.
 
+    A cell's lines after the first are set in smaller type.
     A `folded` table shows only its caption until it is opened.
     """
 
@@ -77,3 +78,9 @@ def number_text(value: float, *, signed: bool = False) -> str:
         return "0"
     sign, size = "−" if value < 0 else "+" * signed, abs(value)
     return sign + (f"{size:,.0f}" if 99.95 <= size < 1e15 else f"{size:#.3g}")
+
+
+def fixed_text(value: float, decimals: int, unit: str = "", *, signed: bool = False) -> str:
+    """A ratio, a correlation or a percentage. A gap is a dash."""
+    text = f"{value:{'+' * signed}z,.{decimals}f}{unit}".replace("-", "−")
+    return text if math.isfinite(value) else "–"

@@ -11,15 +11,15 @@ import numpy as np
 
 from coupler.declarations import Array
 from coupler.errors import InputError, suggest
-from coupler.report.blocks import Block, Cell, Plot, Section, Table, number_text
+from coupler.report.blocks import Block, Cell, Plot, Section, Table, fixed_text, number_text
 from coupler.report.finished import FinishedRun, open_run
 from coupler.report.plain import column_heading
-from coupler.report.provenance import differing_inputs
 from coupler.report.series import plot_comparison
+from coupler.report.values import differing_inputs
 from coupler.units import same_unit
 
 MAX_RUNS = 25
-_COLUMNS_IN_A_TABLE = 5
+_COLUMNS_IN_A_TABLE = 8
 
 
 class Difference(NamedTuple):
@@ -88,8 +88,12 @@ class Comparison:
                 "Differences",
                 [
                     Plot("differences", apart, f"Each run minus {first}."),
-                    *self._tables(means, f"Means over {span}, and differences from {first}."),
-                    *self._tables(ends, f"Values in {last}, and differences from {first}."),
+                    *self._tables(
+                        means, f"Means over {span}, each above its difference from {first}."
+                    ),
+                    *self._tables(
+                        ends, f"Values in {last}, each above its difference from {first}."
+                    ),
                 ],
             ),
             Section("What was changed", list(self._changes())),
@@ -140,10 +144,15 @@ class Comparison:
 
 
 def _cell(value: float, change: float, percent: float, is_first: bool) -> str:
+    """The value, and under it the difference, to the precision of the larger of the two runs."""
     if is_first or not np.isfinite(change):
         return number_text(value)
-    share = f", {percent:+.1f}%".replace("-", "−") if change and np.isfinite(percent) else ""
-    return f"{number_text(value)} ({number_text(change, signed=True)}{share})"
+    size = max(abs(value), abs(value - change))
+    decimals = max(2 - int(np.floor(np.log10(size or 1))), 0)
+    difference = fixed_text(change, decimals, signed=True) if change else "0"
+    if change and np.isfinite(percent):
+        difference += "\n" + fixed_text(percent, 1, "%", signed=True)
+    return f"{number_text(value)}\n{difference}"
 
 
 def _mean(values: Array) -> float:

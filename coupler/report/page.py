@@ -82,7 +82,8 @@ def _table(table: Table) -> str:
 
     def line(tag: str, cells: Sequence[str]) -> str:
         pairs = zip(sides, cells, strict=True)
-        return f"<tr>{''.join(f'<{tag}{side}>{escape(cell)}</{tag}>' for side, cell in pairs)}</tr>"
+        tagged = (f"<{tag}{side}>{_cell(cell)}</{tag}>" for side, cell in pairs)
+        return f"<tr>{''.join(tagged)}</tr>"
 
     caption = escape(table.caption)
     inside = f"<caption>{caption}</caption>" if caption and not table.folded else ""
@@ -92,3 +93,9 @@ def _table(table: Table) -> str:
         f"<tbody>{body}</tbody></table></div>"
     )
     return f"<details><summary>{caption}</summary>{html}</details>" if table.folded else html
+
+
+def _cell(text: str) -> str:
+    """A dotted key or a path may break after a separator, so that a table fits on paper."""
+    first, *more = re.sub(r"(?<=[a-z]{3}[./:_])(?=[a-z])", "<wbr>", escape(text)).split("\n")
+    return first + "".join(f"<small>{line}</small>" for line in more)

@@ -23,4 +23,4 @@ def run_style(index: int) -> tuple[str, str]:
     if index == 0:
         return INK, "-"
     lap, place = divmod(index - 1, len(COLOURS))
-    return COLOURS[place], _DASHES[(place + lap + 1) % len(_DASHES)]
+    return COLOURS[place], _DASHES[(place + 2 * lap + lap // 2 + 1) % len(_DASHES)]

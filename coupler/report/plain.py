@@ -7,7 +7,7 @@ import numpy as np
 
 from coupler.fitting.agreement import agreement
 from coupler.output.results import Column, total
-from coupler.report.blocks import Block, Cell, Plot, Section, Table
+from coupler.report.blocks import Block, Cell, Plot, Section, Table, fixed_text
 from coupler.report.finished import FinishedRun
 from coupler.report.series import plot_columns
 
@@ -69,17 +69,13 @@ def _agreement_table(run: FinishedRun) -> Table:
                 column_heading(name, run.summary[name]),
                 found.model_mean,
                 found.target_mean,
-                *(_fixed(value, 2) for value in (found.mean_ratio, found.correlation)),
-                _fixed(100 * found.relative_rmse, 0, "%"),
+                *(fixed_text(value, 2) for value in (found.mean_ratio, found.correlation)),
+                fixed_text(100 * found.relative_rmse, 0, "%"),
             ]
         )
-    header = ["", "Mean, this run", "Mean, laid over", "Ratio", "Correlation", "RMS error"]
+    header = ["", "This run", "Against", "Ratio", "Correlation", "RMS error"]
     caption = (
-        f"This run against {run.observations_label}, over the years that both have. "
-        "The root mean square error is a share of the mean of the values laid over."
+        f"Means of this run against {run.observations_label}, over the years that both have. "
+        "The root mean square error is a share of the second mean."
     )
     return Table(header, rows, caption)
-
-
-def _fixed(value: float, decimals: int, unit: str = "") -> str:
-    return f"{value:.{decimals}f}{unit}".replace("-", "−") if np.isfinite(value) else "–"

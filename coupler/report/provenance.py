@@ -1,82 +1,106 @@
 """What was run, and where its numbers come from."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
+from textwrap import shorten
 from typing import Any
 
-from pydantic_core import PydanticUndefined, to_jsonable_python
+from pydantic_core import PydanticUndefined
 
+from coupler.errors import InputError
 from coupler.parameters import Described, Parameters, describe
+from coupler.references import data_path
 from coupler.report.blocks import Block, Cell, Section, Table
 from coupler.report.finished import FinishedRun
+from coupler.report.values import differ, value_text
 from coupler.runfile.run import Run
+from coupler.text import read_text
 
-_LONGEST_VALUE = 90
-_KINDS = {
-    "changed": "Changed from a published or observed value",
+_MOST_ROWS_UNFOLDED = 12
+_LONGEST_NOTE = 800
+_CAPTIONS = {
+    "changed": "Changed from a published, observed or fitted value",
     "fitted": "Fitted",
     "assumed": "Assumed",
     "observed": "Observed",
-    "published": "Published",
+    "table": "Data tables",
+    "chosen": "Settings other than the default",
 }
 
 
 def what_was_run(finished: FinishedRun) -> Section:
     """The run's settings and components, and its inputs by kind of source."""
-    settings, calendar = finished.settings, finished.results.calendar
-    facts: list[list[Cell]] = [
-        ["Period", f"{calendar.date(0)} on, {calendar.steps} steps of a {settings.step}"],
-        ["Seed", f"{settings.seed}, replicate {settings.replicate}"],
-        ["Run with", str(finished.attributes.get("source", "unknown"))],
-    ]
+    blocks: list[Block] = [Table(["Run", finished.name], list(_facts(finished)))]
     if finished.run is None:
-        fault = (
-            f"The inputs cannot be listed, since run.toml no longer loads: {finished.load_fault}"
-        )
-        return Section("What was run", [Table(["Run", finished.name], facts), fault])
-    facts += [[f"Component {name}", seat.model] for name, seat in finished.run.seats.items()]
-    blocks: list[Block] = [Table(["Run", finished.name], facts)]
+        fault = f"The inputs cannot be listed, as run.toml no longer loads: {finished.load_fault}"
+        return Section("What was run", [*blocks, fault])
     rows = inputs_by_kind(finished.run)
-    if counts := [f"{len(rows[kind])} {kind}" for kind in _KINDS if kind in rows]:
+    kinds = ("published", "observed", "assumed", "fitted", "changed")
+    if counts := [f"{len(rows[kind])} {kind}" for kind in kinds if kind in rows]:
         blocks.append(
-            f"The inputs, with a list or a table counted as one: {', '.join(counts)}. "
-            "The results rest on the assumed and fitted ones as much as on the others. "
-            "Every value is in the folder's run.toml."
+            f"The parameters, with a list counted as one: {', '.join(counts)}. They include those "
+            "of laws that this run does not use. Every value is in the folder's run.toml."
         )
-    header = ["Key", "Value", "Meaning", "Source"]
-    for kind in ("changed", "fitted", "assumed", "observed"):
+    for kind, caption in _CAPTIONS.items():
         if kind in rows:
-            caption = f"{_KINDS[kind]} ({len(rows[kind])})"
-            blocks.append(Table(header, rows[kind], caption, folded=kind != "changed"))
+            folded = kind != "changed" or len(rows[kind]) > _MOST_ROWS_UNFOLDED
+            header = ["Key", "Value", "Meaning", "Source"]
+            blocks.append(Table(header, rows[kind], f"{caption} ({len(rows[kind])})", folded))
     return Section("What was run", blocks)
+
+
+def _facts(finished: FinishedRun) -> Iterator[list[Cell]]:
+    settings, calendar = finished.settings, finished.results.calendar
+    yield ["Period", f"{calendar.steps} steps of a {settings.step} from {calendar.date(0)}"]
+    if settings.checkpoints.start_from:
+        yield ["Branches off from", settings.checkpoints.start_from]
+    yield ["Seed", f"{settings.seed}, replicate {settings.replicate}"]
+    yield ["Run with", str(finished.attributes.get("source", "unknown"))]
+    for name, seat in finished.run.seats.items() if finished.run else ():
+        worker = seat.model
+        if seat.program is not None:
+            program = seat.program.settings
+            stand_in = program.file or " ".join(program.command)
+            worker = f"{stand_in} ({program.mode}), in place of {seat.model}"
+        yield [f"Component {name}", worker]
 
 
 def inputs_by_kind(run: Run) -> dict[str, list[list[Cell]]]:
     """Key, value, meaning and source of each input. A key named in `[fit]` counts as fitted."""
-    in_fit = {key.partition("[")[0] for key in run.settings.fit.fitted_keys}
+    in_fit = [key.partition("[")[0] + "." for key in run.settings.fit.fitted_keys]
     rows: dict[str, list[list[Cell]]] = defaultdict(list)
     for name, seat in run.seats.items():
         for each, default in _with_defaults(seat.parameters, f"{name}."):
-            kind, note = each.source.kind, each.source.note
-            changed = _plain(each.value) != _plain(default)
-            if any(f"{key}.".startswith(f"{each.key}.") for key in in_fit):
-                was = (
-                    f" {kind.capitalize()}: {value_text(default, each.unit)}."
-                    if kind == "published"
-                    else ""
-                )
-                group, note = "fitted", note if kind == "fitted" else f"Named in [fit].{was}"
-            elif changed and default not in ("", None) and kind in ("published", "observed"):
-                group, note = "changed", f"{value_text(default, each.unit)} in {note}"
-            elif changed and kind != "setting":
-                group, note = kind, f"Set by the run. Of the default: {note}" if default else note
-            else:
-                group = kind
-            if group != "setting":
-                rows[group].append(
-                    [each.key, value_text(each.value, each.unit), each.meaning, note]
-                )
+            kind, source = _kind_and_source(each, default, in_fit)
+            rows[kind].append([each.key, value_text(each.value, each.unit), each.meaning, source])
     return dict(rows)
+
+
+def _kind_and_source(each: Described, default: Any, in_fit: Sequence[str]) -> tuple[str, str]:
+    kind, note = each.source.kind, each.source.note
+    was = f"The default is {value_text(default, each.unit)}"
+    was += f" ({kind}: {note})." if kind != "setting" else "."
+    if any(key.startswith(f"{each.key}.") for key in in_fit):
+        return "fitted", note if kind == "fitted" else f"Named in [fit]. {was}"
+    changed = default is not None and differ(each.value, default)
+    if (file_note := _table_note(each.value)) is not None:
+        return "table", file_note or ("" if changed else note) or "The file names no source."
+    if not changed:
+        return kind, note
+    return {"assumed": "assumed", "setting": "chosen"}.get(kind, "changed"), was
+
+
+def _table_note(value: Any) -> str | None:
+    """The notes on top of a data table, which credit its source. None if the value is no table."""
+    if not isinstance(value, str) or not value.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
+        return None
+    try:
+        lines = read_text(data_path(value)).split("\n", 50)[:50]
+    except InputError:
+        return ""
+    notes = takewhile(lambda line: line.startswith("#"), lines)
+    return shorten(" ".join(line.lstrip("#") for line in notes), _LONGEST_NOTE, placeholder=" …")
 
 
 def _with_defaults(parameters: Parameters, prefix: str) -> Iterator[tuple[Described, Any]]:
@@ -88,55 +112,3 @@ def _with_defaults(parameters: Parameters, prefix: str) -> Iterator[tuple[Descri
     for each in describe(parameters, prefix):
         default = defaults.get(each.key, each.default)
         yield each, None if default is PydanticUndefined else default
-
-
-def differing_inputs(first: FinishedRun, other: FinishedRun) -> list[list[Cell]]:
-    """Key, first value and other value, wherever two runs differ in what moves the results."""
-    if first.run is None or other.run is None:
-        return [["unknown", "", "run.toml no longer loads"]]
-    before, after = _stated(first.run), _stated(other.run)
-    one_sided = first.run.seats.keys() ^ other.run.seats.keys()
-    rows: list[list[Cell]] = [
-        [name, *(("on", "off") if name in first.run.seats else ("off", "on"))]
-        for name in sorted(one_sided)
-    ]
-    for key in {**before, **after}:
-        old, new = before.get(key, (None, "")), after.get(key, (None, ""))
-        if key.partition(".")[0] not in one_sided and _plain(old[0]) != _plain(new[0]):
-            rows.append([key, value_text(*old), value_text(*new)])
-    return rows
-
-
-def _stated(run: Run) -> dict[str, tuple[Any, str]]:
-    own = ("start", "step", "years", "seed", "replicate")
-    stated = {key: (getattr(run.settings, key), "") for key in own}
-    for name, seat in run.seats.items():
-        stated[f"{name}.model"] = seat.model, ""
-        stated |= {d.key: (d.value, d.unit) for d in describe(seat.parameters, f"{name}.")}
-    return stated
-
-
-def value_text(value: Any, unit: str = "") -> str:
-    """A value for a table's cell, with its unit. A long list is cut."""
-    text = _text(_plain(value))
-    if len(text) > _LONGEST_VALUE and not isinstance(value, str):
-        text = text[:_LONGEST_VALUE].rpartition(" ")[0] + " …"
-    return f"{text} {unit}" if unit not in ("", "1") and text != "none" else text
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{key}: {_text(item)}" for key, item in value.items()) or "none"
-    if isinstance(value, list):
-        items = (f"[{_text(i)}]" if isinstance(i, list | dict) else _text(i) for i in value)
-        return ", ".join(items) or "none"
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.5g}"
-    return "none" if value in ("", None) else str(value)
-
-
-def _plain(value: Any) -> Any:
-    """Defaults are not validated, so one may be a tuple where the run has a list."""
-    return to_jsonable_python(value)

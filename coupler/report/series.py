@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from coupler.errors import InputError, suggest
 from coupler.output.results import Column
 from coupler.report.finished import FinishedRun
+from coupler.report.layout import fix_layout
 from coupler.report.palette import BLUE, GREY, INK, run_style
 from coupler.report.style import add_legend, label_years, new_figure, styled
 
@@ -48,7 +49,7 @@ def plot_columns(run: FinishedRun, columns: Sequence[str] = ()) -> Figure:
     for axes, name in zip(plots, names, strict=True):
         draw_column(axes, run, name)
     add_legend(figure, observation_legend(run, names))
-    return figure
+    return fix_layout(figure)
 
 
 @styled
@@ -71,11 +72,12 @@ def plot_comparison(
                 values = values[own] - baseline[base]
             colour, dashes = run_style(index)
             (line,) = axes.plot(years, values, c=colour, ls=dashes, lw=1.4, marker=_dots(run, name))
+            line.set_zorder(2.5 if index == 0 else 2)
             lines[index] = run.name, line
         label_years(axes, meaning or name, unit)
         from_zero(axes)
     add_legend(figure, [lines[index] for index in sorted(lines)])
-    return figure
+    return fix_layout(figure)
 
 
 def from_zero(axes: Axes) -> None:

@@ -16,7 +16,8 @@ from coupler.report import (
     palette,
     styled,
 )
-from coupler.report.blocks import Block, Cell
+from coupler.report.blocks import Block, Cell, fixed_text
+from coupler.report.layout import fix_layout
 from coupler.report.plain import column_heading
 from coupler.report.series import from_zero
 from multspec.panels.species import FISH, colour, name, require
@@ -50,7 +51,7 @@ def plot_assessment(run: FinishedRun) -> Figure:
         from_zero(axes)
     cross = Line2D([], [], marker="x", ls="", color=palette.INK, mew=0.9)
     add_legend(figure, [("The truth", Line2D([], [], color=palette.GREY)), ("Estimated", cross)])
-    return figure
+    return fix_layout(figure)
 
 
 def assessment(run: FinishedRun) -> Section:
@@ -81,8 +82,8 @@ def _errors(run: FinishedRun, shown: list[tuple[str, str]]) -> Table:
     for fish, measure in shown:
         estimated, true = (run.summary[f"{side}_{fish}_{measure}"] for side in ("vpa", "true"))
         found = agreement(estimated.values, true.values)
-        bias, error = f"{found.mean_ratio - 1:+.1%}".replace("-", "−"), f"{found.relative_rmse:.1%}"
-        shares = [bias, error] if found.target_mean > 0 else ["–", "–"]
+        bias = fixed_text(100 * (found.mean_ratio - 1), 1, "%", signed=True)
+        shares = bias, fixed_text(100 * found.relative_rmse, 1, "%")
         rows.append(
             [column_heading("", true), found.years, found.target_mean, found.model_mean, *shares]
         )

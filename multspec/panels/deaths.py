@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from coupler import Array, Results
 from coupler.report import FinishedRun, Plot, Section, add_legend, label_years, new_figure, styled
+from coupler.report.layout import fix_layout
 from multspec.panels.flows import removals, stack_years
 from multspec.panels.growth import label_ages
 from multspec.panels.species import FISH, colour, name, require, swatches
@@ -43,7 +44,7 @@ def plot_deaths(run: FinishedRun) -> Figure:
         axes.set_ylim(0, 100)
     causes = (cause for shares in stocks.values() for cause in shares)
     add_legend(figure, swatches(sorted(causes, key=lambda cause: cause in ("other", "outside"))))
-    return figure
+    return fix_layout(figure)
 
 
 @styled
@@ -58,7 +59,7 @@ def plot_removals(run: FinishedRun) -> Figure:
         stack_years(axes, run, {t: flows[t][fish] for t in takers if fish in flows[t]})
         label_years(axes, f"{name(fish)} eaten or caught", "kt")
     add_legend(figure, swatches(takers))
-    return figure
+    return fix_layout(figure)
 
 
 def causes_of_death(run: FinishedRun) -> Section:

@@ -17,13 +17,18 @@ from coupler.report import (
     styled,
 )
 from coupler.report.blocks import Block, Cell, number_text
+from coupler.report.layout import fix_layout
+from coupler.report.palette import GREY
 from multspec.panels.flows import meals, removals, stack_years
 from multspec.panels.species import FISH, colour, name, require, swatches
 from multspec.panels.stocks import Columns, plot_species_columns
 
 _FOODS = (*FISH, "other")
 _CONSUMPTION: Columns = {
-    f"{eats}_{food}_kt": (food, f"{eats.replace('_', ' ').capitalize()} {food}")
+    f"{eats}_{food}_kt": (
+        food,
+        f"{eats.replace('_', ' ').capitalize()} {food}".replace("other", "other food"),
+    )
     for eats in ("cod_eats", "whales_eat", "seals_eat")
     for food in _FOODS
 }
@@ -50,7 +55,9 @@ def plot_food_web(run: FinishedRun) -> Figure:
     reach = (1 + _GAP * max(len(prey), len(takers))) / 2
     axes.set(xlim=(-0.25, 1.25), ylim=(reach, -reach))
     axes.set_axis_off()
-    return figure
+    for x, heading in ((-_BAR / 2, "Prey"), (1 + _BAR / 2, "Taken by")):
+        axes.text(x, -reach, heading, ha="center", va="bottom", color=GREY)
+    return fix_layout(figure)
 
 
 def _ends(axes: Axes, species: list[str], kt: list[float], x: float) -> list[float]:
@@ -87,7 +94,7 @@ def plot_diets(run: FinishedRun) -> Figure:
         label_years(axes, f"Food of {name(predator).lower()}", "kt")
     foods = [food for food in _FOODS if any(food in eaten for eaten in diets.values())]
     add_legend(figure, swatches(foods, other="Other food"))
-    return figure
+    return fix_layout(figure)
 
 
 def plot_consumption(run: FinishedRun) -> Figure:

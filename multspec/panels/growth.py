@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from coupler import Array, Results
 from coupler.report import FinishedRun, Plot, Section, label_years, new_figure, styled
+from coupler.report.layout import fix_layout
 from coupler.report.series import from_zero
 from multspec.panels.species import FISH, colour, name, require
 from multspec.panels.stocks import last_month
@@ -64,7 +65,7 @@ def plot_growth(run: FinishedRun) -> Figure:
                 handletextpad=0.4,
                 borderaxespad=0.1,
             )
-    return figure
+    return fix_layout(figure)
 
 
 def label_ages(axes: Axes, ages: Array, title: str, unit: str) -> None:

@@ -17,7 +17,8 @@ from coupler.report import (
     palette,
     styled,
 )
-from coupler.report.blocks import Block, Cell
+from coupler.report.blocks import Block, Cell, fixed_text
+from coupler.report.layout import fix_layout
 from multspec.panels.chart import POSITIONS, draw_sea, project
 from multspec.panels.species import FISH, colour, name, require, swatches
 
@@ -27,7 +28,7 @@ SEASONS = {
     "July to September": (7, 8, 9),
     "October to December": (10, 11, 12),
 }
-_PREDATORS = ("whale", "cod", "seal")
+_PREDATORS = ("cod", "whale", "seal")
 # Predators fill the upper half of a rose, and the plankton feeders the lower.
 _SECTORS = {"capelin": 210, "herring": 270, "cod": 60, "whale": 120, "seal": 0}
 _SECTOR_ANGLE = 60
@@ -91,7 +92,7 @@ def plot_map(run: FinishedRun) -> Figure:
                 axes, area, {species: share[season, area] for species, share in shares.items()}
             )
     add_legend(figure, swatches(present))
-    return figure
+    return fix_layout(figure)
 
 
 def _draw_rose(axes: Axes, area: int, shares: dict[str, float]) -> None:
@@ -128,7 +129,7 @@ def overlap(run: FinishedRun) -> Section:
             rows.append(
                 [
                     f"{name(predator)} and {prey}",
-                    *("–" if np.isnan(i) else f"{i:.0%}" for i in indices),
+                    *(fixed_text(100 * i, 0, "%") for i in indices),
                 ]
             )
     if rows:

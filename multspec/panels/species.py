@@ -16,7 +16,7 @@ _COLOURS = {
     "cod": palette.BLUE,
     "whale": palette.PURPLE,
     "seal": palette.VERMILION,
-    "fishery": palette.INK,
+    "fishery": "#3D464E",
     "unreported": palette.GREY,
     "spawning": palette.YELLOW,
     "outside": "#A9B2BA",

@@ -5,7 +5,11 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
+from coupler.fitting.agreement import agreement
 from coupler.report import FinishedRun, Plot, Section, add_legend, draw_column, new_figure, styled
+from coupler.report.blocks import fixed_text
+from coupler.report.layout import fix_layout
+from coupler.report.palette import GREY
 from coupler.report.series import observation_legend
 from multspec.panels.species import FISH, colour, require
 
@@ -32,9 +36,27 @@ _RECRUITMENT: Columns = {
 }
 
 
+@styled
 def plot_stocks(run: FinishedRun) -> Figure:
-    """The five fish stocks of the paper's Table 3."""
-    return plot_species_columns(run, _STOCKS, "fish stocks")
+    """The five fish stocks of the paper's Table 3, with how close each is to the observations."""
+    figure = plot_species_columns(run, _STOCKS, "fish stocks")
+    if len(figure.axes) == len(_STOCKS) and run.observations.keys() & _STOCKS.keys():
+        _write_agreement(figure, run)
+    return figure
+
+
+def _write_agreement(figure: Figure, run: FinishedRun) -> None:
+    """A small table in the free corner of the grid."""
+    rows = [("", "Ratio of\nmeans", "Corr.")]
+    for column in filter(run.observations.__contains__, _STOCKS):
+        found = agreement(run.summary[column].values, run.observations[column])
+        title = _STOCKS[column][1].replace(" in the ", ", ")
+        rows.append((title, fixed_text(found.mean_ratio, 2), fixed_text(found.correlation, 2)))
+    for line, (title, *numbers) in enumerate(rows):
+        y = 0.345 - 0.047 * line
+        figure.text(0.69, y, title, size=8.5)
+        for x, text in zip((0.92, 0.985), numbers, strict=True):
+            figure.text(x, y, text, size=8.5, ha="right", weight="normal" if line else "bold")
 
 
 def plot_mammals(run: FinishedRun) -> Figure:
@@ -61,9 +83,9 @@ def plot_species_columns(run: FinishedRun, columns: Columns, what: str, across: 
     figure, plots = new_figure(len(shown), across, height=2.3 if len(shown) <= 6 else 1.9)
     for axes, column in zip(plots, shown, strict=True):
         species, title = columns[column]
-        draw_column(axes, run, column, colour(species), title)
+        draw_column(axes, run, column, GREY if species == "other" else colour(species), title)
     add_legend(figure, observation_legend(run, shown))
-    return figure
+    return fix_layout(figure)
 
 
 def stocks(run: FinishedRun) -> Section:
