@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from coupler.declarations import Phase as Phase
     from coupler.declarations import Variable as Variable
     from coupler.engine.simulation import simulate as simulate
+    from coupler.ensemble.running import resume_ensemble as resume_ensemble
+    from coupler.ensemble.running import run_ensemble as run_ensemble
     from coupler.errors import InputError as InputError
     from coupler.errors import RunError as RunError
     from coupler.launching import launch as launch
@@ -56,6 +58,7 @@ _HOMES = {
         "Variable",
     ),
     "engine.simulation": ("simulate",),
+    "ensemble.running": ("resume_ensemble", "run_ensemble"),
     "errors": ("InputError", "RunError"),
     "launching": ("launch", "resume"),
     "output.netcdf": ("open_results",),

@@ -65,6 +65,10 @@ class Component(ABC, Generic[ParametersT]):
     def declare(cls, parameters: ParametersT) -> Interface:
         """The dimensions, state and phases that the component has with these parameters."""
 
+    @classmethod
+    def preload(cls) -> None:
+        """Import what is slow to import. The launcher calls this once, before it starts processes."""
+
     def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
         """Run one phase. The inputs are the component's own copies; the outputs get copied."""
         outputs: Outputs = getattr(self, phase)(date, inputs)

@@ -12,6 +12,7 @@ from hermod import interface
 from hermod.migration import AREAS, BARENTS_AREAS
 from hermod.parameters import HerringModelParameters
 from hermod.stages import LifeStages
+from popdyn.kernel import load_compiler
 from popdyn.mortality import share_dying
 
 SPAWNING_MONTH = 3
@@ -31,6 +32,11 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
     def declare(cls, parameters: HerringModelParameters) -> Interface:
         """Phases 1 and 5 of a Barents Sea month."""
         return interface.declare(parameters)
+
+    @classmethod
+    def preload(cls) -> None:
+        """Start numba."""
+        load_compiler()
 
     def __init__(self, parameters: HerringModelParameters, context: Context) -> None:
         super().__init__(parameters, context)

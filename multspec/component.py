@@ -12,6 +12,7 @@ from multspec.parameters import FishModelParameters
 from multspec.predation import Predation
 from multspec.sea import AREAS, Sea
 from popdyn.feeding import feeding_level
+from popdyn.kernel import load_compiler
 
 
 class FishModel(ArrayComponent[FishModelParameters]):
@@ -26,6 +27,11 @@ class FishModel(ArrayComponent[FishModelParameters]):
     def declare(cls, parameters: FishModelParameters) -> Interface:
         """Phases 2 and 4 of a Barents Sea month."""
         return interface.declare(parameters)
+
+    @classmethod
+    def preload(cls) -> None:
+        """Start numba."""
+        load_compiler()
 
     def __init__(self, parameters: FishModelParameters, context: Context) -> None:
         super().__init__(parameters, context)

@@ -42,3 +42,10 @@ def _hand_to_numba(module: dict[str, Any]) -> None:
                 logging.getLogger(__name__).info("No writable cache: compiling %s anew.", name)
                 lazy.compiled = numba.njit(error_model="numpy")(lazy.function)
             module[name] = lazy.compiled
+
+
+def load_compiler() -> None:
+    """Do the part of numba's start-up that processes forked afterwards can share."""
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()

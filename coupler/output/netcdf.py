@@ -34,18 +34,23 @@ def write_results(
         for name, dimension in results.dimensions.items():
             if name in used:
                 write_dimension(file, name, dimension)
+        meaning = "Run year, numbered by the calendar year in which it ends"
+        write_dimension(file, "year", Dimension(results.calendar.year_labels, meaning))
+        # All are defined before any is filled, since HDF5 flushes the definitions at each switch.
+        contents = []
         for name, output in results.variables.items():
             variable = file.createVariable(name, "f8", ("time", *output.dims), fill_value=np.nan)
             describe_variable(variable, output.unit, output.meaning)
             variable.cell_methods = f"time: {output.over_step}"
-            variable[...] = results[name]
-        meaning = "Run year, numbered by the calendar year in which it ends"
-        write_dimension(file, "year", Dimension(results.calendar.year_labels, meaning))
+            contents.append((variable, results[name]))
         for name, column in summary.items():
             stored_as = f"{name}_yearly" if name in file.variables else name
             variable = file.createVariable(stored_as, "f8", ("year",), fill_value=np.nan)
             describe_variable(variable, column.unit, column.meaning)
-            variable[...] = column.values
+            contents.append((variable, column.values))
+        file.set_auto_maskandscale(False)
+        for variable, values in contents:
+            variable[...] = values
 
 
 def global_attributes(own: Mapping[str, Any]) -> dict[str, Any]:
