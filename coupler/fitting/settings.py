@@ -57,6 +57,9 @@ class FitSettings(Parameters):
     columns: dict[str, TargetColumn] = parameter(
         {}, "", "Weights and scales of target columns. One not named here has weight 1."
     )
+    only: list[str] = parameter(
+        [], "", "Move only these of the parameters, or those under these tables. Empty is all."
+    )
     without: list[str] = parameter([], "", "Components to switch off while fitting, to save time.")
     method: Literal["least-squares", "differential-evolution", "nelder-mead"] = parameter(
         "least-squares", "", "The optimiser."

@@ -20,7 +20,7 @@ class Space:
     """Maps a point to values by dotted key. Each coordinate runs from 0 at `low` to 1 at `high`."""
 
     def __init__(self, run: Run) -> None:
-        self.free: Mapping[str, FreeParameter] = run.settings.fit.parameters
+        self.free = _chosen(run)
         self._table = {name: seat.as_table() for name, seat in run.seats.items()}
         if not self.free:
             raise InputError(
@@ -95,6 +95,18 @@ class Space:
                 "Widen the range, or give a `start`."
             )
         return (_scaled(free, start) - _scaled(free, free.low)) / width(free)
+
+
+def _chosen(run: Run) -> Mapping[str, FreeParameter]:
+    """A run inherits its parent's free numbers, and `only` lets it fit a few of its own."""
+    free, chosen = run.settings.fit.parameters, set()
+    for wanted in run.settings.fit.only:
+        under = {key for key in free if f"{key}.".startswith((f"{wanted}.", f"{wanted}["))}
+        if not under:
+            hint = suggest(wanted, free)
+            raise InputError(f"{run.name}: fit.only: '{wanted}' is not in [fit.parameters]. {hint}")
+        chosen |= under
+    return {key: each for key, each in free.items() if key in chosen or not chosen}
 
 
 def value_at(free: FreeParameter, share: float) -> float:

@@ -89,9 +89,9 @@ def read_targets(path: Path, run: Run, summary: Mapping[str, Column]) -> Targets
     rules = {name.lower(): rule for name, rule in run.settings.fit.columns.items()}
     names = {name.lower(): name for name in summary}
     for name in rules:
-        if name not in table.columns:
-            hint = suggest(name, table.columns)
-            raise InputError(f"{run.name}: fit.columns: {path} has no column '{name}'. {hint}")
+        if name not in names and name not in table.columns:
+            hint = suggest(name, summary)
+            raise InputError(f"{run.name}: fit.columns: the summary has no '{name}'. {hint}")
     run_years = run.settings.calendar.year_labels
     columns = []
     for name in table.columns:

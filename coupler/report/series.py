@@ -1,6 +1,7 @@
 """Plots of summary columns over the years, for any model."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -16,6 +17,7 @@ from coupler.report.palette import BLUE, GREY, INK, run_style
 from coupler.report.style import add_legend, label_years, new_figure, styled
 
 _MOST_YEARS_WITH_DOTS = 5
+_RINGS: dict[str, Any] = {"marker": "o", "ls": "", "color": INK, "mfc": "none", "mew": 0.8}
 
 
 @styled
@@ -26,10 +28,9 @@ def draw_column(
     values, unit, meaning = _column(run, column)
     axes.plot(run.years, values, color=colour, marker=_dots(run, column))
     if column in run.observations:
-        axes.plot(
-            run.years, run.observations[column], marker="o", ls="", color=INK, mfc="none", mew=0.9
-        )
+        axes.plot(run.years, run.observations[column], ms=marker_size(run), **_RINGS)
     label_years(axes, title or meaning or column, unit)
+    span_years(axes, run)
     from_zero(axes)
 
 
@@ -37,7 +38,7 @@ def observation_legend(run: FinishedRun, columns: Sequence[str]) -> list[tuple[s
     """What the line and the rings of `draw_column` are, if any of these columns has rings."""
     if not any(column in run.observations for column in columns):
         return []
-    rings = Line2D([], [], marker="o", ls="", color=INK, mfc="none", mew=0.9)
+    rings = Line2D([], [], **_RINGS)
     return [("This model", Line2D([], [], color=GREY)), (run.observations_label, rings)]
 
 
@@ -75,9 +76,22 @@ def plot_comparison(
             line.set_zorder(2.5 if index == 0 else 2)
             lines[index] = run.name, line
         label_years(axes, meaning or name, unit)
+        if all(len(run.years) == 1 for run in runs):
+            span_years(axes, first)
         from_zero(axes)
     add_legend(figure, [lines[index] for index in sorted(lines)])
     return fix_layout(figure)
+
+
+def span_years(axes: Axes, run: FinishedRun) -> None:
+    """Show all the run's years, also those without a value."""
+    margin = max(0.5, 0.015 * len(run.years))
+    axes.set_xlim(run.years[0] - margin, run.years[-1] + margin)
+
+
+def marker_size(run: FinishedRun) -> float:
+    """Marks shrink in a long run, or they would hide the line."""
+    return 4.0 if len(run.years) <= 40 else 2.5
 
 
 def from_zero(axes: Axes) -> None:

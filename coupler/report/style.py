@@ -110,7 +110,7 @@ def label_years(axes: Axes, title: str, unit: str) -> None:
     axes.set_title(textwrap.fill(title, 96 // columns - 2, max_lines=3, placeholder=" …"))
     axes.set_xlabel("Year")
     axes.set_ylabel("dimensionless" if unit in ("", "1") else unit)
-    ticks = MaxNLocator(15 // columns, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+    ticks = MaxNLocator(17 // columns, integer=True, steps=[1, 2, 2.5, 5, 10], min_n_ticks=1)
     axes.xaxis.set_major_locator(ticks)
     axes.xaxis.set_major_formatter("{x:.0f}")
 

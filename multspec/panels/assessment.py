@@ -19,7 +19,7 @@ from coupler.report import (
 from coupler.report.blocks import Block, Cell, fixed_text
 from coupler.report.layout import fix_layout
 from coupler.report.plain import column_heading
-from coupler.report.series import from_zero
+from coupler.report.series import from_zero, marker_size
 from multspec.panels.species import FISH, colour, name, require
 from multspec.panels.stocks import Columns, plot_species_columns
 
@@ -47,7 +47,7 @@ def plot_assessment(run: FinishedRun) -> Figure:
         title = f"{name(fish)}: {_MEASURES[measure]}"
         draw_column(axes, run, f"true_{fish}_{measure}", colour(fish), title)
         estimates = run.summary[f"vpa_{fish}_{measure}"].values
-        axes.plot(run.years, estimates, "x", color=palette.INK, mew=0.9)
+        axes.plot(run.years, estimates, "x", color=palette.INK, mew=0.8, ms=marker_size(run))
         from_zero(axes)
     cross = Line2D([], [], marker="x", ls="", color=palette.INK, mew=0.9)
     add_legend(figure, [("The truth", Line2D([], [], color=palette.GREY)), ("Estimated", cross)])

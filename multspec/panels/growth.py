@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from coupler import Array, Results
 from coupler.report import FinishedRun, Plot, Section, label_years, new_figure, styled
 from coupler.report.layout import fix_layout
-from coupler.report.series import from_zero
+from coupler.report.series import from_zero, span_years
 from multspec.panels.species import FISH, colour, name, require
 from multspec.panels.stocks import last_month
 
@@ -54,6 +54,7 @@ def plot_growth(run: FinishedRun) -> Figure:
                     run.years, values, c=colour(fish), ls=dashes, marker=dots, label=f"age {age}"
                 )
         label_years(lower, f"{name(fish)}: weight at age", unit)
+        span_years(lower, run)
         from_zero(lower)
         lower.set_ylim(top=1.2 * lower.get_ylim()[1])
         if lower.lines:

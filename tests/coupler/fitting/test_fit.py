@@ -117,6 +117,11 @@ def test_a_bound_holds_and_tied_keys_move_together(line):
     assert found.estimates[0].remark == "at its upper bound"
 
 
+def test_only_picks_among_inherited_numbers(line):
+    free = "line.slope = [0, 10]\n'line.offsets[1]' = [-10, 10]\n[fit]\nonly = ['line.offsets']"
+    assert fit(*line(free)).values == pytest.approx({"line.offsets[1]": 8 - 2}, rel=1e-4)
+
+
 def test_later_starts_never_make_it_worse(line):
     once = fit(*line("line.slope = [0, 10]"))
     thrice = fit(*line("line.slope = [0, 10]\n[fit]\nstarts = 3"))
