@@ -72,7 +72,7 @@ def resume(
     """
     changes = with_options(overrides, years=years)
     if (Path(folder) / ENSEMBLE).exists():
-        return _resume_ensemble(Path(folder), changes)
+        return _resume_ensemble(Path(folder), changes, in_process)
     conductor = Conductor(Console(), in_process, report)
     return open_results(conductor.resume(Path(folder), changes).folder)
 
@@ -112,7 +112,7 @@ def resume_and_print(
 ) -> Path:
     """Resume as the command does."""
     if (folder / ENSEMBLE).exists():
-        failed = int(_resume_ensemble(folder, overrides)["failed"].sum())
+        failed = int(_resume_ensemble(folder, overrides, in_process)["failed"].sum())
         print(f"The results are in:\n{folder}")
         if failed:
             raise RunError(f"{failed} replicates failed. See {folder / 'failures.csv'}.")
@@ -120,14 +120,16 @@ def resume_and_print(
     return _as_command(lambda: Conductor(Console(), in_process, report).resume(folder, overrides))
 
 
-def _resume_ensemble(folder: Path, overrides: Mapping[str, Any]) -> "xarray.Dataset":
+def _resume_ensemble(
+    folder: Path, overrides: Mapping[str, Any], in_process: bool
+) -> "xarray.Dataset":
     from coupler.ensemble.running import resume_ensemble
 
     if overrides:
         raise InputError(
             f"{folder} holds an ensemble, whose {next(iter(overrides))} cannot change."
         )
-    return resume_ensemble(folder)
+    return resume_ensemble(folder, in_process=in_process)
 
 
 def _as_command(conduct: Callable[[], Outcome]) -> Path:

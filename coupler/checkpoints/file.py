@@ -112,7 +112,7 @@ def _split_history(arrays: dict[str, Array], shapes: dict[str, list[int]]) -> di
     history, end = {}, 0
     for name, shape in shapes.items():
         start, end = end, end + math.prod(shape)
-        history[name] = arrays["history"][:, start:end].reshape(-1, *shape)
+        history[name] = arrays["history"][:, start:end].reshape(len(arrays["history"]), *shape)
     return history
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, TypeAlias
 
 import typer
 
+from coupler.transport.garbage import collect_seldom
 from coupler.transport.threads import use_one_thread
 
 Years: TypeAlias = Annotated[
@@ -50,6 +51,7 @@ def launch(
 ) -> None:
     """Run the coupled models, and write the results to a folder."""
     use_one_thread()
+    collect_seldom()
     from coupler.launching import launch_and_print, with_options
     from coupler.runfile.layers import parse_assignments
     from coupler.runfile.run import load_run

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from coupler.commands.launch import InProcess, Report, Years
+from coupler.transport.garbage import collect_seldom
 from coupler.transport.threads import use_one_thread
 
 
@@ -28,6 +29,7 @@ def resume(
 ) -> None:
     """Finish a stopped run from its last good checkpoint, or extend a finished one."""
     use_one_thread()
+    collect_seldom()
     from coupler.launching import resume_and_print, with_options
     from coupler.runfile.layers import parse_assignments
 

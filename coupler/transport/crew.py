@@ -3,7 +3,7 @@
 import shlex
 import shutil
 import tempfile
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import zmq
@@ -13,8 +13,9 @@ from coupler.output.atomic import write_atomically
 from coupler.output.console import Console
 from coupler.output.folder import HUB_ADDRESS
 from coupler.output.logs import open_log
+from coupler.references import load_code
 from coupler.runfile.run import Run
-from coupler.transport.processes import WorkerProcess
+from coupler.transport.processes import WorkerProcess, can_fork
 from coupler.transport.switchboard import Switchboard
 from coupler.transport.tether import Tether
 
@@ -30,6 +31,8 @@ class Crew:
             if name not in run.seats:
                 hint = suggest(name, run.seats)
                 raise InputError(f"{run.name}: processes.by_hand: no component '{name}'. {hint}")
+        if can_fork():
+            _preload(run)
         self.processes: dict[str, WorkerProcess] = {}
         with ExitStack() as started:
             private, signpost = _private_folder(), folder.resolve() / HUB_ADDRESS
@@ -62,6 +65,15 @@ class Crew:
     def close(self) -> None:
         """Kill what still runs, and remove the socket."""
         self._started.close()
+
+
+def _preload(run: Run) -> None:
+    """What the launcher loads before it forks, no process needs to load again."""
+    for name, seat in run.seats.items():
+        if seat.program is None and name not in run.settings.processes.by_hand:
+            # If it fails here it fails in the component's process too, where it is reported.
+            with suppress(Exception):
+                load_code(seat.model).preload()
 
 
 def _private_folder() -> Path:

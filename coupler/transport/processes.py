@@ -35,7 +35,7 @@ class WorkerProcess:
         self.ticket = secrets.token_hex(8).encode()
         self._status: int | None = None
         self._spawned: subprocess.Popen[bytes] | None = None
-        if _has_one_thread():
+        if can_fork():
             self.pid = _fork(name, address, self.ticket, log, tether)
             return
         search_path = os.pathsep.join(str(entry) or os.curdir for entry in sys.path)
@@ -91,8 +91,8 @@ class WorkerProcess:
         self._status = os.waitstatus_to_exitcode(status) if pid else None
 
 
-def _has_one_thread() -> bool:
-    """Only Linux tells of the threads that libraries start."""
+def can_fork() -> bool:
+    """Whether this process has one thread. Only Linux tells of those that libraries start."""
     tasks = Path("/proc/self/task")
     return tasks.is_dir() and len(list(tasks.iterdir())) == 1
 
