@@ -8,6 +8,7 @@ import typer
 
 from coupler.command_line import VersionFlag
 from coupler.errors import InputError
+from coupler.transport.garbage import collect_seldom
 from coupler.transport.threads import use_one_thread
 
 
@@ -51,6 +52,7 @@ def alone_command(run_name: str, summary: str, example: str) -> Callable[..., No
         version: VersionFlag = False,
     ) -> None:
         use_one_thread()
+        collect_seldom()
         from coupler.launching import launch_and_print, with_options
         from coupler.runfile.layers import parse_assignments
         from coupler.runfile.run import load_run

@@ -84,7 +84,10 @@ def _description(run: "Run") -> Iterator[str]:
                 is_late = taken.lagged and source.phase.number >= call.phase.number
                 heading = f"takes from {source.component}{', a step late' * is_late}"
                 lists.setdefault(heading, []).append(name)
-        for heading, names in {**lists, "gives": list(call.phase.gives)}.items():
+        lists["gives"] = list(call.phase.gives)
+        if (program := run.seats[call.component].program) is not None:
+            lists |= {f"in {file}": names for file, names in program.files(call.phase.name)}
+        for heading, names in lists.items():
             if names:
                 yield fill(f"  {heading}: {', '.join(names)}", 100, subsequent_indent=" " * 6)
 

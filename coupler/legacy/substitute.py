@@ -21,6 +21,10 @@ class Substitute(ABC):
         """Build the component in this process."""
 
     @abstractmethod
+    def files(self, phase: str) -> list[tuple[str, list[str]]]:
+        """The files of a phase, each with what it holds."""
+
+    @abstractmethod
     def warnings(self, connected: Collection[str]) -> list[str]:
         """What is allowed but may not be meant, given the inputs that have a source."""
 

@@ -38,6 +38,7 @@ def test_a_program_is_tried_and_its_fault_named(meadow, command, tmp_path):
     done = command("coupler", "check", meadow)
     assert done.returncode == 1
     assert "sheep, phase 2 (graze), 2000-01: graze.out, line 2, 'grazed' at field 2" in done.stderr
+    assert "in graze.in: year, month, standing(field 2), left\n" in done.stdout
     assert "| rounding" in done.stderr
     assert list(tmp_path.iterdir()) == [meadow]
 

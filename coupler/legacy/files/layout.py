@@ -117,6 +117,14 @@ class Layout:
                 del found[name]
         return {name: value / self.fields[name].factor for name, value in found.items()}
 
+    def contents(self) -> list[str]:
+        """The names in the file's order, as "prey_biomass(area 7, prey 3)"."""
+        dimensions, names = self._vocabulary.interface.dimensions, []
+        for name, known in self.fields.items():
+            axes = ", ".join(f"{dim} {len(dimensions[dim])}" for dim in self._file_order(known))
+            names.append(f"{name}({axes})" if axes and name not in dimensions else name)
+        return names
+
     def name_of(self, cell: int) -> str:
         """A place in the vector, as "'prey_biomass' at area 3, prey cod"."""
         known = next(known for known in reversed(self.fields.values()) if known.start <= cell)

@@ -48,6 +48,11 @@ class ReplayPlan(Substitute):
         """Build the model, and the component that overrules it."""
         return Replay(self, context)
 
+    def files(self, phase: str) -> list[tuple[str, list[str]]]:
+        """The trajectory, with the outputs of this phase that it gives."""
+        gives = next(each.gives for each in self.interface.phases if each.name == phase)
+        return [(self.path.name, [name for name in self.replayed if name in gives])]
+
     def warnings(self, connected: Collection[str]) -> list[str]:
         """Replayed outputs that would have answered to what other components do."""
         independent = getattr(self.model, "independent_outputs", lambda _: ())(self.parameters)

@@ -50,6 +50,12 @@ class ProgramPlan(Substitute):
             build() if self.settings.restart_files else Journalled(build, self.interface, context)
         )
 
+    def files(self, phase: str) -> list[tuple[str, list[str]]]:
+        """The input and the output, unless the program never acts in this phase."""
+        exchange = self.exchanges[phase]
+        files = (exchange.input, exchange.output) if exchange.months else ()
+        return [(file.name, file.layout.contents()) for file in files]
+
     def warnings(self, connected: Collection[str]) -> list[str]:
         """Parameters that the run changes but the program never hears of."""
         if isinstance(self.parameters, Declarations):

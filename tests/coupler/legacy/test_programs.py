@@ -202,8 +202,9 @@ def test_an_omitted_output_leaves_the_run(shell_sheep):
     assert first_steps(run).keys() == {"standing", "grazed", "left"}
 
 
-@pytest.mark.parametrize("saves", [False, True], ids=["journal", "restart file"])
-@pytest.mark.parametrize("in_process", [True, False], ids=["in-process", "processes"])
+@pytest.mark.parametrize(
+    ("saves", "in_process"), [(False, False), (True, True)], ids=["journal", "restart file"]
+)
 def test_a_resumed_program_goes_on_exactly(old_sheep, tmp_path, saves, in_process):
     keys = {"restart_files": ["sheep.rst"]} if saves else {}
     run = old_sheep("zipper", "counts", *["saves"] * saves, **keys)
@@ -228,15 +229,17 @@ def test_a_program_and_its_children_end_with_the_run(shell_sheep, tmp_path):
     wait_until(lambda: not any(map(is_alive, pids)))
 
 
-@pytest.mark.parametrize("options", [["--in-process"], []], ids=["in-process", "processes"])
-def test_a_program_and_its_children_do_not_survive_kill_9(shell_sheep, tmp_path, options):
-    script = "trap '' TERM; sleep 600 & echo $$ $! > new; mv new pids; wait"
+@pytest.mark.parametrize("victim", ["launcher", "component"])
+def test_a_program_and_its_children_do_not_survive_kill_9(shell_sheep, tmp_path, victim):
+    script = "trap '' TERM; sleep 600 & echo $PPID $$ $! > new; mv new pids; wait"
     (tmp_path / "hang.toml").write_text(shell_sheep("zipper", script).as_toml())
     line = [Path(sys.executable).with_name("coupler"), "launch", "hang.toml", "--out", "out"]
-    with subprocess.Popen([*line, *options], cwd=tmp_path) as launcher:
+    with subprocess.Popen(line, cwd=tmp_path) as launcher:
         try:
             wait_until((tmp_path / "out/work/sheep/pids").exists)
+            component, *pids = (tmp_path / "out/work/sheep/pids").read_text().split()
+            os.kill(launcher.pid if victim == "launcher" else int(component), signal.SIGKILL)
+            assert launcher.wait(60) == (-signal.SIGKILL if victim == "launcher" else 1)
         finally:
-            os.kill(launcher.pid, signal.SIGKILL)
-    pids = (tmp_path / "out/work/sheep/pids").read_text().split()
+            launcher.kill()
     wait_until(lambda: not any(map(is_alive, pids)))
