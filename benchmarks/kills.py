@@ -18,6 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _COUPLER = [sys.executable, "-m", "coupler"]
+_CHECKPOINTS = "checkpoints/*.nc"
 _BLOWS = [
     ("launcher", signal.SIGKILL),
     ("launcher", signal.SIGKILL),
@@ -41,8 +42,14 @@ class Trial:
             start_new_session=True,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
-        while not (self.out / "run.toml").exists() and self._process.poll() is None:
-            time.sleep(0.002)
+        self.wait_for("run.toml", 1)
+
+    def wait_for(self, pattern: str, files: int) -> float:
+        """Wait until the output folder has that many such files, and return the seconds taken."""
+        began = time.monotonic()
+        while len(list(self.out.glob(pattern))) < files and self._process.poll() is None:
+            time.sleep(0.005)
+        return time.monotonic() - began
 
     def strike(self, victim: str, number: int, chance: random.Random) -> None:
         """Signal the launcher or one of its components."""
@@ -84,20 +91,23 @@ def identical_results(run: str, kills: int, years: int, seed: int) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         for attempt in ("warming", "whole"):
             whole = Trial(launch, Path(scratch, attempt))
-            began = time.monotonic()
+            start_up = whole.wait_for(_CHECKPOINTS, 1)
+            interval = whole.wait_for("results.nc", 1) / (4 * years)
             if whole.finish():
                 sys.exit(f"{run} fails even when it is left in peace.")
-        duration = time.monotonic() - began
         while (number := statuses.total()) < kills:
             with tempfile.TemporaryDirectory(dir=scratch) as folder:
                 transports = [chance.choice([[], [], ["--in-process"]]) for _ in range(2)]
                 trial = Trial(launch + transports[0], Path(folder))
-                time.sleep(chance.uniform(0, duration))
+                # Counted in checkpoints, since by the clock most moments lie in the start-up.
+                saves = 0 if chance.random() < 0.2 else chance.randint(1, 4 * years)
+                trial.wait_for(_CHECKPOINTS, saves)
+                time.sleep(chance.uniform(0, interval if saves else start_up))
                 trial.strike(*chance.choice(_BLOWS), chance)
                 if not (status := trial.finish()):
                     continue  # The blow came too late to count.
                 statuses[status] += 1
-                saved = len(list(trial.out.glob("checkpoints/*.nc")))
+                saved = len(list(trial.out.glob(_CHECKPOINTS)))
                 resume = [*_COUPLER, "resume", trial.out, *transports[1]]
                 subprocess.run(resume, check=True, capture_output=True)
                 same = all(
