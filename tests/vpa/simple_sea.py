@@ -23,6 +23,7 @@ class SeaParameters(Parameters):
     recruit_noise: float = 0.5
     f_noise: float = 0.2
     years_without_survey: list[int] = []
+    years_missing_age_8: list[int] = []
     years_without_fishing: list[int] = []
     capelin: float = 3000.0
 
@@ -73,6 +74,7 @@ class Sea(Component):
                 noise = self.context.random(f"{stock} survey", date.year).normal(size=len(z))
                 seen = 0.01 * (date.year not in self.parameters.years_without_survey)
                 seen *= np.exp(self.parameters.survey_noise * noise)
+                seen[8] *= 1e-12 if date.year in self.parameters.years_missing_age_8 else 1
                 outputs[f"{stock}_survey"] = seen * number * np.sinh(z / 2) / (z / 2)
                 outputs[f"{stock}_survey_weight"] = WEIGHT[stock]
                 outputs[f"{stock}_survey_maturity"] = MATURITY[stock]

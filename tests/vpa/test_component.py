@@ -119,10 +119,33 @@ def test_a_failed_assessment_is_counted_and_the_last_estimate_carried_on(summary
     assert found["quota_cod_kt"][9] == pytest.approx(sound["quota_cod_kt"][9], rel=0.02)
 
 
+def test_after_a_failure_the_survey_stands_in_for_the_assessment(sea):
+    """F runs away at the age that the survey missed. Only the survey knows the recruits."""
+    (sea.parent / "rule.py").write_text("def young(cod):\n    return cod.number[1:6].sum() / 10")
+    keys = {"sea.years_missing_age_8": [2008], "sea.recruit_noise": 1, "years": 9}
+    results = simulate(sea, keys | {"vpa.cod.rule": f"{sea.parent}/rule.py:young"})
+    assert results["cod_assessment_failed"][-1] == 1
+    true = results["cod_stock_number"][-1, 3:8].sum()
+    assert results["cod_quota"][-1] == pytest.approx(true / 10, rel=0.02)
+
+
+def test_a_quota_may_be_held_to_a_largest_increase(summary):
+    quota = summary(MANAGED | {"vpa.cod.target_f": 2, "vpa.cod.largest_increase": 0.1})[
+        "quota_cod_kt"
+    ]
+    assert np.max(quota[2:] / quota[1:-1]) == pytest.approx(1.1)
+
+
 def test_the_fishery_opens_again_after_a_closure(summary):
     found = summary(MANAGED | {"years": 16, "sea.years_without_fishing": [2008, 2009]})
     assert found["true_cod_f"][8:10].tolist() == [0, 0]
     np.testing.assert_allclose(found["true_cod_f"][10:], 0.45, rtol=0.15)
+
+
+def test_a_stock_that_is_never_fished_still_gets_a_quota(summary):
+    keys = {"vpa.perfect_information": True, "sea.years_without_fishing": [2000], "years": 2}
+    found = summary(MANAGED | keys)
+    assert found["quota_cod_fell_back"][1] == 0 and 0.2 < found["true_cod_f"][1] < 0.45
 
 
 def test_the_capelin_quota_allows_for_the_cod_of_the_coming_winter(sea):

@@ -152,6 +152,13 @@ def test_a_sam_folder_needs_no_codes(stock, suite, rewrite):
     assert vpa.assess(suite).equals(vpa.assess(stock))
 
 
+@pytest.mark.parametrize("name", ["0*1", "\0", "/", "..", "é" * 300, "'"])
+def test_a_name_in_the_index_that_no_file_could_have(suite, rewrite, name):
+    rewrite("index.txt", 4, name)
+    with pytest.raises(InputError, match=r"index\.txt"):
+        vpa.assess(suite / "index.txt")
+
+
 def test_what_is_no_index(suite, tmp_path):
     for source, message in (
         (suite / "canum.txt", "not an index file"),

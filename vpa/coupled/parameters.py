@@ -48,10 +48,11 @@ _CapelinRule: TypeAlias = Annotated[str, _rule_among("none", "escapement", "agre
 
 
 class Tuning(MethodSettings):
-    """The method's settings, with two defaults that keep XSA steady when it sets the quotas."""
+    """The method's settings, with defaults that keep XSA steady and a hopeless year short."""
 
     q_plateau_age: int = restated(7)
     f_shrinkage_se: float = restated(1.5)
+    max_iterations: int = restated(200)
 
 
 class StockParameters(Parameters):
@@ -91,6 +92,9 @@ class StockParameters(Parameters):
         "The quota while there is neither an assessment nor a catch to go by.",
         _USUAL_CATCH,
         ge=0,
+    )
+    largest_increase: float | None = parameter(
+        None, "1", "The share by which a quota may exceed the one before. Unset: any.", ge=0
     )
     selection: ByAge = parameter(
         [], "1", "Relative F for each age from 0. Empty: as estimated.", symbol="S"

@@ -16,10 +16,16 @@ _LARGEST_DEFAULT_CHANGE = 0.2
 
 def stock_quota(group: WorkingGroup, year: int) -> tuple[float, bool]:
     """The quota of cod or herring for `year` in kt, and whether its own rule gave it."""
-    rule = group.own.rule
-    outlook = group.outlook(year) if group.has_estimate else None
-    if outlook is None or not outlook.selection.any():
+    quota, by_rule = _unlimited_quota(group, year)
+    if group.own.largest_increase is not None and group.previous_quota > 0:
+        quota = min(quota, (1 + group.own.largest_increase) * group.previous_quota)
+    return quota, by_rule
+
+
+def _unlimited_quota(group: WorkingGroup, year: int) -> tuple[float, bool]:
+    if not group.has_estimate:
         return _default_quota(group), False
+    rule, outlook = group.own.rule, group.outlook(year)
     if rule == "fixed_f":
         return outlook.catch(group.own.target_f), True
     if rule in REFERENCE_POINTS:

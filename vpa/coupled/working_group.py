@@ -19,6 +19,8 @@ from vpa.methods.solve import solve
 SURVEY_TIME = 0.5
 """The fraction of the year that has passed at the survey: the end of June."""
 
+_HIGHEST_FALLBACK_F = 3.0
+
 
 class WorkingGroup:
     """What is believed about one stock.
@@ -51,11 +53,16 @@ class WorkingGroup:
         """Mean F in the last year."""
         return float(self.f[-1, self.reference_ages].mean())
 
+    @property
+    def previous_quota(self) -> float:
+        """The last quota, or else the last year's catch."""
+        return self.quota or float(self.records.table[1, -1].sum())
+
     def assess(self) -> bool:
-        """Estimate the stock from the records. On failure, carry the last estimate forward."""
+        """Estimate the stock from the records. Return False if that needed the fallback."""
         catch, _, survey = pooled(self.records.filled(), self.ages)[:3]
         years, m = len(catch), self.natural_mortality
-        self._carry_forward(catch[-1])
+        self._add_year(0.0, 0.0)
         problem = Problem(
             first_age=self.ages[0],
             has_plus_group=True,
@@ -70,8 +77,10 @@ class WorkingGroup:
         known = np.isfinite(fit.number)
         tuned = np.isfinite(fit.catchability.residual[0, -1]).any()
         succeeded = bool(fit.convergence.converged and tuned and catch.any())
+        if not (succeeded and known[-1].all()):
+            self.number[-1], self.f[-1] = self._fall_back(catch[-1], survey)
         if succeeded:
-            # A cohort that the data leave undetermined keeps its earlier estimate.
+            # A cohort that the data leave undetermined keeps its earlier estimate, or the fallback.
             np.copyto(self.number[-years:], fit.number, where=known)
             np.copyto(self.f[-years:], fit.fishing_mortality, where=known)
         self.survivors = self.number[-1] * np.exp(-self.f[-1] - m)
@@ -93,13 +102,17 @@ class WorkingGroup:
         """The stock on 1 January of `year`, the day after the last estimate."""
         own, recent = self.own, self.shared.mean_years
         catch, biomass, survey, weight, maturity = pooled(self.records.table, self.ages)
-        stock_weight = recent_mean(weight, recent)
-        # A share of 0 is an observation, but only where the survey found fish.
-        mature = np.maximum(recent_mean((maturity + 1) * (survey > 0), recent) - 1, 0)
-        catch_weight = recent_mean(ratio(biomass, catch), recent)
+        # Maturity is raised by 1 meanwhile, since 0 is an observation where the survey found fish.
+        observed = np.concatenate(
+            [weight, ratio(biomass, catch), (maturity + 1) * (survey > 0)], axis=1
+        )
+        stock_weight, catch_weight, mature = recent_mean(observed, recent).reshape(3, -1)
         if own.catch_weight:
             catch_weight = self._by_age(own.catch_weight)
         selection = self._by_age(own.selection)[None] if own.selection else self.f
+        if not selection[:, self.reference_ages].any():
+            # After a closure as long as the window, all ages from the first of mean F are alike.
+            selection = (np.array([self.ages]) >= own.mean_f_ages[0]) * 1.0
         spawners = (self.number * weight * maturity).sum(axis=1)
         return Outlook(
             year=year,
@@ -109,21 +122,31 @@ class WorkingGroup:
             selection=recent_selection(selection, self.reference_ages, recent),
             catch_weight=np.where(catch_weight > 0, catch_weight, stock_weight),
             stock_weight=stock_weight,
-            maturity=mature,
+            maturity=np.maximum(mature - 1, 0),
             recruits=typical_recruits(self.number[:, 0]),
             current_f=self.mean_f,
-            previous_quota=self.quota or float(self.records.table[1, -1].sum()),
+            previous_quota=self.previous_quota,
             past_spawning_biomass=np.where(spawners > 0, spawners, np.nan),
             past_recruits=np.where(self.number[:, 0] > 0, self.number[:, 0], np.nan),
         )
 
-    def _carry_forward(self, catch: Array) -> None:
-        """Add a year in which the last survivors gave this catch, or nine tenths of themselves."""
-        number = one_year_older(self.survivors, self.incoming)
-        taken = ratio(catch * np.exp(self.natural_mortality / 2), number)
-        self._add_year(number, -np.log1p(-np.minimum(taken, 0.9)))
+    def _fall_back(self, catch: Array, survey: Array) -> tuple[Array, Array]:
+        """The last year's N and F without an assessment, from the estimates of the years before.
 
-    def _add_year(self, number: Array, f: Array) -> None:
+        Mid-year numbers are the survey's, scaled as in those years. Where that cannot be had, they
+        are the last survivors less half a year's deaths. F is the catch over those numbers.
+        """
+        m, earlier = self.natural_mortality, slice(-len(survey), -1)
+        in_june = self.number[earlier] * np.exp(-SURVEY_TIME * (self.f[earlier] + m))
+        both = (in_june > 0) & (survey[:-1] > 0)
+        scale = ratio((in_june * both).sum(axis=0), (survey[:-1] * both).sum(axis=0))
+        carried = one_year_older(self.survivors, self.incoming) * np.exp(-m / 2) - catch / 2
+        middle = np.where((scale > 0) & survey[-1].any(), scale * survey[-1], carried)
+        middle = np.maximum(middle, catch / _HIGHEST_FALLBACK_F)
+        f = ratio(catch, middle)
+        return middle * np.exp((f + m) / 2), f
+
+    def _add_year(self, number: Array | float, f: Array | float) -> None:
         self.number[:-1], self.f[:-1] = self.number[1:], self.f[1:]
         self.number[-1], self.f[-1] = number, f
 

@@ -14,7 +14,7 @@ from vpa.stock import LARGEST_VALUE
 MAX_YEARS = 2000
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?", re.ASCII | re.IGNORECASE)
-_REPEAT = re.compile(r"(\d{1,3})\*(.+)", re.ASCII)
+_REPEAT = re.compile(r"([1-9]\d{0,2})\*(.+)", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 _MISSING = frozenset({"na", "nan", "n/a", ".", ""})
 

@@ -10,7 +10,6 @@ from popdyn.kernel import kernel
 from vpa.methods.problem import Convergence
 from vpa.methods.settings import MethodSettings
 
-MOST_ITERATIONS = 1000
 # A cohort this many powers of e above or below the largest catch has run away.
 _ABOVE, _BELOW = 20.0, 500.0
 
@@ -28,7 +27,7 @@ def iterate(
     A size is NaN while nothing determines it. With a stated number of iterations they are the plain
     ones, so that a published run can be repeated; otherwise a steady approach is cut short.
     """
-    most = settings.iterations or MOST_ITERATIONS
+    most = settings.iterations or settings.max_iterations
     scale = math.log(largest_catch) if largest_catch > 0 else 0.0
     sizes, last_step = start, np.zeros(len(start))
     earlier_f = f = np.full((1, 1), np.nan)

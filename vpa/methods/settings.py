@@ -71,6 +71,9 @@ class MethodSettings(Parameters):
     iterations: int | None = parameter(
         None, "1", "Stop after this many plain iterations. Unset: converge.", ge=1, le=100_000
     )
+    max_iterations: int = parameter(
+        1000, "1", "When to give up converging, if `iterations` is unset.", ge=1, le=100_000
+    )
     tolerance: float = parameter(
         1e-7, "1", "Converged when no cohort's log size changes by more.", gt=0, le=0.1
     )
