@@ -40,8 +40,6 @@ def read_prey(reference: str) -> PreyTable:
         return PreyTable(0, np.zeros((1, 12, len(AREAS), len(PREY))))
     path = data_path(reference)
     table = read_table(path, PREY)
-    if not len(table):
-        raise InputError(f"{path}: the table has no rows.")
     spans = {"year": (0, 20_000), "month": (1, 12), "area": (1, 7)}
     keys = {name: table.integers(name, *spans[name]) for name in spans if name in table.columns}
     if keys:

@@ -59,16 +59,16 @@ def read_seal_data(
     future_fecundity: float | None = None,
 ) -> SealData:
     """Read the tables. Future fecundity is by default the mean of the samples."""
-    hunt = _filled(catches, ["year", "pups", "older"])
+    hunt = read_table(catches, ["year", "pups", "older"])
     years = hunt.years()
     if len(years) > MAX_CATCH_YEARS:
         raise InputError(f"{catches}: {len(years)} years are over the limit, {MAX_CATCH_YEARS}.")
     caught = np.column_stack([hunt.numbers(age, 0, MAX_ANIMALS) for age in ("pups", "older")])
-    counts = _filled(pups, ["year", "estimate", "cv"])
-    births = _filled(fecundity, ["year", "fecundity"])
+    counts = read_table(pups, ["year", "estimate", "cv"])
+    births = read_table(fecundity, ["year", "fecundity"])
     sampled, rates = np.array(births.years(consecutive=False)), births.numbers("fecundity", 0, 1)
     maturity_years, ogives = _ogives(
-        _filled(maturity, ["first_year", "last_year", "age", "mature"])
+        read_table(maturity, ["first_year", "last_year", "age", "mature"])
     )
     return SealData(
         first_year=min(years) - 1,
@@ -82,13 +82,6 @@ def read_seal_data(
         maturity=ogives,
         future_fecundity=float(rates.mean()) if future_fecundity is None else future_fecundity,
     )
-
-
-def _filled(path: Path, columns: list[str]) -> Table:
-    table = read_table(path, columns)
-    if not len(table):
-        raise InputError(f"{path}: the table has no rows.")
-    return table
 
 
 def _ogives(table: Table) -> tuple[Array, Array]:

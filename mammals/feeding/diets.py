@@ -91,10 +91,14 @@ class LogitDiet(SuitabilityDiet):
         self._unit = np.reshape(_PER_KT[logit.prey_unit], (-1, 1))
         self._coefficients = logit_coefficients(logit, luck)
         self._food[:, 3] = 1.0
+        scarce = np.outer(AREA_SIZES / 1e3, logit.scarce_below)
+        self._scarce = np.maximum(scarce, 1e-300) if scarce.any() else None
 
     def eaten(self, month: int, fish: Array) -> Array:
         """The kt of each food per TJ of normal need, given the kt of fish by area and prey."""
         self._fish[:] = logit_odds(fish * self._unit, *self._coefficients)
+        if self._scarce is not None:
+            self._fish *= np.minimum(fish, self._scarce) / self._scarce
         return eaten_per_energy(self._food, self.energy_content)
 
 

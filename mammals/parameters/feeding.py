@@ -172,6 +172,12 @@ class Logit(Parameters):
     log_slope_sd: Spreads = parameter(
         [0.046899] * 3, "1", "Its standard error.", scenario_c("Table 11")
     )
+    scarce_below: Spreads = parameter(
+        [0.0] * 3,
+        "t/nmi2",
+        "Below this density a prey's odds fall in proportion to it. 0 is the published law.",
+        assumed("Scenario C, 8.2, has the mammals turn to other food when a stock is depleted"),
+    )
 
 
 class Feedback(Parameters):

@@ -136,7 +136,16 @@ def read_original_files(folder: Path, kind: type[Parameters], layout: Layout) ->
 def _parameters(
     path: Path, kind: type[Parameters], entries: list[Entry]
 ) -> Iterator[tuple[str, Any]]:
-    lines = read_lines(path, wrapped_comments=True)
+    written = read_lines(path, wrapped_comments=True)
+    lines = [line for line in written if line.values]
+    # Checked first: once a line is missing, every value after it is taken for another.
+    if len(lines) < len(entries):
+        names = ", ".join(entry.name for entry in entries)
+        wordy = [f" Line {line.number} has none." for line in written if not line.values]
+        raise InputError(
+            f"{path}: found {len(lines)} lines of numbers, not the {len(entries)} of {names}."
+            + "".join(wordy[:3])
+        )
     for entry, line in zip(entries, lines, strict=False):
         numbers = line.expect(entry.length, entry.name) if entry.length else line.values
         if entry.length == 8:
@@ -147,9 +156,6 @@ def _parameters(
             yield _checked(kind, entry.key, value, entry, line)
     if len(lines) > len(entries):
         raise lines[len(entries)].error(f"there are numbers after the last, {entries[-1].name}.")
-    if len(lines) < len(entries):
-        names = ", ".join(entry.name for entry in entries)
-        raise InputError(f"{path}: found {len(lines)} lines of the {len(entries)}: {names}.")
 
 
 def _checked(

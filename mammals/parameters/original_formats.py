@@ -42,10 +42,10 @@ class Line(NamedTuple):
 
 
 def read_lines(path: Path, *, wrapped_comments: bool = False) -> list[Line]:
-    """The lines that have numbers.
+    """The lines that are neither blank nor begun by `*` or `#`.
 
-    A line that starts with `*` or `#` is a comment. With `wrapped_comments` so is any line without
-    numbers, since the comments of the parameter files run on.
+    Each must start with a number. With `wrapped_comments` it may have none, since the comments of
+    the parameter files run on.
     """
     lines = []
     for number, text in enumerate(read_text(path).split("\n"), 1):
@@ -61,6 +61,6 @@ def read_lines(path: Path, *, wrapped_comments: bool = False) -> list[Line]:
             if not 0 <= value < math.inf:
                 raise line.error(f"{word[:30]} is {'negative' if value < 0 else 'too large'}.")
             line.values.append(value)
-        if line.values:
+        if words:
             lines.append(line)
     return lines

@@ -37,7 +37,7 @@ class Grid(NamedTuple):
     heaviest: float
 
 
-FINE = Grid(100, 120, 0.01, 3e-4)
+FINE = Grid(100, 160, 0.01, 3e-4)
 COARSE = Grid(28, 40, 0.05, 2e-3)
 
 
