@@ -23,6 +23,8 @@ _LOCAL_CONFIGURATION = {
     # Both wake a thread many times a second, for a dashboard that is not served.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
+    # By default a worker that takes 15 s to restart, as on a busy machine, is given up for good.
+    "distributed.deploy.lost-worker-timeout": "1000h",
     # A model may start processes of its own.
     "distributed.worker.daemon": False,
 }

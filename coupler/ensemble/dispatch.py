@@ -78,6 +78,7 @@ def complete(
     if done:
         console.note(f"{done} of {missing.size} replicates are done already.")
     failures: Failures = {}
+    warned: set[str] = set()
     with ExitStack() as stack:
         outcomes = stack.enter_context(workforce.doing(tasks, count, console.note))
         advance: Callable[[Any], None] = stack.enter_context(
@@ -88,12 +89,15 @@ def complete(
             if isinstance(outcome, Member):
                 members.write(policy, task.replicate, outcome)
                 check.see(policy, outcome)
+                for where in sorted(outcome.warnings.keys() - warned):
+                    warned.add(where)
+                    console.warn(f"{task}, and perhaps others: {outcome.warnings[where]}")
             elif outcome.bad_input and task.replicate == numbers[0]:
                 raise InputError(f"{task.label}: {outcome.cause}")
             else:
                 failures.setdefault(policy.fingerprint, {})[task.replicate] = outcome.cause
                 if sum(map(len, failures.values())) <= _MOST_FAILURES_SHOWN:
-                    console.warn(f"{task.label}, replicate {task.replicate}: {outcome.cause}")
+                    console.warn(f"{task}: {outcome.cause}")
             done += 1
             advance(f"{done}/{missing.size}")
     return failures

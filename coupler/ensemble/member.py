@@ -2,8 +2,12 @@
 
 import io
 import json
+import logging
+import sys
+import threading
 import zipfile
-from dataclasses import dataclass
+from contextlib import redirect_stdout
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,14 +30,21 @@ class Task(NamedTuple):
     replicate: int
     version: str = VERSION
 
+    def __str__(self) -> str:
+        return f"{self.label}, replicate {self.replicate}"
+
 
 @dataclass(frozen=True)
 class Member:
-    """A finished replicate: its yearly summary, and the outputs kept for every step."""
+    """A finished replicate: its yearly summary, and the outputs kept for every step.
+
+    `warnings` has the first that was logged at each place in the code. They are shown, not stored.
+    """
 
     columns: dict[str, Column]
     kept: dict[str, Array]
     extinctions: list[str]
+    warnings: dict[str, str] = field(default_factory=dict)
 
     def to_bytes(self) -> bytes:
         """A numpy archive that holds no pickle."""
@@ -87,15 +98,33 @@ def run_member(task: Task) -> Member | Failure:
     """Run one replicate in this process. It writes no files, so it can safely be run again."""
     if task.version != VERSION:
         return Failure(f"a worker has multspec {VERSION}, not {task.version}.", bad_input=True)
+    logging.root.addHandler(listener := _FirstWarnings())
     try:
         run = run_from_table(task.label, task.table, {"replicate": task.replicate})
-        results = simulate(run)
+        with redirect_stdout(sys.stderr):
+            results = simulate(run)
         return Member(
             summarise(results, run.settings.summary),
             {name: results[name].copy() for name in kept_outputs(run)},
             results.extinctions(),
+            listener.by_place,
         )
     except CouplerError as error:
         return Failure(str(error), bad_input=isinstance(error, InputError))
     except (Exception, SystemExit) as error:
         return Failure(f"{type(error).__name__}: {error}")
+    finally:
+        logging.root.removeHandler(listener)
+
+
+class _FirstWarnings(logging.Handler):
+    """Without it, a thousand replicates would each print the same warning."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._thread = threading.get_ident()
+        self.by_place: dict[str, str] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self.by_place.setdefault(f"{record.name}:{record.lineno}", record.getMessage())

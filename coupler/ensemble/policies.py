@@ -64,6 +64,9 @@ def expand(
 
     All take the first run's seed and first replicate, so that they meet the same random years.
     """
+    for key, stated in sweep.items():
+        if isinstance(stated, str) or not isinstance(stated, Iterable):
+            raise InputError(f"sweep: {key}: expected a list of values, not {stated!r}.")
     swept = {key: list(values) for key, values in sweep.items()}
     _check_sweep(swept, overrides, len(sources))
     runs: dict[str, Run] = {}
@@ -71,7 +74,7 @@ def expand(
     shared: dict[str, Any] = {}
     for source, values in product(sources, product(*swept.values())):
         chosen = dict(zip(swept, values, strict=True))
-        run = load_run(source, {**overrides, **shared, **chosen})
+        run = _load(source, {**overrides, **shared}, chosen)
         shared = shared or {"seed": run.settings.seed, "replicate": run.settings.replicate}
         name = [run.name] if len(sources) > 1 or not chosen else []
         label = " ".join([*name, *(f"{key}={_shown(value)}" for key, value in chosen.items())])
@@ -94,6 +97,17 @@ def parse_sweeps(options: Iterable[str]) -> dict[str, list[Any]]:
         except (ValueError, RecursionError):
             sweeps[key] = [value.strip() for value in text.split(",")]
     return sweeps
+
+
+def _load(source: RunSource, overrides: Mapping[str, Any], swept: Mapping[str, Any]) -> Run:
+    try:
+        return load_run(source, {**overrides, **swept})
+    except InputError as error:
+        message = str(error)
+    # A run blames every value that is laid over its file on --set.
+    for key in swept:
+        message = message.replace(f"--set: {key}", f"--sweep: {key}")
+    raise InputError(message)
 
 
 def _check_sweep(swept: Mapping[str, list[Any]], overrides: Mapping[str, Any], runs: int) -> None:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from operator import index
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -109,7 +110,7 @@ def conduct(
 ) -> Outcome:
     """Run what the folder lacks of these runs, given by label, and write the results."""
     console = Console()
-    manifest = Manifest([policy_of(label, run) for label, run in runs.items()], replicates)
+    manifest = Manifest([policy_of(label, run) for label, run in runs.items()], index(replicates))
     _check(manifest, console)
     if force and resume:
         raise InputError("--force starts anew and --resume goes on. Give only one of them.")
@@ -146,7 +147,7 @@ def print_outcome(outcome: Outcome) -> None:
 
 def _check(manifest: Manifest, console: Console) -> None:
     policies = manifest.policies
-    if not isinstance(manifest.replicates, int) or manifest.replicates < 1:
+    if manifest.replicates < 1:
         raise InputError(f"--replicates: must be at least 1, but is {manifest.replicates!r}.")
     if (members := manifest.replicates * len(policies)) > MAX_MEMBERS:
         raise InputError(f"--replicates: that makes {members:,}. The limit is {MAX_MEMBERS:,}.")

@@ -1,6 +1,7 @@
 """Choose what an ensemble's plots show."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from coupler.ensemble.results import EnsembleResults
 from coupler.ensemble.statistics.table import PER_PREDATOR, Statistic
 from coupler.ensemble.statistics.wording import headline_columns
 from coupler.report import Plot, Section
+from coupler.report.blocks import Block
 
 MOST_FANS = 6
 MOST_POINTS = 24
@@ -30,26 +32,24 @@ def trade_offs(results: EnsembleResults, rows: Sequence[Statistic]) -> Section:
             unit = next(iter(pairs.values()))[1].unit
             yield TradeOff(stock.capitalize(), name, f"Mean catch ({unit})", pairs)
 
-    against = [
-        *((None, "prob3", "Risk in the worst year"), (None, "catch_variation", "Catch variation")),
-        *(
-            (predator.number, "mean", f"Mean {name} number")
-            for name, predator in settings.predators.items()
-            if any(row.statistic == PER_PREDATOR + name for row in rows)
-        ),
+    criteria = [("", "prob3", "Risk in the worst year"), ("", "catch_variation", "Catch variation")]
+    criteria += [
+        (predator.number, "mean", f"Mean {name} number")
+        for name, predator in settings.predators.items()
+        if any(row.statistic == PER_PREDATOR + name for row in rows)
     ]
-    plots = [
-        plot
-        for subject, statistic, name in against
-        for stock in settings.stocks
-        for plot in trade_off(stock, subject or stock, statistic, name)
-    ]
-    caption = (
-        "Each run's mean catch against what it is bought with. The bars are two Monte Carlo "
-        "errors of the run alone; the paired differences above are usually much surer."
-    ) + _first_only(MOST_POINTS, results)
-    blocks = [Plot("trade-offs", trade_off_plot(plots, labels), caption)] if plots else []
-    return Section("Trade-offs", blocks)
+    blocks: list[Block] = []
+    for column, statistic, name in criteria:
+        by_stock = (trade_off(stock, column or stock, statistic, name) for stock in settings.stocks)
+        if plots := list(chain(*by_stock)):
+            caption = f"Mean catch against the {name.lower()}.{_first_only(MOST_POINTS, results)}"
+            figure = trade_off_plot(plots, labels)
+            blocks.append(Plot(f"trade-off-{column or statistic}", figure, caption))
+    text = (
+        "Each point is a run. Its bars reach two Monte Carlo errors of that run alone; the paired "
+        "differences above are usually much surer."
+    )
+    return Section("Trade-offs", [text, *blocks] if blocks else [])
 
 
 def fans(results: EnsembleResults) -> Section:
@@ -59,25 +59,25 @@ def fans(results: EnsembleResults) -> Section:
     limits: dict[str, float | None] = dict.fromkeys(headline_columns(baseline, results.columns))
     for stock in baseline.settings.ensemble.stocks.values():
         limits |= {stock.catch: None} | {stock.spawning_biomass: stock.limit}
-    limits = {
-        column: limit
-        for column, limit in limits.items()
+    having = {
+        column: [at for at in runs if np.isfinite(results.values(column, at, results.years)).any()]
+        for column in limits
         if column in results.columns
-        and any(np.isfinite(results.values(column, at, results.years)).any() for at in runs)
     }
-    if (len(results.replicates) == 1 and baseline.settings.ensemble.panels) or not limits:
-        return Section("Year by year", [])
-    if len(runs) == 1:
-        caption = "Percentiles over the replicates, year by year."
-        return Section("Year by year", [Plot("fans", fan_charts(results, limits), caption)])
-    plots = [
-        Plot(
-            f"fan-{column}",
-            fan_chart(results, column, runs, limit),
-            f"{results.meaning(column)} ({column}).{_first_only(MOST_FANS, results)}",
-        )
-        for column, limit in limits.items()
-    ]
+    limits = {column: limit for column, limit in limits.items() if having.get(column)}
+    if not limits or (len(results.replicates) == 1 and baseline.settings.ensemble.panels):
+        plots = []
+    elif len(runs) == 1:
+        plots = [Plot("fans", fan_charts(results, limits), "Percentiles over the replicates.")]
+    else:
+        plots = [
+            Plot(
+                f"fan-{column}",
+                fan_chart(results, column, having[column], limit),
+                f"{results.meaning(column)} ({column}).{_first_only(MOST_FANS, results)}",
+            )
+            for column, limit in limits.items()
+        ]
     return Section("Year by year", plots)
 
 

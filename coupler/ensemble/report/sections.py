@@ -18,8 +18,9 @@ from coupler.output.folder import REPORT
 from coupler.references import load_code
 from coupler.report import Section, Table, write_page
 from coupler.report.blocks import Block
-from coupler.report.provenance import value_text
+from coupler.report.values import value_text
 
+_LONGEST_TITLE = 60
 _MEANINGS = {
     "mean_catch": "Mean catch",
     "catch_variation": "Catch variation",
@@ -44,7 +45,9 @@ def write_ensemble_report(
     with read_results(folder / "results.nc", manifest.policies) as results:
         sections = ensemble_sections(results, statistics or compute_statistics(results))
     labels = [policy.label for policy in manifest.policies]
-    title = labels[0] if len(labels) == 1 else f"{len(labels)} runs compared"
+    title = " against ".join(labels[::-1])
+    if labels[2:] or len(title) > _LONGEST_TITLE:
+        title = f"Ensemble of {len(labels)} run{'s' * (len(labels) > 1)}"
     count = f"{manifest.replicates:,} replicate{'s' * (manifest.replicates > 1)}"
     subtitle = ". ".join(filter(None, [manifest.policies[0].settings.description, count]))
     return write_page(
@@ -133,7 +136,9 @@ def _per_predator(rows: Sequence[Statistic]) -> Section:
         "predators that the runs move held still. It is a straight line through the runs that "
         "differ in nothing else, and holds only over the range that they span."
     )
-    table = Table(["Catch of", "Per extra", "Change", "Unit", "Note"], cells)
+    header = ["Catch of", "Per extra", "Change", "Unit", "Note"]
+    shown = len(header) if any(note for *_, note in cells) else -1
+    table = Table(header[:shown], [row[:shown] for row in cells])
     return Section("What a predator costs", [text, table] if cells else [])
 
 

@@ -24,7 +24,12 @@ def main_rows(rows: Sequence[Statistic], baseline: Policy) -> list[Statistic]:
     for row in rows:
         if row.statistic not in ("mean", "sd") or row.subject in shown:
             together.setdefault((row.subject, row.statistic), []).append(row)
-    return [row for alike in together.values() for row in alike if row.estimate[2] or row.note]
+    return [
+        row
+        for alike in together.values()
+        for row in alike
+        if math.isfinite(row.estimate.value) or row.statistic.startswith(PER_PREDATOR)
+    ]
 
 
 def with_error(estimate: Estimate, *, signed: bool = False) -> str:

@@ -1,0 +1,122 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis.extra.numpy import array_shapes, arrays
+from hypothesis.strategies import floats
+
+from coupler import load_run
+from coupler.ensemble.statistics import performance
+from coupler.ensemble.statistics.estimates import Estimate, Sample
+from coupler.ensemble.statistics.wording import with_error
+
+NAN = math.nan
+
+
+def test_the_three_risks_by_hand():
+    biomass = np.array([[9, 20, 20], [9, 9, 20], [10, 20, 20], [20, 20, 9], [NAN] * 3], dtype=float)
+    risks = {name: each.estimate() for name, each in performance.risks(biomass, 10).items()}
+    assert risks["prob1"].value == pytest.approx(4 / 12)
+    assert risks["prob2"].value == pytest.approx(3 / 4)
+    assert risks["prob3"].value == pytest.approx(2 / 4)
+    assert {risk.replicates for risk in risks.values()} == {4}
+
+
+@given(arrays(float, array_shapes(min_dims=2, max_dims=2), elements=floats(0, 2)))
+def test_the_risks_keep_their_order(biomass):
+    risk = {name: each.estimate().value for name, each in performance.risks(biomass, 1).items()}
+    assert risk["prob1"] <= risk["prob3"] + 1e-12 <= risk["prob2"] + 2e-12
+
+
+def test_catch_variation_is_a_median_that_survives_closures():
+    catch = np.array([[10, 0, 20], [10, 10, 10], [10, 20, 30], [0, 0, 0]], dtype=float)
+    value, _, replicates = performance.catch_variation(catch).estimate()
+    assert (value, replicates) == (np.median([30 / 20, 0, 20 / 50]), 3)
+
+
+def test_years_closed_leave_out_a_failed_replicate():
+    catch = np.array([[10, 0, 0.5], [10, 10, 10], [NAN] * 3])
+    assert performance.years_closed(catch, 0).estimate().value == 0.5
+    assert performance.years_closed(catch, 1).estimate().value == 1
+
+
+def test_a_paired_difference_uses_the_replicates_that_both_have():
+    baseline, other = Sample(np.array([100, 200, 300, 5.0])), Sample(np.array([101, 202, 303, NAN]))
+    assert other.minus(baseline) == pytest.approx((2, 1 / math.sqrt(3), 3))
+    assert other.estimate() == pytest.approx((202, 101 / math.sqrt(3), 3))
+
+
+def test_bootstrap_errors_agree_with_theory():
+    values = np.random.default_rng(1).normal(0, 3, (1000, 1))
+    spread = performance.spread_of_period_means(values)
+    assert spread.estimate().error == pytest.approx(3 / math.sqrt(2 * 1000), rel=0.15)
+    assert performance.spread_of_period_means(values + 7).minus(spread).error < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("estimate", "text"),
+    [
+        (Estimate(1234.56, 12.3, 9), "1,235 ± 12"),
+        (Estimate(0.04321, 0.0061, 9), "0.0432 ± 0.0061"),
+        (Estimate(267.54, NAN, 1), "267.5"),
+        (Estimate(), ""),
+    ],
+)
+def test_a_value_is_shown_as_finely_as_its_error(estimate, text):
+    assert with_error(estimate) == text
+
+
+def test_statistics_cover_the_years_that_are_not_skipped(ensemble, rows):
+    catch = ensemble(sweep={"pond.effort": [50, 60]})["catch_kt"].values[:, :, 1:].mean(axis=2)
+    _, second = (row for row in rows("out/statistics.csv") if row["statistic"] == "mean_catch")
+    gain = catch[1] - catch[0]
+    assert (second["first_year"], second["last_year"], second["pairs"]) == ("2001", "2003", "5")
+    assert float(second["value"]) == pytest.approx(catch[1].mean())
+    assert float(second["difference"]) == pytest.approx(gain.mean())
+    assert float(second["difference_error"]) == pytest.approx(gain.std(ddof=1) / math.sqrt(5))
+
+
+def test_a_run_too_short_to_skip_says_so(ensemble, rows):
+    ensemble(years=1)
+    first = rows("out/statistics.csv")[0]
+    assert first["first_year"] == "2000" and "skip_years" in first["note"]
+
+
+class TestCatchPerPredator:
+    """In the pond an otter costs 20 t and a heron 0.05 t."""
+
+    @pytest.fixture
+    def slopes(self, ensemble, pond, rows):
+        def of(*policies):
+            changes = ({f"pond.{key}": v for key, v in policy.items()} for policy in policies)
+            ensemble([pond, *(load_run(pond, change) for change in changes)])
+            return {
+                row["unit"]: float(row["value"]) if row["value"] else row["note"]
+                for row in rows("out/statistics.csv")
+                if row["run"] == "all"
+            }
+
+        return of
+
+    def test_one_predator_moves(self, slopes):
+        assert slopes({"otters": 150}) == pytest.approx({"t/otter": -20})
+
+    def test_both_move_almost_only_together(self, slopes):
+        found = slopes({"otters": 150, "herons": 50_000}, {"otters": 101})
+        assert "another predator" in found["t/otter"]
+
+    def test_both_move_apart_and_together(self, slopes):
+        found = slopes({"otters": 101}, {"otters": 101, "herons": 50_000})
+        assert found == pytest.approx({"t/otter": -20, "t/heron": -0.05})
+
+    def test_both_move_only_together(self, slopes):
+        found = slopes({"otters": 150, "herons": 50_000})
+        assert ["another predator" in note for note in found.values()] == [True, True]
+
+    def test_a_change_of_fishing_is_not_put_down_to_predators(self, slopes):
+        assert slopes({"otters": 150, "effort": 80}) == {}
+
+    def test_each_level_of_fishing_is_compared_with_itself(self, slopes):
+        found = slopes({"otters": 150}, {"otters": 200, "effort": 80}, {"effort": 80})
+        assert found == pytest.approx({"t/otter": -20})
