@@ -1,11 +1,11 @@
 """The paper's kinds of figure, for the report of an Icelandic run or ensemble."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from coupler import Column, Run, simulate
+from coupler import Results, Run, simulate
 from coupler.ensemble.results import EnsembleResults
 from coupler.report import FinishedRun, Plot, Section, add_legend, label_years, new_figure, styled
 from coupler.report.palette import GREY, run_style
@@ -45,11 +45,10 @@ _FISHING_MORTALITIES = (
 
 def of_run(finished: FinishedRun) -> Iterator[Section]:
     """The run beside its twin without whales, which meets the same random years."""
-    if finished.run is None:
-        years = finished.results.calendar.year_labels
-        yield _trends({finished.name: finished.summary}, {finished.name: years}, "")
-        return
-    yield from _sections(_with_twin({finished.name: finished.run}), "")
+    runs = {} if finished.run is None else _with_twin({finished.name: finished.run})
+    shown = {name: simulate(run) for name, run in runs.items() if name != finished.name}
+    yield _trends({finished.name: finished.results, **shown}, "")
+    yield from _equilibria({name: load_deterministic(run) for name, run in runs.items()})
 
 
 def of_ensemble(results: EnsembleResults) -> Iterator[Section]:
@@ -58,7 +57,10 @@ def of_ensemble(results: EnsembleResults) -> Iterator[Section]:
         policy.label: load_deterministic(run_from_table(policy.label, policy.table))
         for policy in results.policies[:MOST_RUNS]
     }
-    yield from _sections(_with_twin(runs), ", with all that is uncertain at its expected value")
+    runs = _with_twin(runs)
+    shown = {name: simulate(run) for name, run in runs.items()}
+    yield _trends(shown, ", with all that is uncertain at its expected value")
+    yield from _equilibria(runs)
 
 
 def _with_twin(runs: dict[str, Run]) -> dict[str, Run]:
@@ -68,25 +70,22 @@ def _with_twin(runs: dict[str, Run]) -> dict[str, Run]:
     return {**runs, f"{name} without whales": first.changed({"whales.enabled": False})}
 
 
-def _sections(runs: Mapping[str, Run], how: str) -> Iterator[Section]:
-    summaries = {name: columns(simulate(run)) for name, run in runs.items()}
-    years = {name: run.settings.calendar.year_labels for name, run in runs.items()}
-    yield _trends(summaries, years, how)
-    if all("cod" in run.seats for run in runs.values()):
-        caption = (
-            "Thick: the long-run catch and stock of cod at fixed fishing mortalities from 0 to "
-            f"{_FISHING_MORTALITIES[-1]}, each a deterministic mean over {YEARS_AVERAGED} years. "
-            "Thin: the path from the first year (ring) under the catch rule, which leads to where "
-            "the rule crosses the curve. As Figures 3 and 4 of Stefánsson and others (1997)."
-        )
-        plot = Plot("equilibrium", _draw_equilibrium(runs, summaries), caption)
+def _equilibria(runs: Mapping[str, Run]) -> Iterator[Section]:
+    with_cod = {name: run for name, run in runs.items() if "cod" in run.seats}
+    caption = (
+        "Thick: the long-run catch and stock of cod at fixed fishing mortalities from 0 to "
+        f"{_FISHING_MORTALITIES[-1]}, each a mean over {YEARS_AVERAGED} years. Dots: the years "
+        "from the first (ring) on, which lead to where the catch rule crosses the curve. "
+        "All is deterministic. As Figures 3 and 4 of Stefánsson and others (1997)."
+    )
+    if with_cod:
+        plot = Plot("equilibrium", _draw_equilibrium(with_cod), caption)
         yield Section("The equilibrium and the catch rule", [plot])
 
 
 @styled
-def _trends(
-    summaries: Mapping[str, Mapping[str, Column]], years: Mapping[str, Sequence[int]], how: str
-) -> Section:
+def _trends(shown: Mapping[str, Results], how: str) -> Section:
+    summaries = {name: columns(results) for name, results in shown.items()}
     known = [
         column
         for column in _TRENDS
@@ -98,7 +97,8 @@ def _trends(
             colour, dashes = run_style(index)
             values, unit, _ = summary[column]
             dots = "o" if len(values) == 1 else ""
-            axes.plot(years[name], values, color=colour, ls=dashes, marker=dots, label=name)
+            years = shown[name].calendar.year_labels
+            axes.plot(years, values, color=colour, ls=dashes, marker=dots, label=name)
         label_years(axes, _TRENDS[column], unit)
         from_zero(axes)
     add_legend(figure)
@@ -107,15 +107,14 @@ def _trends(
 
 
 @styled
-def _draw_equilibrium(
-    runs: Mapping[str, Run], summaries: Mapping[str, Mapping[str, Column]]
-) -> Figure:
+def _draw_equilibrium(runs: Mapping[str, Run]) -> Figure:
     figure, (axes,) = new_figure(height=4.2)
     rules = set()
     for index, (name, run) in enumerate(runs.items()):
         colour, dashes = run_style(index)
         axes.plot(*equilibrium(run, _FISHING_MORTALITIES), c=colour, ls=dashes, lw=2.2, label=name)
-        path = summaries[name]["cod_kt"].values, summaries[name]["catch_cod_kt"].values
+        results = simulate(run)
+        path = results["cod_fishable_biomass"], results["cod_catch"]
         axes.plot(*path, c=colour, lw=0.8, marker=".", ms=5)
         axes.plot(path[0][0], path[1][0], c=colour, marker="o", ms=8, mfc="none")
         if isinstance(cod := run.seats["cod"].parameters, CodParameters):

@@ -91,6 +91,7 @@ def capelin_cycle(history: History) -> Iterator[Estimate]:
     The range of the period is its 95% profile interval.
     """
     reference = history.fishable(TYPICAL_YEARS).mean()
+    yield Estimate("capelin.first_catches", history.capelin_catch(START))
     yield Estimate("capelin.reference_cod_fishable", reference)
     yield Estimate("capelin.reference_cod_spawning", history.spawners(TYPICAL_YEARS).mean())
     table_1 = CapelinParameters()
@@ -122,6 +123,7 @@ def shrimp_recruitment(history: History) -> Iterator[Estimate]:
     recruits = history.shrimp_catch(OFFSHORE_SHRIMP_YEARS) + ShrimpParameters().eaten_per_cod * cod
     fit = regress_mean(recruits, np.ones(len(cod)), cod.mean() - cod)
     yield Estimate("shrimp.recruits", (mean := math.exp(fit.coefficients[0])), mean * fit.errors[0])
+    yield Estimate("shrimp.first_catches", history.shrimp_catch(START))
     yield Estimate("shrimp.cod_effect", fit.coefficients[1], fit.errors[1])
     yield Estimate("shrimp.reference_cod", cod.mean())
     yield Estimate("shrimp.noise", fit.deviation)

@@ -56,4 +56,5 @@ class History:
         self.shrimp_catch = Series(first, yearly.numbers("shrimp_catch_kt"))
         # What a season started with is what it caught, and what it left to spawn next spring.
         caught, left = yearly.numbers("capelin_catch_kt"), yearly.numbers("capelin_spawning_kt")
+        self.capelin_catch = Series(first, caught)
         self.capelin = Series(first, caught[:-1] + left[1:])

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from coupler import Array, Context, Date, Dimension, Inputs, Interface, Output, Outputs, Phase
-from coupler.parameters import BadKeyError, Parameters, fitted, observed, parameter
+from coupler.parameters import BadKeyError, NonNegative, Parameters, fitted, observed, parameter
 from iceland.stocks.base import WHALE, WHALES, Stock, StockParameters, given, paper, taken
 
 PREDATORS = (*WHALES, "cod")
@@ -57,6 +57,12 @@ class CapelinParameters(StockParameters):
     escapement: float = parameter(
         400.0, "kt", "What the fishery leaves to spawn.", paper("Harvesting strategies"), ge=0
     )
+    first_catches: list[NonNegative] = parameter(
+        [929.0],
+        "kt",
+        "Catches of the first seasons, taken to have left the escapement.",
+        observed("The season of 1995, in the ICES assessment of 2015"),
+    )
     consumption: Consumption = Consumption()
     eaten_by_whales: bool = parameter(
         True, "", "If false, all mortality is the cod's and the recruits are fewer to match."
@@ -97,7 +103,7 @@ class Capelin(Stock[CapelinParameters]):
             "capelin_recruit_biomass": Output((), "kt", "Capelin before predation"),
             "capelin_eaten": Output(("predator",), "kt", "Capelin eaten", over_step="sum"),
             **given("capelin_fishable_biomass"),
-            "capelin_catch": Output((), "kt", "Catch of the season", over_step="sum"),
+            "capelin_catch": Output((), "kt", "Capelin caught in the season", over_step="sum"),
             "capelin_spawning_biomass": Output((), "kt", "Capelin left to spawn next spring"),
         }
         return Interface(
@@ -127,6 +133,9 @@ class Capelin(Stock[CapelinParameters]):
         mortality = self._mortality * np.append(inputs["whale_pressure"], cod)
         total = float(mortality.sum())
         fishable = recruits * math.exp(-total)
+        if date.step < len(parameters.first_catches):
+            fishable = parameters.first_catches[date.step] + parameters.escapement
+            recruits = fishable * math.exp(total)
         spawners = min(fishable, parameters.escapement)
         return {
             "capelin_recruit_biomass": recruits,

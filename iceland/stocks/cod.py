@@ -115,7 +115,7 @@ class Cod(Stock[CodParameters]):
             "cod_natural_mortality": natural,
             "cod_fishing_mortality": level,
             "cod_catch": biomass @ share_taken(level * self._selection, total),
-            "cod_eaten_by_minke": biomass @ share_taken(by_minke, total),
+            "cod_eaten_by_minke": in_sea @ share_taken(by_minke, total),
         }
 
     def grow(self, date: Date, inputs: Inputs) -> Outputs:

@@ -3,7 +3,7 @@
 import math
 
 from coupler import Context, Date, Inputs, Interface, Output, Outputs, Phase, Variable
-from coupler.parameters import assumed, fitted, observed, parameter
+from coupler.parameters import NonNegative, assumed, fitted, observed, parameter
 from iceland.stocks.base import Stock, StockParameters, taken
 
 LANDINGS = fitted("to landings and immature cod of 1984-1995, by `iceland estimate`")
@@ -31,6 +31,9 @@ class ShrimpParameters(StockParameters):
     )
     noise: float = parameter(
         0.27436, "1", "Standard deviation of log recruits.", LANDINGS, ge=0, le=2
+    )
+    first_catches: list[NonNegative] = parameter(
+        [74.893], "kt", "Catches of the first years.", observed("Landings of 1995, by ICES")
     )
     harvest_share: float = parameter(
         1.0, "1", "The share of the sustainable yield that is caught.", ge=0, le=10
@@ -74,7 +77,10 @@ class Shrimp(Stock[ShrimpParameters]):
         recruits = parameters.recruits * effect * luck
         eaten = min(parameters.eaten_per_cod * cod, start + recruits)
         left = start + recruits - eaten
-        catch = min(parameters.harvest_share * max(recruits - eaten, 0.0), left)
+        if date.step < len(parameters.first_catches):
+            catch = min(parameters.first_catches[date.step], left)
+        else:
+            catch = min(parameters.harvest_share * max(recruits - eaten, 0.0), left)
         self.biomass = left - catch
         return {
             "shrimp_biomass": start,
