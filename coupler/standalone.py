@@ -8,6 +8,7 @@ import typer
 
 from coupler.command_line import VersionFlag
 from coupler.errors import InputError
+from coupler.options import Assignments, Force, NoCheckpoints, Out, Seed, Years
 from coupler.transport.garbage import collect_seldom
 from coupler.transport.threads import use_one_thread
 
@@ -19,22 +20,10 @@ def alone_command(run_name: str, summary: str, example: str) -> Callable[..., No
     """
 
     def run(
-        out: Annotated[
-            Path | None,
-            typer.Option(
-                metavar="DIR", help="The output folder. Default: a new one under results/."
-            ),
-        ] = None,
-        years: Annotated[
-            int | None, typer.Option(metavar="N", help="The number of yearly rows in the result.")
-        ] = None,
-        seed: Annotated[
-            int | None, typer.Option(metavar="N", help="The seed of all random numbers.")
-        ] = None,
-        assignments: Annotated[
-            list[str] | None,
-            typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated."),
-        ] = None,
+        out: Out = None,
+        years: Years = None,
+        seed: Seed = None,
+        assignments: Assignments = None,
         partners: Annotated[
             Path | None,
             typer.Option(
@@ -43,12 +32,8 @@ def alone_command(run_name: str, summary: str, example: str) -> Callable[..., No
                 "made with --set record=all.",
             ),
         ] = None,
-        no_checkpoints: Annotated[
-            bool, typer.Option("--no-checkpoints", help="Write no checkpoints.")
-        ] = False,
-        force: Annotated[
-            bool, typer.Option("--force", help="Replace the results that the folder holds.")
-        ] = False,
+        no_checkpoints: NoCheckpoints = False,
+        force: Force = False,
         version: VersionFlag = False,
     ) -> None:
         use_one_thread()

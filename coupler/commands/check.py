@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from coupler.errors import InputError, RunError
+from coupler.options import Assignments
 from coupler.transport.threads import use_one_thread
 
 if TYPE_CHECKING:
@@ -18,10 +19,7 @@ if TYPE_CHECKING:
 
 def check(
     run: Annotated[str, typer.Argument(metavar="RUN", help="A bundled run, or a run file.")],
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the run."),
-    ] = None,
+    assignments: Assignments = None,
     conformance: Annotated[
         bool,
         typer.Option("--conformance", help="Also test that each component repeats and restarts."),
