@@ -67,7 +67,7 @@ class Component(ABC, Generic[ParametersT]):
 
     @classmethod
     def preload(cls) -> None:
-        """Import what is slow to import. The launcher calls this once, before it starts processes."""
+        """Import what is slow. The launcher calls this once, before it starts any process."""
 
     def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
         """Run one phase. The inputs are the component's own copies; the outputs get copied."""

@@ -2,12 +2,13 @@
 
 import math
 from itertools import accumulate, takewhile
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from coupler import Array, Context, Date, Dimension
-from coupler.parameters import Month, Parameters, assumed, parameter
+from coupler.parameters import BadKeyError, Month, Parameters, assumed, parameter
 from fishstock.sources import APPENDIX_1, APPENDIX_2, UNPUBLISHED, scenario_c
 from fishstock.stock import Stock
 from popdyn import recruitment as laws
@@ -19,6 +20,7 @@ StrongYears = Literal["none", "cycle", "random"]
 
 # Random strong years are drawn from this long before the run, so that its start is not special.
 _LEAD_YEARS = 50
+_EARLIEST_LARVAE = 4
 
 
 class Recruitment(Parameters):
@@ -68,6 +70,14 @@ class Recruitment(Parameters):
         assumed("needed only when recruits were spawned before the start"),
         ge=0,
     )
+
+    @model_validator(mode="after")
+    def _check_month(self) -> Self:
+        if self.age == 0 and self.month < _EARLIEST_LARVAE:
+            raise BadKeyError(
+                "month", "fish of age 0 cannot enter before they are spawned, in April."
+            )
+        return self
 
 
 def nursery_dimension(parameters: Recruitment) -> Dimension:

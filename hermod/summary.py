@@ -7,8 +7,8 @@ from hermod.migration import BARENTS_AREAS
 
 
 def columns(results: Results) -> dict[str, Column]:
-    """Stocks stand at the end of the run year, and flows cover it."""
-    biomass = results.year_end("herring_biomass")
+    """Stocks stand at 30 September, and flows cover the run year."""
+    biomass = results.in_month("herring_biomass", 9)
     spawners = np.nansum(results.by_year("herring_spawning_biomass"), axis=1)
     catch = total(results.yearly_sum("herring_catch_biomass"))
     recruits = results.yearly_sum("herring_recruits")

@@ -64,7 +64,7 @@ class FishModel(ArrayComponent[FishModelParameters]):
         diet = self._predation.cod_diet(date.month, meal) if self.parameters.record_diet else {}
         for fish, shares in zip(self._fish, meal.shares, strict=True):
             fish.die(shares)
-        self.capelin.lose_larvae(date, self.herring.stock)
+        self.capelin.lose_larvae(self.herring.stock)
         self._grow(date.month, temperature, meal.cod_feeding_level)
 
         outputs = {

@@ -6,15 +6,16 @@ from coupler import Array, Column, Results, total
 
 # The food of each predator, in the order of Table 3.
 _FOODS = ("capelin", "cod", "herring", "other")
+_SEPTEMBER = 9
 _EATERS = {"cod": "cod_eats", "whale": "whales_eat", "seal": "seals_eat"}
 
 
 def columns(results: Results) -> dict[str, Column]:
-    """Stocks stand at the end of the run year, and flows cover it. What is not in the run is 0."""
+    """Stocks stand at 30 September, and flows cover the run year. What is not in the run is 0."""
     nothing = np.zeros(results.calendar.years)
 
     def stock(name: str) -> Array:
-        return total(results.year_end(name)) if name in results else nothing
+        return total(results.in_month(name, _SEPTEMBER)) if name in results else nothing
 
     def flow(name: str) -> Array:
         return total(np.nansum(results.by_year(name), axis=1)) if name in results else nothing
@@ -30,7 +31,8 @@ def columns(results: Results) -> dict[str, Column]:
 
     in_areas = nothing
     if "herring_biomass" in results:
-        in_areas = total(results.year_end("herring_biomass")[:, : len(results.dimensions["area"])])
+        by_area = results.in_month("herring_biomass", _SEPTEMBER)
+        in_areas = total(by_area[:, : len(results.dimensions["area"])])
     made = {
         "capelin_immature_kt": Column(stock("capelin_immature_biomass"), "kt", "Immature capelin"),
         "capelin_spawning_kt": Column(flow("capelin_spawning_biomass"), "kt", "Spawning capelin"),

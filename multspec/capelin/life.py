@@ -71,12 +71,9 @@ class Capelin(Fish):
         stock.migrate(self._matrices[date.month - 1])
         self._fishery.fish(date, inputs)
 
-    def lose_larvae(self, date: Date, herring: Stock) -> None:
+    def lose_larvae(self, herring: Stock) -> None:
         """Eq. 8: M = Σ larval_mortality[age] N_herring[age], on age 0 in each area."""
-        if (
-            self._parameters.herring_effect.law == "larval-mortality"
-            and date.month > SPAWNING_MONTH
-        ):
+        if self._parameters.herring_effect.law == "larval-mortality":
             young = herring.number[:, : len(self._larval_mortality)].sum(axis=2)
             dying = np.zeros((AREAS, self.stock.ages))
             dying[:, 0] = share_dying((young * self._larval_mortality).sum(axis=1))
