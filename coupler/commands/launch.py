@@ -1,20 +1,13 @@
-"""`coupler launch`, and the options that `coupler resume` shares with it."""
+"""`coupler launch`."""
 
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import Annotated
 
 import typer
 
+from coupler.options import Assignments, Force, InProcess, NoCheckpoints, Out, Report, Seed, Years
 from coupler.transport.garbage import collect_seldom
 from coupler.transport.threads import use_one_thread
-
-Years: TypeAlias = Annotated[
-    int | None, typer.Option(metavar="N", help="The number of yearly rows in the result.")
-]
-InProcess: TypeAlias = Annotated[
-    bool, typer.Option("--in-process", help="Run all components in one process. Same result.")
-]
-Report: TypeAlias = Annotated[bool, typer.Option("--report", help="Also write report.html.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -24,29 +17,17 @@ def register(app: typer.Typer) -> None:
 
 def launch(
     run: Annotated[str, typer.Argument(metavar="RUN", help="A bundled run or a TOML run file.")],
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The output folder. Default: a new one under results/."),
-    ] = None,
+    out: Out = None,
     years: Years = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The seed of all random numbers.")
-    ] = None,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated."),
-    ] = None,
+    seed: Seed = None,
+    assignments: Assignments = None,
     in_process: InProcess = False,
-    no_checkpoints: Annotated[
-        bool, typer.Option("--no-checkpoints", help="Write no checkpoints.")
-    ] = False,
+    no_checkpoints: NoCheckpoints = False,
     from_checkpoint: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Branch off from a checkpoint of another run."),
     ] = None,
-    force: Annotated[
-        bool, typer.Option("--force", help="Replace the results that the folder holds.")
-    ] = False,
+    force: Force = False,
     report: Report = False,
 ) -> None:
     """Run the coupled models, and write the results to a folder."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from coupler.commands.launch import InProcess, Report, Years
+from coupler.options import InProcess, Report, Years
 from coupler.transport.garbage import collect_seldom
 from coupler.transport.threads import use_one_thread
 

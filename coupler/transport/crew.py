@@ -27,12 +27,9 @@ class Crew:
 
     def __init__(self, run: Run, folder: Path, console: Console) -> None:
         settings = run.settings.processes
-        for name in settings.by_hand:
-            if name not in run.seats:
-                hint = suggest(name, run.seats)
-                raise InputError(f"{run.name}: processes.by_hand: no component '{name}'. {hint}")
         if can_fork():
             _preload(run)
+        _check_seats(run)
         self.processes: dict[str, WorkerProcess] = {}
         with ExitStack() as started:
             private, signpost = _private_folder(), folder.resolve() / HUB_ADDRESS
@@ -65,6 +62,19 @@ class Crew:
     def close(self) -> None:
         """Kill what still runs, and remove the socket."""
         self._started.close()
+
+
+def _check_seats(run: Run) -> None:
+    for name in run.settings.processes.by_hand:
+        if name not in run.seats:
+            hint = suggest(name, run.seats)
+            raise InputError(f"{run.name}: processes.by_hand: no component '{name}'. {hint}")
+    for name, seat in run.seats.items():
+        if seat.model.startswith("__main__:") and not can_fork():
+            raise InputError(
+                f"{run.name}: {name}.model: another process cannot load {seat.model}. "
+                "Move the class to a file of its own, or launch with in_process=True."
+            )
 
 
 def _preload(run: Run) -> None:

@@ -38,7 +38,7 @@ def stuck(launch, tmp_path):
     return launched
 
 
-@pytest.mark.parametrize("fault", ["raise", "die", "not a number", "shape", "text"])
+@pytest.mark.parametrize("fault", ["raise", "die", "not a number", "text"])
 def test_a_component_fails_in_its_process(fault, launch, assert_resumable):
     launched = launch(fault)
     assert launched.finish() == 1

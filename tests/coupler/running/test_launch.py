@@ -3,6 +3,7 @@ import pty
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import numpy as np
@@ -110,3 +111,13 @@ def test_a_long_headline_table_is_thinned_but_its_mean_is_not():
     lines = headline_table(range(100), {"x": Column(np.arange(100.0), "1", "")}, []).splitlines()
     assert len(lines) < 30
     assert [line.split() for line in lines[-2:]] == [["99", "99.0"], ["mean", "49.5"]]
+
+
+def test_a_class_from_a_notebook_needs_in_process(farm, tmp_path, monkeypatch):
+    sheep = coupler.load_code(coupler.load_run(farm).seats["sheep"].model)
+    monkeypatch.setattr(sys.modules["__main__"], "Sheep", sheep, raising=False)
+    overrides = {"sheep.model": "__main__:Sheep"}
+    with ThreadPoolExecutor() as notebook:
+        launched = notebook.submit(coupler.launch, farm, out=tmp_path / "out", overrides=overrides)
+    with pytest.raises(coupler.InputError, match="in_process=True"):
+        launched.result()
