@@ -142,18 +142,27 @@ def test_two_launches_at_once(stuck, farm, start, tmp_path, assert_as_unbroken):
     assert stuck.process.poll() is None
 
 
-@pytest.mark.parametrize("transport", [[], ["--in-process"]])
-def test_dying_out_is_a_result_and_each_warning_comes_once(transport, launch, tmp_path):
-    launched = launch("die out", *transport)
-    assert launched.finish() == 0
-    hungry, thin, died = re.findall("Warning: (.*)", launched.stderr)
+@pytest.fixture(params=["processes", "in-process"])
+def warnings_of(request, launch, farm, tmp_path, capsys):
+    """The warnings of a run that has a fault and yet finishes."""
+
+    def run(fault):
+        if request.param == "processes":
+            launched = launch(fault)
+            assert launched.finish() == 0
+            return re.findall("Warning: (.*)", launched.stderr)
+        coupler.launch(farm, out=tmp_path / "out", overrides={"goat.fault": fault}, in_process=True)
+        return re.findall("Warning: (.*)", capsys.readouterr().err)
+
+    return run
+
+
+def test_dying_out_is_a_result_and_each_warning_comes_once(warnings_of, tmp_path):
+    hungry, thin, died = warnings_of("die out")
     assert hungry.startswith("goat: hungry at mood") and thin == "goat: thin"
     assert died == "'goats' died out: it is below 1 animals from 2001-03 on."
     assert (tmp_path / "out/logs/goat.log").read_text().count("WARNING: hungry") == 36 - 14
 
 
-@pytest.mark.parametrize("transport", [[], ["--in-process"]])
-def test_a_failure_to_close_does_not_lose_the_results(transport, launch):
-    launched = launch("close", *transport)
-    assert launched.finish() == 0
-    assert "Warning: goat, while closing: OSError: the gate is stuck" in launched.stderr
+def test_a_failure_to_close_does_not_lose_the_results(warnings_of):
+    assert warnings_of("close") == ["goat, while closing: OSError: the gate is stuck"]
