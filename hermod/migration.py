@@ -38,7 +38,7 @@ class HerringMigration(Parameters):
     westward: float = _share(0.3, "Share of age 2 that heads for the south-west of the nursery")
     emigration: float = _share(0.3, "Share of age 3 that leaves each month from April on")
     wintering: float = _share(1.0, "Share of the adults that winters in area 1, October-January")
-    spawning_north: float = _share(0.2, "Share of the adults in area 1 in February-March")
+    spawning_north: float = _share(0.2, "Share of the adults in area 1 in February-April")
     file: DataFile = parameter("", "", "A table of moves that replace those built from the above")
 
     @property
@@ -71,8 +71,8 @@ class HerringMigration(Parameters):
         return np.array([0, troms, finnmark, west - troms, east, north, 0, 0, 0])
 
     def _adult_grounds(self, month: int) -> Array:
-        if month in (2, 3):
+        if month in (2, 3, 4):
             return self.spawning_grounds
-        wintering = self.wintering if self.pattern == "1990s" and not 4 <= month <= 9 else 0.0
+        wintering = self.wintering if self.pattern == "1990s" and not 5 <= month <= 9 else 0.0
         grounds: Array = wintering * LOFOTEN + (1 - wintering) * NORWEGIAN_SEA
         return grounds

@@ -3,16 +3,27 @@
 from typing import Literal
 
 from coupler import DataFile
-from coupler.parameters import Month, NonNegative, Parameters, Share, observed, parameter, restated
+from coupler.parameters import (
+    Month,
+    NonNegative,
+    Parameters,
+    Share,
+    assumed,
+    observed,
+    parameter,
+    restated,
+)
 from fishstock.fishing import Fishing
 from fishstock.grid import HerringGrid
 from fishstock.maturity import HerringMaturity
 from fishstock.observed import Start
 from fishstock.recruitment import Curve, Recruitment, StrongYears
 from fishstock.seasonal_growth import HerringSeasonalGrowth, SeasonalGrowth
-from fishstock.sources import APPENDIX_1, APPENDIX_2, HERRING_CONDITION, UNPUBLISHED
+from fishstock.sources import APPENDIX_1, APPENDIX_2, UNPUBLISHED
 from fishstock.survey import Survey
 from hermod.migration import HerringMigration
+
+_NO_WEIGHTS = assumed("the paper gives no weights outside areas 1-7")
 
 
 class HerringStart(Start):
@@ -43,18 +54,25 @@ class HerringFishing(Fishing):
 
 
 class LinearGrowth(Parameters):
-    """Eq. 12, dl/dt = intercept - slope l, with weight as the cube of length."""
+    """Eq. 12, dl/dt = intercept - slope l, with weight as a power of length."""
 
     slope: float = parameter(
         0.39, "1/year", "Fall in growth per cm", APPENDIX_2, symbol="H18", gt=0
     )
     intercept: float = parameter(14.31, "cm/year", "Growth at 0 cm", APPENDIX_2, symbol="H19", gt=0)
-    condition: float = parameter(0.78, "g/cm3/100", "Fulton's condition", HERRING_CONDITION, gt=0)
+    weight_at_35_cm: float = parameter(0.35, "kg", "Weight of a large herring", _NO_WEIGHTS, gt=0)
+    weight_exponent: float = parameter(
+        3.2, "1", "Power of length in weight", _NO_WEIGHTS, ge=2, le=4
+    )
 
     def as_seasonal(self) -> SeasonalGrowth:
         """The same law: a steady approach to intercept / slope."""
-        largest = self.intercept / self.slope
-        return SeasonalGrowth(largest=largest, rate=self.slope, condition=self.condition)
+        return SeasonalGrowth(
+            largest=self.intercept / self.slope,
+            rate=self.slope,
+            condition=1e5 * self.weight_at_35_cm / 35**self.weight_exponent,
+            exponent=self.weight_exponent,
+        )
 
 
 class HerringModelParameters(Parameters):

@@ -67,8 +67,8 @@ class CapelinRecruitment(Recruitment):
     maximum: float = restated(12e6, APPENDIX_2, symbol="C13")
     half_saturation: float = restated(30.0, APPENDIX_2, symbol="C14")
     by_area: bool = restated(True, APPENDIX_1)
-    length: float = restated(2.0, UNPUBLISHED)
-    condition: float = restated(0.2, UNPUBLISHED)
+    length: float = restated(1.5, UNPUBLISHED)
+    condition: float = restated(0.1, UNPUBLISHED)
 
 
 class HerringEffect(Parameters):

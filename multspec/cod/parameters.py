@@ -49,7 +49,7 @@ class CodRecruitment(Recruitment):
 
     maximum: float = restated(6000.0, APPENDIX_2, symbol="G13")
     half_saturation: float = restated(200.0, APPENDIX_2, symbol="G14")
-    length: float = restated(3.0, UNPUBLISHED)
+    length: float = restated(2.5, UNPUBLISHED)
     condition: float = restated(0.8, UNPUBLISHED)
 
 

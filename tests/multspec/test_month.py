@@ -19,17 +19,20 @@ AREA_SIZE = [14e3, 21e3, 50e3, 34e3, 90e3, 60e3, 90e3]
 PLANKTON_PEAK_MONTH = [6.5, 6.5, 7, 7, 8, 8, 8]
 LENGTHS = [0.25 + 0.5 * np.arange(50), 4.5 + np.arange(42), 2.5 + 5 * np.arange(20)]
 SUITABILITY = [
-    ([5, 10, 15, 20], [10, 20, 30, 40, 50], "10 50 100 100 100  0 10 100 100 100" + " 0 0 100 100 100" * 2),
-    ([5, 15, 25, 35], [12, 25, 40, 55, 70], "0 20 20 20 20  0 0 20 20 20  0 0 0 20 20  0 0 0 0 20"),
-    ([5, 15, 25, 40], [15, 30, 40, 50, 70], "0 5 15 25 25  0 0 8 25 25  0 0 0 13 25  0 0 0 0 0"),
+    ([5, 10, 15, 20], [10, 20, 30, 40, 50],
+     ".1 .5 1 1 1  0 .1 1 1 1  0 0 1 1 1  0 0 1 1 1"),
+    ([5, 15, 25, 35], [12, 25, 40, 55, 70],
+     "0 .2 .2 .2 .2  0 0 .2 .2 .2  0 0 0 .2 .2  0 0 0 0 .2"),
+    ([5, 15, 25, 40], [15, 30, 40, 50, 70],
+     "0 .05 .15 .25 .25  0 0 .08 .25 .25  0 0 0 .13 .25  0 0 0 0 0"),
 ]  # fmt: skip
 
 
 def suitability(prey):
-    rows, columns, percent = SUITABILITY[prey]
-    table = RegularGridInterpolator((rows, columns), np.array(percent.split(), float).reshape(4, 5))
+    rows, columns, values = SUITABILITY[prey]
+    table = RegularGridInterpolator((rows, columns), np.array(values.split(), float).reshape(4, 5))
     prey_length = np.clip(LENGTHS[prey], rows[0], rows[-1])[:, None]
-    return table((prey_length, np.clip(LENGTHS[2], columns[0], columns[-1]))) / 100
+    return table((prey_length, np.clip(LENGTHS[2], columns[0], columns[-1])))
 
 
 class Month:
@@ -119,10 +122,10 @@ def test_survivors_grow_by_eq_6_7_10_11_18_and_19(month, prey):
     survival, after = month.survival(prey), month.after[prey]
     number, biomass, length = month.number[prey] * survival, month.biomass[prey], LENGTHS[prey]
     for area, group in itertools.product(*map(range, number.shape[:2])):
-        male = group // 6 % 2
+        male, fed = group // 6 % 2, month.plankton_level
         rate, power, weight_rate, weight_power, maintenance, level = [
-            (0.285 + 0.02 * male, -0.1, 0.0133 + 0.0009 * male, 0.67, 0, month.plankton_level(area, 1.2)),
-            (0.23, -0.1, 0.011, 0.67, 0, month.plankton_level(area, 0.2)),
+            (0.285 + 0.02 * male, -0.1, 0.0133 + 0.0009 * male, 0.67, 0, fed(area, 1.2)),
+            (0.23, -0.1, 0.011, 0.67, 0, fed(area, 0.2)),
             (0.86, -0.3, 0.018, 0.48, 0.03, month.level[area, group % 11]),
         ][prey]  # fmt: skip
         warmth, fish = month.temperature[area] + 1.9, number[area, group]
