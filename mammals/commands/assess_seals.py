@@ -49,7 +49,7 @@ def assess_seals(
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Fit the ICES harp seal model to pup counts, and give its catch options.
+    """Fit the ICES harp seal model, with catch options.
 
     Example: mammals assess-seals --catches catches.csv --pups pups.csv --fecundity fecundity.csv
     --maturity maturity.csv --out assessment

@@ -12,7 +12,9 @@ from coupler.errors import InputError
 def prey_table(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The output folder of a run.")],
 ) -> None:
-    """Print a run's mean fish by month and area, for the keys `prey` and `diet.reference_prey`.
+    """Print a run's mean fish by month and area.
+
+    The keys `prey` and `diet.reference_prey` read such a table.
 
     Example: mammals prey-table results/reference > prey.csv
     """

@@ -34,9 +34,10 @@ def rmp(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Compute a catch limit by the IWC's Revised Management Procedure.
+    """Compute a catch limit by the IWC's RMP.
 
-    Catches and surveys from YEAR on are not used.
+    This is the Revised Management Procedure for one area. Catches and surveys from YEAR on
+    are not used.
 
     Example: mammals rmp --catches catches.csv --surveys surveys.csv --year 2020 --tuning 0.72
     """

@@ -54,7 +54,9 @@ def trial(
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
-    """Run a single-stock trial: a simulated whale stock under the RMP for a century.
+    """Try the RMP on a simulated whale stock.
+
+    These are the IWC's single-stock trials.
 
     Example: mammals trial D --tuning 0.60
     """
