@@ -1,4 +1,4 @@
-"""The colours of Okabe and Ito (2008), which readers with any colour vision can tell apart."""
+"""The colours of Okabe and Ito, which readers with any colour vision can tell apart."""
 
 BLUE = "#0072B2"
 ORANGE = "#E69F00"

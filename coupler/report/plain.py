@@ -21,6 +21,7 @@ def plain_results(run: FinishedRun) -> Section:
     if not run.summary:
         return Section("Results", ["This run records no outputs."])
     names = list(dict.fromkeys([*run.headline, *run.observations, *filter(run.has, run.summary)]))
+    names = [name for name in names if np.isfinite(run.summary[name].values).any()] or names
     caption = "The results of each year."
     if len(names) > _MOST_PLOTS:
         caption += f" These are the first {_MOST_PLOTS} of {len(names)} columns."

@@ -18,6 +18,7 @@ from coupler.tables.rows import (
     too_many_cells,
 )
 
+MAX_LINE_LENGTH = 1_000_000
 SEPARATORS = (",", ";", "\t")
 
 
@@ -26,6 +27,9 @@ def split_text(text: str, path: Path, required: Sequence[str]) -> tuple[list[Row
     if max(map(text.count, SEPARATORS)) + text.count("\n") > MAX_CELLS:
         raise too_many_cells(path)
     lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
+        cause = f"is longer than the limit of {MAX_LINE_LENGTH:,} characters."
+        raise InputError(f"{path}, line {lines.index(longest) + 1}: {cause}")
     said = (
         pair for pair in enumerate(lines, 1) if pair[1].strip() and not is_note(pair[1].lstrip())
     )

@@ -13,7 +13,8 @@ MAX_CELLS = 2_000_000
 MAX_ROWS_ABOVE_HEADER = 100
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|I/T|#{2,}(?=[,;\t]\s*\d)|[A-ZÆØÅ/0]+[!?])")
-_INVISIBLE = dict.fromkeys(map(ord, "\x00\u200b\u200e\u200f\u2060\u00ad"))
+_INVISIBLE = re.compile("[\x00\u00ad\u200b\u200e\u200f\u2060]")
+_RAISED = re.compile("[²³¹¼-¾⁰-₉①-⓿]")
 
 
 class Row(NamedTuple):
@@ -27,12 +28,9 @@ def clean(cell: str) -> str:
     """One spelling for what looks the same: accents, kinds of space, full-width digits."""
     if cell.isascii():
         return cell.strip(" \t\n\x00\x0c")
+    visible = _INVISIBLE.sub("", cell)
     # Folding a raised digit would turn 10³ into 103.
-    folded = (
-        char if unicodedata.category(char) == "No" else unicodedata.normalize("NFKC", char)
-        for char in cell.translate(_INVISIBLE)
-    )
-    return unicodedata.normalize("NFC", "".join(folded)).strip()
+    return unicodedata.normalize("NFC" if _RAISED.search(cell) else "NFKC", visible).strip()
 
 
 def is_note(text: str) -> bool:

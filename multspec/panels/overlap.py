@@ -54,7 +54,7 @@ def whereabouts(results: Results) -> dict[str, Array]:
 
 
 def overlap_index(predator: Array, prey: Array) -> float:
-    """Schoener's (1970) index: the sum over areas of the smaller of the two species' shares.
+    """Schoener's index: the sum over areas of the smaller of the two species' shares.
 
     Both are [step, area]. The steps are weighted by how many predators are there.
     """

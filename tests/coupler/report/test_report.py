@@ -1,6 +1,7 @@
 """Reports of the toy meadow, whose grass can be worked out by hand when no sheep graze."""
 
 import csv
+import dataclasses
 import os
 import shutil
 import subprocess
@@ -13,6 +14,7 @@ from coupler import InputError, RunError, launch
 from coupler.report import open_run, plot_columns, write_comparison, write_report
 from coupler.report.blocks import number_text
 from coupler.report.palette import run_style
+from coupler.report.plain import plain_results
 from coupler.report.provenance import inputs_by_kind
 
 MARKUP = "<script>document.title='run'</script> <b>$x^$ & \"å\""
@@ -168,6 +170,13 @@ def test_panels_come_from_the_run_file(study):
     assert "The last is 130." in page.text and "svg" not in page.tags
     with pytest.raises(RunError, match="broken: ZeroDivisionError"):
         write_report(study("broken", {"report.panels": [f"{code}:broken"]}))
+
+
+def test_a_run_without_summary_columns_has_its_outputs_summed(meadow, tmp_path):
+    launch(meadow, out=tmp_path / "out", overrides={"sheep.enabled": False}, in_process=True)
+    section = plain_results(dataclasses.replace(open_run(tmp_path / "out"), summary={}))
+    # Two fields start with 300 kt and gain 20 a month.
+    assert section.blocks[0].figure.axes[0].lines[0].get_ydata().tolist() == [430, 670]
 
 
 def test_a_comparison_by_hand(study, tmp_path):

@@ -182,6 +182,8 @@ def test_a_remembered_table_is_neither_stale_nor_shared(table):
 def test_limits(table, tmp_path):
     with pytest.raises(InputError, match="limit of 2,000,000 cells"):
         table("year,x\n" + "1,1\n" * 1_000_001)
+    with pytest.raises(InputError, match="line 2: is longer than the limit"):
+        table("year\n" + "æ" * 1_000_001)
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as big:
         big.writestr("sheet.xml", bytes(65 * 2**20))
     with pytest.raises(InputError, match="unpacks to more than"):
