@@ -19,13 +19,18 @@ _LARGEST_REMEMBERED = 2**20
 _USUAL_DECIMAL = {",": ".", " ": ".", ";": ","}
 
 
-def read_table(path: str | os.PathLike[str], required: Sequence[str]) -> Table:
+def read_table(
+    path: str | os.PathLike[str], required: Sequence[str], *, allow_no_rows: bool = False
+) -> Table:
     """Read a table that has at least the `required` columns. Lines that start with # are notes."""
     content = read_bytes(Path(path))
     # A fit reads the same tables thousands of times. The content is the key, not the file's date,
     # which may not change when a script writes twice in quick succession.
     parse = _remembered if len(content) <= _LARGEST_REMEMBERED else _parse
-    return parse(Path(path), content, tuple(name.lower() for name in required))
+    table = parse(Path(path), content, tuple(name.lower() for name in required))
+    if not len(table) and not allow_no_rows:
+        raise InputError(f"{path}: the table has no rows under its header.")
+    return table
 
 
 def _parse(path: Path, content: bytes, required: tuple[str, ...]) -> Table:
@@ -41,8 +46,6 @@ def _parse(path: Path, content: bytes, required: tuple[str, ...]) -> Table:
                 f"{path}, line {row.line}: has values above the header (line {header.line})."
             )
     body = [row for row in rows if row.line > header.line]
-    if not body:
-        raise InputError(f"{path}: the table has no rows under its header.")
     if len(body) * len(header.cells) > MAX_CELLS:
         raise too_many_cells(path)
     cells = {

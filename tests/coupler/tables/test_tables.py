@@ -173,6 +173,12 @@ def test_values_outside_their_set_are_refused(table):
     assert found.years(consecutive=False) == [1, 3]
 
 
+def test_a_header_alone_may_be_allowed(tmp_path):
+    (tmp_path / "t.csv").write_text("year,x\n")
+    found = read_table(tmp_path / "t.csv", ["year", "x"], allow_no_rows=True)
+    assert found.years() == found.numbers("x").tolist() == []
+
+
 def test_a_remembered_table_is_neither_stale_nor_shared(table):
     table("year,x\n1,2").numbers("x")[0] = 99
     assert table("year,x\n1,2").numbers("x").tolist() == [2]
