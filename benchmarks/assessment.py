@@ -3,12 +3,16 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray
 from benchmarks.yardstick import yardstick
 
 import vpa
+from vpa.assessment.datasets import stock_from
+from vpa.assessment.estimate import estimate
+from vpa.assessment.settings import choose
 from vpa.methods.settings import Method
 
 YEARS, AGES, FLEETS = 50, 12, 3
@@ -52,17 +56,24 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 20) -> float:
 
 
 def main() -> None:
-    """Print the cost of `vpa.assess`, from a dataset in memory to the converged result."""
+    """Print the cost of going from a stock's tables to its converged estimates.
+
+    `vpa.assess` also unpacks one xarray dataset and builds another, which a managed run does not.
+    """
     stock, unit = noisy_stock(), min(yardstick() for _ in range(3))
     for method, target in TARGETS.items():
         for taper, keys in TAPERS.items():
-            assess = partial(vpa.assess, stock, method, settings=None, q_plateau_age=8, **keys)
-            told = assess().attrs
-            assert told["converged"]
-            seconds = cpu_seconds(assess)
+            settings: dict[str, Any] = {"method": method, "q_plateau_age": 8, **keys}
+            assess = partial(estimate, stock_from(stock), choose(None, settings))
+            converged, iterations, _ = assess().fit.convergence
+            assert converged
+            plain, wrapped = (
+                cpu_seconds(assess),
+                cpu_seconds(partial(vpa.assess, stock, **settings)),
+            )
             print(
-                f"{method:16} {taper:14} {told['iterations']:4} iterations {1e3 * seconds:6.2f} ms "
-                f"{seconds / unit:7.4f} of the yardstick (target {target})"
+                f"{method:16} {taper:14} {iterations:3} iterations {1e3 * plain:5.2f} ms = "
+                f"{plain / unit:.4f} yardsticks (target {target}); with xarray {wrapped / unit:.4f}"
             )
 
 

@@ -105,6 +105,7 @@ class Assessment(Component[AssessmentParameters]):
             group.records.years = int(state[f"{name}_years_filed"])
             group.incoming = float(state[f"{name}_incoming"])
             group.quota = float(state[f"{name}_last_quota"])
+            group.last_outlook = None
 
 
 def _arrays(group: WorkingGroup) -> dict[str, Array]:

@@ -5,7 +5,7 @@ import xarray
 from typer.testing import CliRunner
 
 import vpa
-from coupler import InputError
+from coupler import InputError, launch
 from vpa.cli import app
 
 
@@ -51,3 +51,24 @@ def test_bad_input_exits_with_2(command, suite, rewrite):
     done = command("vpa", "run", suite, "--method", "xsa", "--out", "out")
     assert done.returncode == 2 and "canum.txt, line 29" in done.stderr
     assert not (suite.parent / "out").exists()
+
+
+def test_the_reference_runs_data_go_to_other_programs_and_to_msvpa(tmp_path):
+    sea, keys = tmp_path / "sea", {"multspec.record_diet": True}
+    run = launch("reference", out=sea, years=12, overrides=keys, in_process=True, checkpoints=False)
+    assert invoke("export", sea, "--stock", "herring", "--out", tmp_path / "data").exit_code == 0
+    alone = vpa.assess(tmp_path / "data", settings=tmp_path / "data/settings.toml").isel(year=-1)
+    in_the_run = run.herring_estimated_f.dropna("time")[-1]
+    np.testing.assert_allclose(alone.fishing_mortality, in_the_run, rtol=1e-5)
+    assert "own folder" in str(invoke("export", sea, "--out", sea, "--force").exception)
+
+    assert invoke("msvpa", sea, "--out", tmp_path / "eaten").exit_code == 0
+    table = np.genfromtxt(tmp_path / "eaten/young_cod.csv", delimiter=",", names=True)
+    true, together, single = (
+        table[f"{by}_number"].sum() for by in ("true", "msvpa", "single_species")
+    )
+    assert abs(together - true) < abs(single - true)
+    assert (
+        np.corrcoef(table["true_predation_mortality"], table["msvpa_predation_mortality"])[0, 1]
+        > 0.7
+    )

@@ -8,7 +8,6 @@ import numpy as np
 from popdyn.arrays import Array
 
 HIGHEST_F = 5.0
-_RECRUIT_YEARS = 10
 _GRID = np.linspace(0.0, 1.0, 65)
 
 
@@ -107,26 +106,3 @@ def first_zero(function: Callable[[Array], Array]) -> float:
             return low if values[0] <= 0 else np.nan
         low, high = f[fallen - 1], f[fallen]
     return float(low + (high - low) * values[fallen - 1] / (values[fallen - 1] - values[fallen]))
-
-
-def recent_mean(table: Array, years: int) -> Array:
-    """By age, the mean of the last `years` positive values of a table; 0 where there are none."""
-    known = table > 0
-    known &= np.cumsum(known[::-1], axis=0)[::-1] <= years
-    mean: Array = np.where(known, table, 0.0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
-    return mean
-
-
-def recent_selection(f: Array, reference_ages: slice, years: int) -> Array:
-    """Mean F at age over the last `years` with a fishery, scaled to 1 over the reference ages."""
-    recent = f[(f[:, reference_ages] > 0).any(axis=1)][-years:]
-    known = recent >= 0
-    mean = np.where(known, recent, 0.0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
-    selection: Array = mean / (mean[reference_ages].mean() or 1.0)
-    return selection
-
-
-def typical_recruits(recruits: Array) -> float:
-    """The geometric mean of the last ten estimates."""
-    known = recruits[recruits > 0][-_RECRUIT_YEARS:]
-    return float(np.exp(np.log(known).mean())) if known.size else 0.0

@@ -1,6 +1,7 @@
 """Apply the rule that a run file names, or the stated rule for when it cannot be applied."""
 
 import math
+from copy import deepcopy
 from numbers import Real
 
 from coupler import RunError, load_code
@@ -76,7 +77,8 @@ def capelin_quota(
 
 def _own_rule(reference: str, outlook: Outlook | CapelinOutlook) -> float:
     try:
-        quota = load_code(reference)(outlook)
+        # A copy, so that a rule which changes its arrays changes nothing else.
+        quota = load_code(reference)(deepcopy(outlook))
     except Exception as error:
         raise RunError(f"the rule {reference}: {type(error).__name__}: {error}") from error
     if not isinstance(quota, Real) or not 0 <= float(quota) < math.inf:

@@ -4,13 +4,8 @@ import numpy as np
 
 from coupler import Array
 from popdyn.arrays import ratio
-from vpa.advice.outlook import (
-    Outlook,
-    one_year_older,
-    recent_mean,
-    recent_selection,
-    typical_recruits,
-)
+from vpa.advice.outlook import Outlook, one_year_older
+from vpa.advice.recent import recent_mean, recent_selection, typical_recruits
 from vpa.coupled.parameters import AssessmentParameters
 from vpa.coupled.records import Records, pooled
 from vpa.methods.problem import Problem, log_of_positive
@@ -42,6 +37,7 @@ class WorkingGroup:
         self.survivors = np.zeros(len(self.ages))
         self.incoming = 0.0
         self.quota = 0.0
+        self.last_outlook: Outlook | None = None
 
     @property
     def has_estimate(self) -> bool:
@@ -100,6 +96,11 @@ class WorkingGroup:
 
     def outlook(self, year: int) -> Outlook:
         """The stock on 1 January of `year`, the day after the last estimate."""
+        if self.last_outlook is None or self.last_outlook.year != year:
+            self.last_outlook = self._look_ahead(year)
+        return self.last_outlook
+
+    def _look_ahead(self, year: int) -> Outlook:
         own, recent = self.own, self.shared.mean_years
         catch, biomass, survey, weight, maturity = pooled(self.records.table, self.ages)
         # Maturity is raised by 1 meanwhile, since 0 is an observation where the survey found fish.
@@ -118,7 +119,7 @@ class WorkingGroup:
             year=year,
             ages=self.ages,
             number=one_year_older(self.survivors, self.incoming),
-            natural_mortality=self.natural_mortality.copy(),
+            natural_mortality=self.natural_mortality,
             selection=recent_selection(selection, self.reference_ages, recent),
             catch_weight=np.where(catch_weight > 0, catch_weight, stock_weight),
             stock_weight=stock_weight,

@@ -50,9 +50,10 @@ def _predict(
     """The last year's log mean numbers: the fleets' predictions, weighted by inverse variance."""
     fleets, years, ages = log_index.shape
     start = years - len(mean_number)
-    predicted = np.empty(ages)
+    predicted, log_number = np.empty(ages), np.empty(len(mean_number))
     for a in range(ages):
-        log_number = np.log(mean_number[:, a])
+        for y in range(len(log_number)):
+            log_number[y] = math.log(mean_number[y, a])
         total = precision = 0.0
         for fleet in range(fleets):
             count = mean = squares = 0.0

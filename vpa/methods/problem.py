@@ -1,6 +1,7 @@
 """What the methods take and what they give. Tables are by year and age."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -80,6 +81,7 @@ def log_of_positive(values: Array) -> Array:
     return logs
 
 
+@lru_cache(maxsize=256)
 def taper(years: int, span: int, power: float) -> Array:
     """The weight (1 - (d / span)^power)^power of a year that lies d years before the last."""
     distance = np.arange(years - 1, -1, -1) / span

@@ -28,7 +28,7 @@ _METHODS = {"vpa": plain_vpa, "laurec-shepherd": laurec_shepherd, "xsa": xsa}
 def solve(problem: Problem, method: Method, settings: MethodSettings) -> Fit:
     """The method's fit. One in which F has run away never counts as converged."""
     fit = _METHODS[method](problem, settings)
-    if method != "vpa" and any(ages.any() for ages in runaway_ages(problem, fit)):
+    if method != "vpa" and np.logical_or(*runaway_ages(problem, fit)).any():
         return replace(fit, convergence=fit.convergence._replace(converged=False))
     return fit
 
