@@ -71,7 +71,7 @@ class Assessment(Component[AssessmentParameters]):
         name, failed = group.stock, False
         outputs: dict[str, Array | float] = {}
         group.records.close_year(inputs, complete=year >= self._first_complete_year)
-        if self.parameters.perfect_information:
+        if self.parameters.perfect_information and group.records.years:
             group.take_truth(inputs[f"{name}_stock_number"])
         elif group.records.years >= self.parameters.min_years:
             failed = not group.assess()

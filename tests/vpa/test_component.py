@@ -148,6 +148,12 @@ def test_a_stock_that_is_never_fished_still_gets_a_quota(summary):
     assert found["quota_cod_fell_back"][1] == 0 and 0.2 < found["true_cod_f"][1] < 0.45
 
 
+@pytest.mark.parametrize("perfect", [False, True])
+def test_a_part_of_a_year_is_no_ground_for_a_quota(summary, perfect):
+    found = summary(MANAGED | {"start": "1999-10", "years": 1, "vpa.perfect_information": perfect})
+    assert (found["quota_cod_kt"][0], found["quota_cod_fell_back"][0]) == (500, 1)
+
+
 def test_the_capelin_quota_allows_for_the_cod_of_the_coming_winter(sea):
     keys = {"vpa.capelin.rule": "escapement", "sea.recruit_noise": 0, "sea.f_noise": 0}
     results = simulate(sea, keys)

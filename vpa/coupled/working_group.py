@@ -113,7 +113,7 @@ class WorkingGroup:
         selection = self._by_age(own.selection)[None] if own.selection else self.f
         if not selection[:, self.reference_ages].any():
             # After a closure as long as the window, all ages from the first of mean F are alike.
-            selection = (np.array([self.ages]) >= own.mean_f_ages[0]) * 1.0
+            selection = np.array([[float(age >= own.mean_f_ages[0]) for age in self.ages]])
         spawners = (self.number * weight * maturity).sum(axis=1)
         return Outlook(
             year=year,
