@@ -1,11 +1,10 @@
 """`coupler ensemble`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from coupler.commands.launch import Years
+from coupler.options import Assignments, Force, Out, Seed, Years
 from coupler.transport.threads import use_one_thread
 
 
@@ -21,18 +20,10 @@ def ensemble(
         typer.Argument(metavar="RUN...", help="Runs to compare. The first is the baseline."),
     ],
     replicates: Annotated[int, typer.Option(metavar="N", help="Replicates of each run.")],
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The output folder. Default: a new one under results/."),
-    ] = None,
+    out: Out = None,
     years: Years = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The seed. Default: the first run's.")
-    ] = None,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change a value in every run."),
-    ] = None,
+    seed: Seed = None,
+    assignments: Assignments = None,
     sweeps: Annotated[
         list[str] | None,
         typer.Option(
@@ -54,9 +45,7 @@ def ensemble(
         bool,
         typer.Option("--resume", help="Add replicates or runs to a finished ensemble."),
     ] = False,
-    force: Annotated[
-        bool, typer.Option("--force", help="Start anew, replacing what the folder holds.")
-    ] = False,
+    force: Force = False,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
 ) -> None:
     """Compare runs over many replicates, all meeting the same random years.

@@ -12,6 +12,7 @@ from typing import Any
 
 import dask.config
 from distributed import Client, KilledWorker, LocalCluster, as_completed
+from distributed.utils import silence_logging_cmgr
 
 from coupler.ensemble.member import Failure, Member, Task, run_member
 from coupler.errors import InputError, RunError
@@ -57,7 +58,8 @@ def remote_client(address: Any, note: Callable[[str], None]) -> Iterator[Any]:
         client = _client(address)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
-    with client:
+    # Dask logs a lost scheduler with pages of traceback; `outcomes` says it in a line.
+    with silence_logging_cmgr(logging.CRITICAL), client:
         if not client.nthreads():
             note("The scheduler has no workers yet. Waiting for one.")
         yield client

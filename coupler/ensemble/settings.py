@@ -15,7 +15,7 @@ class StockColumns(Parameters):
         None, "kt", "Spawning biomass below this counts towards the risks.", symbol="Blim", ge=0
     )
     closed_below: float = parameter(
-        0.0, "kt", "The fishery counts as closed in a year with no more catch than this.", ge=0
+        0.001, "kt", "The fishery counts as closed in a year with no more catch than this.", ge=0
     )
 
 

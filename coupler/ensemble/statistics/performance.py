@@ -19,7 +19,7 @@ def spread_of_period_means(values: Array) -> Sample:
 def catch_variation(catch: Array) -> Sample:
     """Average annual variation: the median over replicates of sum |C[y] - C[y-1]| / sum C[y].
 
-    Both sums run over the years of the period that follow another. It is undefined for a
+    Both sums run over every year but the first. It is undefined for a
     replicate without catch in them.
     """
     change = np.abs(np.diff(catch, axis=1))

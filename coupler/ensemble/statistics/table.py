@@ -72,7 +72,9 @@ def _samples(results: EnsembleResults, place: int) -> Iterator[tuple[str, str, s
         if stock.catch in results.columns:
             catch = results.values(stock.catch, place, years)
             yield name, "mean_catch", results.unit(stock.catch), performance.period_mean(catch)
-            yield name, "catch_variation", "1", performance.catch_variation(catch)
+            from_year_before = range(max(years.start - 1, results.years.start), years.stop)
+            changing = results.values(stock.catch, place, from_year_before)
+            yield name, "catch_variation", "1", performance.catch_variation(changing)
             yield name, "years_closed", "years", performance.years_closed(catch, stock.closed_below)
         if stock.spawning_biomass in results.columns and stock.limit is not None:
             biomass = results.values(stock.spawning_biomass, place, years)

@@ -41,7 +41,7 @@ def with_error(estimate: Estimate, *, signed: bool = False) -> str:
     if not error > 1e-6 * abs(value):
         return f"{value:{sign},.0f}" if 1000 <= abs(value) < 1e12 else f"{value:{sign}.4g}"
     decimals = max(0, 1 - math.floor(math.log10(error)))
-    if decimals > 8:
+    if decimals > 8 or error > 1e12:
         return f"{value:{sign}.2e} ± {error:.1e}"
     return f"{value:{sign},.{decimals}f} ± {error:,.{decimals}f}"
 

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import dask.config
+import distributed  # noqa: F401 (Its defaults must be in place before a test changes one.)
 import psutil
 import pytest
 from typer.testing import CliRunner

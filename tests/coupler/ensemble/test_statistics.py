@@ -77,6 +77,12 @@ def test_statistics_cover_the_years_that_are_not_skipped(ensemble, rows):
     assert float(second["difference_error"]) == pytest.approx(gain.std(ddof=1) / math.sqrt(5))
 
 
+def test_the_first_year_that_counts_varies_from_the_last_one_skipped(ensemble, rows):
+    catch = ensemble(replicates=1)["catch_kt"].values.ravel()
+    (row,) = (row for row in rows("out/statistics.csv") if row["statistic"] == "catch_variation")
+    assert float(row["value"]) == pytest.approx(np.abs(np.diff(catch)).sum() / catch[1:].sum())
+
+
 def test_a_run_too_short_to_skip_says_so(ensemble, rows):
     ensemble(years=1)
     first = rows("out/statistics.csv")[0]
