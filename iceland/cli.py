@@ -7,7 +7,7 @@ import typer
 
 from coupler import InputError
 from coupler.command_line import new_app, run_app
-from coupler.commands.launch import Years
+from coupler.options import Assignments, Force, Out, Seed, Years
 from coupler.transport.threads import use_one_thread
 
 app = new_app(
@@ -31,24 +31,14 @@ def run(
             metavar="N", help="Stochastic replicates. Without this the run is deterministic."
         ),
     ] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The seed of all random numbers.")
-    ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The output folder. Default: a new one under results/."),
-    ] = None,
+    seed: Seed = None,
+    out: Out = None,
     years: Years = None,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated."),
-    ] = None,
+    assignments: Assignments = None,
     resume: Annotated[
         bool, typer.Option("--resume", help="Add replicates or scenarios to a finished folder.")
     ] = False,
-    force: Annotated[
-        bool, typer.Option("--force", help="Replace the results that the folder holds.")
-    ] = False,
+    force: Force = False,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
 ) -> None:
     """Run scenarios from 1995 to 2023 in this process."""

@@ -4,20 +4,10 @@ import math
 
 import numpy as np
 
-from coupler import (
-    Array,
-    Context,
-    Date,
-    Dimension,
-    Inputs,
-    Interface,
-    Output,
-    Outputs,
-    Phase,
-    Variable,
-)
+from coupler import Context, Date, Dimension, Inputs, Interface, Output, Outputs, Phase, Variable
 from iceland.stocks.base import WHALE, WHALES, Stock, given, taken
 from iceland.stocks.cod_parameters import AGES, FISHABLE_AGE, RECRUIT_AGE, CodParameters
+from popdyn.arrays import Array
 from popdyn.baranov import fishing_mortality_for, share_taken
 from popdyn.recruitment import ricker
 

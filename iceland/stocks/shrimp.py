@@ -13,7 +13,11 @@ class ShrimpParameters(StockParameters):
     """The shrimp stock and its catch rule. J is the biomass of immature cod."""
 
     start_biomass: float = parameter(
-        200.0, "kt", "In 1995.", assumed("No index is public; the catch hardly depends on it"), ge=0
+        200.0,
+        "kt",
+        "In 1995.",
+        assumed("The series have no index; the catch hardly depends on it"),
+        ge=0,
     )
     eaten_per_cod: float = parameter(
         0.02,

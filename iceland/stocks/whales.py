@@ -5,20 +5,10 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from coupler import (
-    Array,
-    Context,
-    Date,
-    Dimension,
-    Inputs,
-    Interface,
-    Output,
-    Outputs,
-    Phase,
-    Variable,
-)
+from coupler import Context, Date, Dimension, Inputs, Interface, Output, Outputs, Phase, Variable
 from coupler.parameters import BadKeyError, Parameters, parameter
 from iceland.stocks.base import WHALE, WHALES, Stock, StockParameters, given, paper
+from popdyn.arrays import Array
 from popdyn.pella_tomlinson import next_number, resilience_for
 
 TABLE_2 = paper("Table 2")
