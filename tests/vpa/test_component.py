@@ -10,6 +10,7 @@ import pytest
 
 import vpa
 from coupler import InputError, RunError, launch, load_run, simulate
+from coupler.conformance import assert_conforms
 from coupler.engine.simulation import Simulation
 from coupler.engine.team import LocalTeam
 from vpa.coupled.export import exported_files
@@ -228,6 +229,10 @@ def test_a_restart_is_exact_and_the_state_has_its_declared_shape(sea, perfect):
 def test_bad_parameters(sea, key, value, message):
     with pytest.raises(InputError, match=f"vpa.{key}: .*{message}"):
         load_run(sea, {f"vpa.{key}": value})
+
+
+def test_it_conforms(sea):
+    assert_conforms(load_run(sea, MANAGED | {"vpa.min_years": 3}), "vpa", steps=40)
 
 
 def test_loading_the_component_is_light():
