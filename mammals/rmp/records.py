@@ -22,7 +22,7 @@ class Survey(NamedTuple):
 
 def read_catches(path: Path, before: int) -> dict[int, float]:
     """The catches of a table `year,catch` before a year. From its first year on none may lack."""
-    table = read_table(path, ["year", "catch"])
+    table = read_table(path, ["year", "catch"], allow_no_rows=True)
     rows = zip(table.years(consecutive=False), table.numbers("catch", 0, MAX_WHALES), strict=True)
     catches = {year: float(catch) for year, catch in sorted(rows) if year < before}
     first = min(catches, default=before)

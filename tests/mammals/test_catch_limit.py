@@ -92,8 +92,9 @@ def test_the_command_phases_out_an_old_survey(rmp):
     assert found["catch_limit_after_phase_out"] == pytest.approx(0.6 * found["catch_limit"])
 
 
-def test_the_command_takes_a_stock_that_was_never_hunted(rmp):
-    status, _, notes = rmp("--coarse", catches={2019: 0})
+@pytest.mark.parametrize("catches", [{}, {2019: 0}])
+def test_the_command_takes_a_stock_that_was_never_hunted(rmp, catches):
+    status, _, notes = rmp("--coarse", catches=catches)
     assert status == 0 and "assumes one whale" in notes
 
 
