@@ -27,6 +27,9 @@ class Start(Parameters):
     age_1_factor: float = parameter(1.0, "1", "Multiplies numbers at age 1", _UNCERTAIN, ge=0)
     age_2_factor: float = parameter(1.0, "1", "Multiplies numbers at age 2", _UNCERTAIN, ge=0)
     older_factor: float = parameter(1.0, "1", "Multiplies numbers at ages 3+", _UNCERTAIN, ge=0)
+    last_factor: float = parameter(
+        1.0, "1", "Also multiplies the last of several stocks in the file", _UNCERTAIN, ge=0
+    )
     largest_biomass: float = parameter(
         100_000.0, "kt", "A stock above this is taken for a mistake in units", gt=0
     )
@@ -80,8 +83,11 @@ def _read_stocks(
     stocks: dict[tuple[int, int], dict[int, Cohort]] = defaultdict(dict)
     biomass: dict[tuple[int, int], float] = defaultdict(float)
     factors = (start.age_1_factor, start.age_1_factor, start.age_2_factor, start.older_factor)
-    for row, (year, month, age, place, number, length, weight) in enumerate(_rows(table, stock)):
+    rows = list(_rows(table, stock))
+    updates = sorted({row[:2] for row in rows})[1:]
+    for row, (year, month, age, place, number, length, weight) in enumerate(rows):
         number *= factors[min(age + (month > 6), 3)]
+        number *= start.last_factor if [(year, month)] == updates[-1:] else 1.0
         biomass[year, month] += number * weight
         if biomass[year, month] > start.largest_biomass:
             raise table.error(

@@ -41,7 +41,7 @@ class HerringRecruitment(Recruitment):
     strong_maximum: float = restated(100_000.0, APPENDIX_2)
     strong_years: StrongYears = restated("cycle")
     length: float = restated(5.0, UNPUBLISHED)
-    condition: float = restated(0.6, UNPUBLISHED)
+    condition: float = restated(0.8, UNPUBLISHED)
 
 
 class HerringFishing(Fishing):
@@ -62,7 +62,7 @@ class LinearGrowth(Parameters):
     intercept: float = parameter(14.31, "cm/year", "Growth at 0 cm", APPENDIX_2, symbol="H19", gt=0)
     weight_at_35_cm: float = parameter(0.35, "kg", "Weight of a large herring", _NO_WEIGHTS, gt=0)
     weight_exponent: float = parameter(
-        3.2, "1", "Power of length in weight", _NO_WEIGHTS, ge=2, le=4
+        3.3, "1", "Power of length in weight", _NO_WEIGHTS, ge=2, le=4
     )
 
     def as_seasonal(self) -> SeasonalGrowth:

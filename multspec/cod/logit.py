@@ -45,6 +45,13 @@ class LogitFeeding(Parameters):
     refuge: list[NonNegative] = parameter(
         [0.3, 0.0, 0.3], "t/nmi2", "Density at which cod give a prey up", _TABLE_16, **_PER_PREY
     )
+    scarce_below: list[NonNegative] = parameter(
+        [0.0, 0.0, 0.0],
+        "t/nmi2",
+        "Below this density a prey's odds fall in proportion to it. 0 is off",
+        assumed("else a scarce prey suffers a higher mortality the scarcer it gets"),
+        **_PER_PREY,
+    )
     prey_unit: Literal["kg/nmi2", "t/nmi2"] = parameter(
         "kg/nmi2",
         "",
@@ -66,6 +73,7 @@ class LogitDiet:
         )
         self._monthly_ration = np.maximum(yearly, 0.0)[:, None] / 12
         self._unit = _PER_KT[logit.prey_unit]
+        self._scarce = np.maximum(np.divide(logit.scarce_below, _PER_KT["t/nmi2"]), 1e-100)
         self._coefficients = (
             logit.intercept + luck[1:4] * logit.intercept_sd,
             logit.slope + luck[4] * logit.slope_sd,
@@ -75,7 +83,9 @@ class LogitDiet:
 
     def intake(self, month: int, ration: Array, density: Array) -> Array:
         """[food, area, age, length] in kt. The maximum `ration` plays no part."""
-        odds = logit_odds(density.transpose(1, 2, 0) * self._unit, *self._coefficients)
+        by_prey = density.transpose(1, 2, 0)
+        odds = logit_odds(by_prey * self._unit, *self._coefficients)
+        odds *= np.minimum(by_prey / self._scarce, 1.0)
         shares = np.empty((len(density) + 1, *density.shape[1:]))
         shares[:-1] = logit_shares(odds).transpose(2, 0, 1)
         shares[-1] = np.maximum(1 - shares[:-1].sum(axis=0), 0.0)

@@ -11,7 +11,7 @@ from coupler.engine.team import LocalTeam
 PLAIN_START = {
     f"multspec.{stock}.start.{age}_factor": 1
     for stock in ("capelin", "cod")
-    for age in ("age_1", "age_2", "older")
+    for age in ("age_1", "age_2", "older", "last")
 }
 
 
