@@ -1,6 +1,6 @@
 """The seven areas: their size, temperature and plankton."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -17,7 +17,7 @@ COLDEST, WARMEST = -1.9, 20.0
 
 _ATLAS = assumed("typical at 100 m; the climatology that the paper used is not at hand")
 _KOLA = observed("Kola meridian at 71°N and 100 m, 1970-1994; profiles gridded by MMBI")
-_PER_AREA = {"min_length": AREAS, "max_length": AREAS}
+_PER_AREA: dict[str, Any] = {"min_length": AREAS, "max_length": AREAS}
 Degrees = Annotated[float, Field(ge=COLDEST, le=WARMEST)]
 
 

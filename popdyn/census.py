@@ -53,7 +53,10 @@ def mean_weights(number: Array, biomass: Array, rows: Rows) -> Array:
 
 @kernel
 def by_age(number: Array, biomass: Array, rows: Rows, midpoints: Array, ages: int) -> Array:
-    """Number, biomass and mean length, as [measure, area, age]. An extra last area is all areas."""
+    """Number, biomass and summed length, as [measure, area, age].
+
+    An extra last area is all areas together, and has the mean length in place of the sum.
+    """
     areas, _, lengths = number.shape
     sums = np.zeros((3, areas + 1, ages))
     for row in range(len(rows)):
@@ -67,8 +70,7 @@ def by_age(number: Array, biomass: Array, rows: Rows, midpoints: Array, ages: in
             sums[0, place, group % ages] += fish
             sums[1, place, group % ages] += tonnage
             sums[2, place, group % ages] += centimetres
-    for place in range(areas + 1):
-        for age in range(ages):
-            if sums[0, place, age] > 0:
-                sums[2, place, age] /= sums[0, place, age]
+    for age in range(ages):
+        if sums[0, areas, age] > 0:
+            sums[2, areas, age] /= sums[0, areas, age]
     return sums

@@ -6,7 +6,7 @@ in turn: those of prey p are `edges[p]` to `edges[p + 1]`. `suitability` is [siz
 
 import numpy as np
 
-from popdyn.arrays import Array, Indices, Rows, Values
+from popdyn.arrays import Array, Indices, Rows
 from popdyn.kernel import kernel
 
 # Prey below this is not eaten, so that the last traces of a stock cannot overflow a share.
@@ -22,7 +22,7 @@ def plankton(month: Array, peak: Array, peak_month: Array, duration: Array) -> A
     return abundance
 
 
-def feeding_level(food: Values, half_saturation: Values) -> Values:
+def feeding_level(food: Array, half_saturation: float) -> Array:
     """F = food / (half_saturation + food). Bogstad et al. (1997), eq. 5, 9 and 16."""
     return food / (half_saturation + food)
 

@@ -5,6 +5,9 @@ import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+
+from coupler.declarations import Array
 from coupler.errors import RunError
 from coupler.output.results import Column, Results
 from coupler.references import load_code
@@ -32,10 +35,21 @@ def _plain_columns(results: Results) -> dict[str, Column]:
     for name, output in results.variables.items():
         if not output.dims:
             steps = results.by_year(name)
-            values = {"sum": steps.sum(1), "mean": steps.mean(1), "point": steps[:, -1]}
+            values = {
+                "sum": np.nansum(steps, 1),
+                "mean": steps.mean(1),
+                "point": _last_given(steps),
+            }
             column = Column(values[output.over_step], output.unit, output.meaning)
             columns[f"{name}_yearly"] = column
     return columns
+
+
+def _last_given(steps: Array) -> Array:
+    """The last value of each year that is no gap, or NaN if it has none."""
+    from_end = np.isnan(steps[:, ::-1]).argmin(axis=1)
+    last: Array = steps[np.arange(len(steps)), -1 - from_end]
+    return last
 
 
 def summary_text(years: Iterable[int], columns: Mapping[str, Column]) -> str:

@@ -107,9 +107,7 @@ class ResponseDiet(FeedingLevelDiet):
         reference = present.copy()
         to_reference = self._reference_biomass[month - 1] / np.maximum(self._prey_biomass, 1e-9)
         reference[..., :-1] *= to_reference[:, None, None]
-        level = feeding_level(
-            reference.sum(axis=-1, keepdims=True), np.array(self._half_saturation)
-        )
+        level = feeding_level(reference.sum(axis=-1, keepdims=True), self._half_saturation)
         level = np.clip(level, 1e-12, 1 - 1e-12)
         relative = relative_intake(self._law, present, reference, level, self._exponent)
         return np.ascontiguousarray(np.moveaxis(level * relative, -1, 0) * ration)

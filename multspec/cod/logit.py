@@ -1,6 +1,6 @@
 """Scenario C's cod: a fixed ration by age, split among the foods by a logit."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from fishstock.stock import Stock
 from popdyn.diets import logit_odds, logit_shares
 
 _TABLE_15, _TABLE_16 = scenario_c("Table 15"), scenario_c("Table 16")
-_PER_PREY = {"min_length": 3, "max_length": 3}
+_PER_PREY: dict[str, Any] = {"min_length": 3, "max_length": 3}
 _PER_KT = {"kg/nmi2": 1e6, "t/nmi2": 1e3}
 
 

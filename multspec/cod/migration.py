@@ -65,8 +65,7 @@ class CodMigration(Parameters):
         svalbard = north * self.svalbard if summer else north
         grown = min(max(age - 1, 0) / (_OLD - 1), 1.0)
         east = (1 - north) * (self.young_east + grown * (self.old_east - self.young_east))
-        coast = (1 - north - east) * (self.summer_coast if summer else self.winter_coast)
-        west = 1 - north - east - coast
+        coast = max(1 - north - east, 0.0) * (self.summer_coast if summer else self.winter_coast)
+        west = max(1 - north - east - coast, 0.0)
         troms = 0.0 if summer else west * self.troms
-        shares = np.array([0, troms, coast, west - troms, east, svalbard, north - svalbard])
-        return np.maximum(shares, 0.0)
+        return np.array([0, troms, coast, west - troms, east, svalbard, north - svalbard])

@@ -1,0 +1,1 @@
+"""Speed, measured as ratios in one run. `make bench` runs them all."""
