@@ -2,19 +2,23 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint bench clean
+.PHONY: run test lint reference bench clean
 
 run: $(READY)  ## Run the 1997 paper's reference run, and write its report
 	$(BIN)/coupler launch reference --report
 
 test: $(READY)  ## Run the tests
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/python tests/compile_kernels.py
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(READY)  ## Check style, types and the rules between the packages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+reference: $(READY)  ## Write docs/reference/ from the declarations
+	$(BIN)/python docs/write_reference.py
 
 bench: $(READY)  ## Measure speed against Gadget, or against a yardstick without it
 	$(BIN)/python -m benchmarks
