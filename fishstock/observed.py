@@ -16,20 +16,27 @@ _UNCERTAIN = assumed("the working-group tables that the paper starts from are no
 _COLUMNS = ("year", "month", "age", "number_millions", "length_cm", "weight_kg")
 
 
+class Scaling(Parameters):
+    """Factors on the numbers of a table. An autumn age counts as that of the coming January."""
+
+    age_1: float = parameter(1.0, "1", "Multiplies the bundled numbers at age 1", _UNCERTAIN, ge=0)
+    age_2: float = parameter(1.0, "1", "Multiplies the bundled numbers at age 2", _UNCERTAIN, ge=0)
+    older: float = parameter(
+        1.0, "1", "Multiplies the bundled numbers at ages 3+", _UNCERTAIN, ge=0
+    )
+    last: float = parameter(1.0, "1", "Also multiplies the last bundled stock", _UNCERTAIN, ge=0)
+
+
 class Start(Parameters):
-    """A table of observed stocks. An October age counts as that of the coming January."""
+    """A table of observed stocks. `bundled_scaling` holds for the default table and no other."""
 
     file: DataFile = parameter("", "", "Observed stocks, each on the first of its month")
     updates: bool = parameter(True, "", "Whether later stocks in the file replace the state")
     length_cv: float = parameter(
         0.1, "1", "Spread of length around a row's mean", assumed("usual within an age"), ge=0, le=1
     )
-    age_1_factor: float = parameter(1.0, "1", "Multiplies numbers at age 1", _UNCERTAIN, ge=0)
-    age_2_factor: float = parameter(1.0, "1", "Multiplies numbers at age 2", _UNCERTAIN, ge=0)
-    older_factor: float = parameter(1.0, "1", "Multiplies numbers at ages 3+", _UNCERTAIN, ge=0)
-    last_factor: float = parameter(
-        1.0, "1", "Also multiplies the last of several stocks in the file", _UNCERTAIN, ge=0
-    )
+    factor: float = parameter(1.0, "1", "Multiplies all numbers in the file", ge=0)
+    bundled_scaling: Scaling = Scaling()
     largest_biomass: float = parameter(
         100_000.0, "kt", "A stock above this is taken for a mistake in units", gt=0
     )
@@ -82,12 +89,14 @@ def _read_stocks(
     shape = (len(stock.number) + 1, len(stock.midpoints))
     stocks: dict[tuple[int, int], dict[int, Cohort]] = defaultdict(dict)
     biomass: dict[tuple[int, int], float] = defaultdict(float)
-    factors = (start.age_1_factor, start.age_1_factor, start.age_2_factor, start.older_factor)
+    is_bundled = start.file == type(start).model_fields["file"].default
+    scaling = start.bundled_scaling if is_bundled else Scaling()
+    by_age = (scaling.age_1, scaling.age_1, scaling.age_2, scaling.older)
     rows = list(_rows(table, stock))
-    updates = sorted({row[:2] for row in rows})[1:]
+    last = max(row[:2] for row in rows)
     for row, (year, month, age, place, number, length, weight) in enumerate(rows):
-        number *= factors[min(age + (month > 6), 3)]
-        number *= start.last_factor if [(year, month)] == updates[-1:] else 1.0
+        number *= start.factor * by_age[min(age + (month > 6), 3)]
+        number *= scaling.last if (year, month) == last else 1.0
         biomass[year, month] += number * weight
         if biomass[year, month] > start.largest_biomass:
             raise table.error(

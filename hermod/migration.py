@@ -36,7 +36,15 @@ class HerringMigration(Parameters):
     troms: float = _share(0.4, "Of the rest, the share in area 2; what is left is in area 4")
     mobility: float = _share(0.3, "Share of ages 1 and 2 that changes area each month")
     westward: float = _share(0.3, "Share of age 2 that heads for the south-west of the nursery")
-    emigration: float = _share(0.3, "Share of age 3 that leaves each month from April on")
+    leaving_age: float = parameter(
+        3.0,
+        "years",
+        "When the young begin to leave, from 1 January at age 0",
+        UNPUBLISHED,
+        ge=2,
+        le=4,
+    )
+    emigration: float = _share(0.3, "Share of them that leaves for the coast each month from then")
     wintering: float = _share(1.0, "Share of the adults that winters in area 1, October-January")
     spawning_north: float = _share(0.2, "Share of the adults in area 1 in February-April")
     file: DataFile = parameter("", "", "A table of moves that replace those built from the above")
@@ -56,9 +64,10 @@ class HerringMigration(Parameters):
         matrices = np.empty((12, len(STAGES), AREAS, AREAS))
         matrices[:, 0] = relocation(self.barents * nursery + (1 - self.barents) * COAST, self.drift)
         matrices[:, 1] = relocation(nursery, roaming)
-        matrices[:, 2] = older
-        matrices[:3, 3] = older
-        matrices[3:, 3] = relocation(COAST, self.emigration)
+        for age in (2, 3):
+            for month in range(12):
+                begun = min(max(12 * (age - self.leaving_age) + month + 1, 0.0), 1.0)
+                matrices[month, age] = relocation(COAST, begun * self.emigration).dot(older)
         matrices[:, 4] = relocation(COAST, 1.0)
         matrices[:, 5] = [relocation(self._adult_grounds(month), 1.0) for month in range(1, 13)]
         return with_table(matrices, self.file, STAGES)

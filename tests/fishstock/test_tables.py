@@ -29,7 +29,7 @@ def observed(stock, file, **settings):
 
 def test_rows_are_split_between_length_groups_and_old_fish_join_the_plus_group(stock, table):
     file = table(STOCK, "2000,1,3,100,20,0.1", "2000,1,7,10,35,0.5")
-    cohort = observed(stock, file, older_factor=2).at(Date(0, 2000, 1))[3]
+    cohort = observed(stock, file, factor=2, bundled_scaling={"older": 9}).at(Date(0, 2000, 1))[3]
     number, biomass = cohort.placed(np.array([0.25, 0.75]))
     assert_allclose(number, np.outer([0.25, 0.75], [0, 100, 100, 20]))
     assert biomass.sum() == pytest.approx(30)

@@ -16,7 +16,7 @@ def alone():
 
 def one_cohort(tmp_path, row, **overrides):
     (tmp_path / "start.csv").write_text(f"{START}{row}\n")
-    start = {"file": tmp_path / "start.csv", "length_cv": 0, "age_2_factor": 1, "older_factor": 1}
+    start = {"file": tmp_path / "start.csv", "length_cv": 0}
     settings = {"start": "2000-01", "years": 1, "hermod.start": start}
     return simulate(
         "hermod-alone", {**settings, **{f"hermod.{k}": v for k, v in overrides.items()}}

@@ -9,7 +9,7 @@ from coupler.engine.simulation import Simulation
 from coupler.engine.team import LocalTeam
 
 PLAIN_START = {
-    f"multspec.{stock}.start.{age}_factor": 1
+    f"multspec.{stock}.start.bundled_scaling.{age}": 1
     for stock in ("capelin", "cod")
     for age in ("age_1", "age_2", "older", "last")
 }

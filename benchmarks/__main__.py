@@ -1,0 +1,118 @@
+"""Print every speed ratio beside its target. Name measures to print only those."""
+
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from coupler.transport.threads import use_one_thread
+
+use_one_thread()
+
+from benchmarks import assessment, catch_limit, ensemble, hub  # noqa: E402
+from benchmarks.baseline import Baseline  # noqa: E402
+from benchmarks.timing import Cost, command_cost, cpu_seconds, in_turn  # noqa: E402
+from coupler import load_run, simulate  # noqa: E402
+
+COUPLER = Path(sys.executable).with_name("coupler")
+FINER_GRIDS = {
+    f"{table}.grid": {"width": width / 10, "length_groups": 10 * groups}
+    for table, width, groups in [
+        ("multspec.capelin", 0.5, 50),
+        ("multspec.cod", 5, 20),
+        ("multspec.herring", 1, 42),
+        ("hermod", 1, 42),
+    ]
+}
+
+
+def show(measure: str, figure: float, target: str = "") -> None:
+    """Print one line of the table."""
+    print(f"{measure:<66}{figure:7.2f}  {target}", flush=True)
+
+
+def simulation(name: str, overrides: dict[str, object]) -> Callable[[], float]:
+    """A timer of one run in this process, from building its components to its results."""
+    return partial(cpu_seconds, partial(simulate, load_run(name, overrides)))
+
+
+def launch(scratch: Path, *options: str, **environment: str) -> Cost:
+    """The whole `coupler launch reference` command."""
+    line = [COUPLER, "launch", "reference", "--out", "out", "--force", *options]
+    return command_cost(line, scratch, environment)
+
+
+def in_process(baseline: Baseline, scratch: Path) -> None:
+    """CPU per simulated year."""
+    for words, assessing, target in (("off", False, 5), ("on", True, 3)):
+        ours = simulation("reference", {"vpa.enabled": assessing})
+        ratio = in_turn(partial(baseline.seconds, 20), ours, 15)
+        show(f"Reference run, assessments {words}: times as fast", ratio, f"at least {target}")
+    ratio = in_turn(simulation("scenario-c", {}), partial(baseline.seconds, 100), 5)
+    show("A managed century, over Gadget's unmanaged one", ratio, "at most 1")
+
+
+def processes(baseline: Baseline, scratch: Path) -> None:
+    """Five processes, with checkpoints."""
+    ratio = in_turn(lambda: launch(scratch).elapsed, partial(baseline.seconds, 20))
+    show("Five-process command, elapsed, over Gadget's 20 years", ratio, "at most 6")
+    ratio = in_turn(lambda: launch(scratch).cpu, partial(baseline.seconds, 20), 3)
+    show("The same, CPU of all processes", ratio)
+    show("The same, MB in the largest process", launch(scratch).memory, "at most 300")
+    show("An exchange through the hub, in bare round trips", hub.hub_ratio(), "at most 3.5")
+    cold = launch(scratch, NUMBA_CACHE_DIR=str(scratch / "cold"))
+    show(
+        "The first launch, which compiles, over a later one", cold.elapsed / launch(scratch).elapsed
+    )
+
+
+def start_up(baseline: Baseline, scratch: Path) -> None:
+    """Commands that run no model."""
+    for option in ("--help", "list"):
+        ratio = in_turn(
+            lambda option=option: command_cost([COUPLER, option], scratch).elapsed,
+            lambda: command_cost([sys.executable, "-c", "import numpy"], scratch).elapsed,
+            15,
+        )
+        show(f"coupler {option}, over importing numpy", ratio, "at most 2")
+
+
+def scaling(baseline: Baseline, scratch: Path) -> None:
+    """Ten times the work."""
+    usual = simulation("reference", {"vpa.enabled": False})
+    longer = simulation("reference", {"vpa.enabled": False, "years": 200})
+    show("200 years over 20", in_turn(longer, usual, 3), "about 10")
+    finer = simulation("reference", {"vpa.enabled": False, **FINER_GRIDS})
+    show("Ten times the length groups", in_turn(finer, usual, 3), "at most 10")
+    short, long = (launch(scratch, "--in-process", "--years", years) for years in ("20", "200"))
+    show("MB more memory for 200 years than for 20", long.memory - short.memory)
+    show("MB of results in 200 years", (scratch / "out/results.nc").stat().st_size / 2**20)
+
+
+MEASURES: dict[str, Callable[[Baseline, Path], object]] = {
+    "in-process": in_process,
+    "processes": processes,
+    "start-up": start_up,
+    "scaling": scaling,
+    "ensemble": lambda *_: show(
+        "Ensemble, 2 workers against 1", ensemble.speed_up(), "at least 1.7"
+    ),
+    "assessment": lambda *_: assessment.main(),
+    "catch-limit": lambda *_: catch_limit.main(),
+}
+
+
+def main(names: list[str]) -> None:
+    """Run the named measures, or all."""
+    if unknown := set(names) - MEASURES.keys():
+        sys.exit(f"No measure '{min(unknown)}'. There are: {', '.join(MEASURES)}.")
+    with tempfile.TemporaryDirectory() as scratch:
+        baseline = Baseline(Path(scratch))
+        print(f"The baseline is {baseline.description}.\n")
+        for name in names or MEASURES:
+            MEASURES[name](baseline, Path(scratch))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

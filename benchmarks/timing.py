@@ -1,0 +1,51 @@
+"""Ways to time a call or a command."""
+
+import os
+import statistics
+import subprocess
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Cost(NamedTuple):
+    """Seconds elapsed, CPU seconds of all processes, and the peak memory of the largest in MB."""
+
+    elapsed: float
+    cpu: float
+    memory: float
+
+
+def command_cost(
+    line: Sequence[str | Path], folder: Path, environment: Mapping[str, str] | None = None
+) -> Cost:
+    """Run a command in `folder`, with its output in `folder/output.txt`."""
+    with (folder / "output.txt").open("w") as output:
+        began = time.perf_counter()
+        process = subprocess.Popen(
+            line,
+            cwd=folder,
+            stdout=output,
+            stderr=output,
+            env={**os.environ, **(environment or {})},
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        elapsed = time.perf_counter() - began
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise RuntimeError(f"{line} failed:\n{(folder / 'output.txt').read_text()}")
+    return Cost(elapsed, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    """The CPU time of one call."""
+    began = time.process_time()
+    work()
+    return time.process_time() - began
+
+
+def in_turn(top: Callable[[], float], bottom: Callable[[], float], rounds: int = 7) -> float:
+    """The median ratio of two measurements made in alternation, after one round to warm up."""
+    ratios = [top() / bottom() for _ in range(rounds + 1)]
+    return statistics.median(ratios[1:])
