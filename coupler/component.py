@@ -52,9 +52,13 @@ class Component(ABC, Generic[ParametersT]):
 
     A subclass names its parameter class, declares its interface, builds its start state in
     `__init__`, and has one method for each declared phase.
+
+    With `rehearsed`, the launcher builds one beforehand and throws it away, so that a bad table is
+    refused before any process starts or folder is made. Set it if that is quick and harmless.
     """
 
     parameter_class: ClassVar[type[Parameters]] = Parameters
+    rehearsed: ClassVar[bool] = False
 
     def __init__(self, parameters: ParametersT, context: Context) -> None:
         self.parameters = parameters
@@ -90,6 +94,8 @@ class Component(ABC, Generic[ParametersT]):
 
 class ArrayComponent(Component[ParametersT]):
     """A component whose state lies in arrays of its parts, and is changed in place."""
+
+    rehearsed = True
 
     @abstractmethod
     def live_state(self) -> dict[str, Array]:

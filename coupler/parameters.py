@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
-from coupler.errors import suggest
+from coupler.errors import did_you_mean, suggest
 from coupler.units import same_unit
 
 Month: TypeAlias = Annotated[int, Field(ge=1, le=12)]
@@ -160,6 +160,17 @@ def describe(parameters: Parameters, prefix: str = "") -> Iterator[Described]:
         )
 
 
+def keys_named(name: str, table: type[Parameters]) -> list[str]:
+    """The dotted keys, in a table or the tables in it, whose last part is `name`."""
+    inner = [
+        f"{key}.{found}"
+        for key, field in table.model_fields.items()
+        if isinstance(field.default, Parameters)
+        for found in keys_named(name, type(field.default))
+    ]
+    return [name, *inner] if name in table.model_fields else inner
+
+
 def _notes(table: type[Parameters], key: str) -> dict[str, Any]:
     notes = table.model_fields[key].json_schema_extra
     blank = {"unit": "", "symbol": "", "kind": "setting", "note": ""}
@@ -170,7 +181,9 @@ def _nearest_key(key: str, table: type[Parameters]) -> str:
     """Someone who knows the paper may write its symbol in place of the name."""
     for name in table.model_fields:
         if key and key.lower() in _notes(table, name)["symbol"].lower().split(", "):
-            return f"Did you mean '{name}'?"
+            return did_you_mean([name])
+    if deeper := keys_named(key, table):
+        return did_you_mean(deeper)
     return suggest(key, table.model_fields)
 
 

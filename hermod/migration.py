@@ -37,7 +37,7 @@ class HerringMigration(Parameters):
     mobility: float = _share(0.3, "Share of ages 1 and 2 that changes area each month")
     westward: float = _share(0.3, "Share of age 2 that heads for the south-west of the nursery")
     leaving_age: float = parameter(
-        3.0,
+        3.25,
         "years",
         "When the young begin to leave, from 1 January at age 0",
         UNPUBLISHED,

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from datetime import date
+from math import ceil, prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _DAYS_IN_400_YEARS = 146_097
+_CELLS_IN_CHUNK = 2**17
 
 
 def write_results(
@@ -29,7 +31,8 @@ def write_results(
     """Write each recorded output along `time`, and each summary column along `year`."""
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts(global_attributes(attributes))
-        write_time(file, results.calendar)
+        # CF lets time stand before other axes only as the record dimension.
+        write_time(file, results.calendar, unlimited=True)
         used = {dim for output in results.variables.values() for dim in output.dims}
         for name, dimension in results.dimensions.items():
             if name in used:
@@ -39,7 +42,8 @@ def write_results(
         # All are defined before any is filled, since HDF5 flushes the definitions at each switch.
         contents = []
         for name, output in results.variables.items():
-            variable = file.createVariable(name, "f8", ("time", *output.dims), fill_value=np.nan)
+            dims, chunk = ("time", *output.dims), _chunk(results[name].shape)
+            variable = file.createVariable(name, "f8", dims, fill_value=np.nan, chunksizes=chunk)
             describe_variable(variable, output.unit, output.meaning)
             variable.cell_methods = f"time: {output.over_step}"
             contents.append((variable, results[name]))
@@ -51,6 +55,13 @@ def write_results(
         file.set_auto_maskandscale(False)
         for variable, values in contents:
             variable[...] = values
+
+
+def _chunk(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """Many steps to a chunk: the default of one makes a long run's file slow and large."""
+    steps, *cells = shape
+    chunks = ceil(prod(shape) / _CELLS_IN_CHUNK)
+    return ceil(steps / chunks), *cells
 
 
 def global_attributes(own: Mapping[str, Any]) -> dict[str, Any]:
@@ -88,14 +99,14 @@ def describe_variable(variable: Any, unit: str, meaning: str) -> None:
     variable.setncatts({"units": cf_unit(unit), "long_name": meaning})
 
 
-def write_time(file: netCDF4.Dataset, calendar: Calendar) -> None:
+def write_time(file: netCDF4.Dataset, calendar: Calendar, *, unlimited: bool = False) -> None:
     """A step is stamped with its last day, so that a stock stands at the date that it is for."""
     starts = [calendar.date(step) for step in range(calendar.steps + 1)]
     days = np.array([_day_number(start.year, start.month) for start in starts], dtype=np.float64)
     days -= days[0]
-    file.createDimension("time", calendar.steps)
+    file.createDimension("time", None if unlimited else calendar.steps)
     file.createDimension("bound", 2)
-    time = file.createVariable("time", "f8", ("time",))
+    time = file.createVariable("time", "f8", ("time",), chunksizes=days[1:].shape)
     time.setncatts(
         {
             "standard_name": "time",
@@ -108,7 +119,9 @@ def write_time(file: netCDF4.Dataset, calendar: Calendar) -> None:
         }
     )
     time[:] = days[1:] - 1
-    bounds = file.createVariable("time_bounds", "f8", ("time", "bound"))
+    bounds = file.createVariable(
+        "time_bounds", "f8", ("time", "bound"), chunksizes=(calendar.steps, 2)
+    )
     bounds[:] = np.column_stack([days[:-1], days[1:]])
 
 
