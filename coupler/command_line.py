@@ -1,57 +1,50 @@
 """What all the commands share: `--version`, the exit status, and errors without a traceback."""
 
+import atexit
+import gc
+import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Annotated, TypeAlias
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from coupler.errors import CouplerError
+from coupler.transport.threads import use_one_thread
 from coupler.version import VERSION
 
 INTERRUPTED = 130
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"multspec {VERSION}")
-        raise typer.Exit
+class _Program(TyperGroup):
+    """Answers `--version`, wherever it stands, for all its commands."""
 
-
-VersionFlag: TypeAlias = Annotated[
-    bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
-]
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if "--version" in args:
+            print(f"multspec {VERSION}")
+            raise typer.Exit
+        return super().parse_args(ctx, args)
 
 
 def new_app(summary: str, example: str) -> typer.Typer:
     """A program with subcommands. Its commands import what is heavy only when they run."""
-    app = typer.Typer(
+    return typer.Typer(
+        cls=_Program,
+        callback=lambda: None,  # Without one, typer would not ask for the name of a lone command.
         help=summary,
-        epilog=f"Example: {example}",
+        epilog=f"Every command takes --help and --version.\n\nExample: {example}",
         no_args_is_help=True,
         add_completion=False,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
 
-    @app.callback()
-    def options(version: VersionFlag = False) -> None:
-        pass
-
-    return app
-
 
 def run_app(app: typer.Typer) -> None:
     """Run a program. Exit with 0 when done, 1 when the run failed and 2 on bad input."""
-    with _plain_errors():
-        app()
-
-
-@contextmanager
-def _plain_errors() -> Iterator[None]:
+    _start_lightly()
     try:
-        yield
+        app()
     except CouplerError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
@@ -61,3 +54,12 @@ def _plain_errors() -> Iterator[None]:
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+
+
+def _start_lightly() -> None:
+    use_one_thread()
+    # Imports make many objects and no garbage, and what is alive at the exit needs no search.
+    gc.set_threshold(200_000, 50, 50)
+    atexit.register(gc.freeze)
+    # To find its plugins, pydantic would read the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")

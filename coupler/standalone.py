@@ -6,11 +6,8 @@ from typing import Annotated
 
 import typer
 
-from coupler.command_line import VersionFlag
 from coupler.errors import InputError
 from coupler.options import Assignments, Force, NoCheckpoints, Out, Seed, Years
-from coupler.transport.garbage import collect_seldom
-from coupler.transport.threads import use_one_thread
 
 
 def alone_command(run_name: str, summary: str, example: str) -> Callable[..., None]:
@@ -34,10 +31,7 @@ def alone_command(run_name: str, summary: str, example: str) -> Callable[..., No
         ] = None,
         no_checkpoints: NoCheckpoints = False,
         force: Force = False,
-        version: VersionFlag = False,
     ) -> None:
-        use_one_thread()
-        collect_seldom()
         from coupler.launching import launch_and_print, with_options
         from coupler.runfile.layers import parse_assignments
         from coupler.runfile.run import load_run

@@ -8,7 +8,6 @@ import typer
 from coupler import InputError
 from coupler.command_line import new_app, run_app
 from coupler.options import Assignments, Force, Out, Seed, Years
-from coupler.transport.threads import use_one_thread
 
 app = new_app(
     "Whales, cod, capelin and shrimp off Iceland, after Stefánsson and others (1997).",
@@ -42,7 +41,6 @@ def run(
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
 ) -> None:
     """Run scenarios from 1995 to 2023 in this process."""
-    use_one_thread()
     from coupler.ensemble.dispatch import Workforce
     from coupler.ensemble.policies import expand
     from coupler.ensemble.running import conduct, print_outcome
@@ -69,7 +67,6 @@ def estimate(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Repeat the fits to the public series of 1955-1995, and give the values as a run file."""
-    use_one_thread()
     from coupler.output.atomic import write_atomically
     from iceland.estimation.fits import estimate_all
     from iceland.estimation.run_file import run_file_text

@@ -2,7 +2,6 @@
 
 from coupler.command_line import new_app, run_app
 from coupler.standalone import alone_command
-from coupler.transport.threads import use_one_thread
 from mammals.commands.assess_seals import assess_seals
 from mammals.commands.prey_table import prey_table
 from mammals.commands.rmp import rmp
@@ -36,5 +35,4 @@ app.command()(prey_table)
 
 def main() -> None:
     """Run the command."""
-    use_one_thread()
     run_app(app)

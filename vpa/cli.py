@@ -7,7 +7,7 @@ from typing import Annotated, TypeAlias
 
 import typer
 
-from coupler.command_line import VersionFlag, new_app, run_app
+from coupler.command_line import new_app, run_app
 
 app = new_app(
     "Assess a fish stock from its catches at age and its surveys.",
@@ -64,7 +64,6 @@ def run(
     ] = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False,
     force: _Force = False,
-    version: VersionFlag = False,
 ) -> None:
     """Assess a stock, and write its estimates, diagnostics, forecast and report."""
     from coupler.output.folder import REPORT, claim_folder
@@ -96,7 +95,6 @@ def export(
     stock: Annotated[_Stock, typer.Option(help="The stock to write.")] = _Stock.COD,
     out: _Out = None,
     force: _Force = False,
-    version: VersionFlag = False,
 ) -> None:
     """Write a coupled run's catches and surveys as Lowestoft files."""
     from coupler.output.atomic import write_atomically
@@ -113,9 +111,7 @@ def export(
 
 
 @app.command(epilog="Example: vpa msvpa results/reference --out cannibalism")
-def msvpa(
-    results: _Results, out: _Out = None, force: _Force = False, version: VersionFlag = False
-) -> None:
+def msvpa(results: _Results, out: _Out = None, force: _Force = False) -> None:
     """Estimate the predation on a coupled run's young cod, and set it beside the truth.
 
     The run must have been launched with --set multspec.record_diet=true.

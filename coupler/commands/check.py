@@ -11,7 +11,6 @@ import typer
 
 from coupler.errors import InputError, RunError
 from coupler.options import Assignments
-from coupler.transport.threads import use_one_thread
 
 if TYPE_CHECKING:
     from coupler.runfile.run import Run
@@ -34,7 +33,6 @@ def check(
     Every component is built. A run with a legacy program is tried for one step, or until each
     program has acted. The exit status is 2 if the run is refused, and 1 if the trial fails.
     """
-    use_one_thread()
     from coupler.output.console import Console
     from coupler.runfile.layers import parse_assignments
     from coupler.runfile.run import load_run

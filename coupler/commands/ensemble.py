@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from coupler.options import Assignments, Force, Out, Seed, Years
-from coupler.transport.threads import use_one_thread
+from coupler.options import Assignments, Force, InProcess, Out, Seed, Years
 
 
 def register(app: typer.Typer) -> None:
@@ -38,9 +37,7 @@ def ensemble(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
     ] = None,
-    in_process: Annotated[
-        bool, typer.Option("--in-process", help="Run all in this process. Same result.")
-    ] = False,
+    in_process: InProcess = False,
     resume: Annotated[
         bool,
         typer.Option("--resume", help="Add replicates or runs to a finished ensemble."),
@@ -53,7 +50,6 @@ def ensemble(
     If it is interrupted, the same command goes on from the finished replicates. If some
     replicates fail, the results of the others are written and the exit status is 1.
     """
-    use_one_thread()
     from coupler.ensemble.dispatch import Workforce
     from coupler.ensemble.policies import expand, parse_sweeps
     from coupler.ensemble.running import conduct, print_outcome

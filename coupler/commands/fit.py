@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from coupler.command_line import VersionFlag
+from coupler.options import Assignments
 
 if TYPE_CHECKING:
     from coupler.fitting.objective import Tally
@@ -26,23 +26,16 @@ def fit(
         Path, typer.Option(metavar="TABLE", help="Targets: `year` and columns of summary.csv.")
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The fitted run file to write.")],
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change one value. May be repeated."),
-    ] = None,
+    assignments: Assignments = None,
     workers: Annotated[
         int | None, typer.Option(min=1, max=256, help="Processes. [default: one for each core]")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace FILE, and start afresh.")] = False,
-    version: VersionFlag = False,
 ) -> None:
     """Fit chosen parameters to a table of targets.
 
     After an interruption, the same command goes on where it stopped.
     """
-    from coupler.transport.threads import use_one_thread
-
-    use_one_thread()
     from coupler import fitting
     from coupler.runfile.layers import parse_assignments
 

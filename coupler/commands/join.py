@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from coupler.transport.threads import use_one_thread
-
 
 def register(app: typer.Typer) -> None:
     """Add the commands."""
@@ -39,7 +37,6 @@ def join(
     ] = 600,
 ) -> None:
     """Start a component by hand, for a run that names it in processes.by_hand."""
-    use_one_thread()
     from coupler.transport.joining import join_run
 
     join_run(hub, component, key, hub_key, maps or [], wait)

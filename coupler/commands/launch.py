@@ -6,8 +6,6 @@ from typing import Annotated
 import typer
 
 from coupler.options import Assignments, Force, InProcess, NoCheckpoints, Out, Report, Seed, Years
-from coupler.transport.garbage import collect_seldom
-from coupler.transport.threads import use_one_thread
 
 
 def register(app: typer.Typer) -> None:
@@ -31,8 +29,6 @@ def launch(
     report: Report = False,
 ) -> None:
     """Run the coupled models, and write the results to a folder."""
-    use_one_thread()
-    collect_seldom()
     from coupler.launching import launch_and_print, with_options
     from coupler.runfile.layers import parse_assignments
     from coupler.runfile.run import load_run

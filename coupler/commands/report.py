@@ -5,8 +5,6 @@ from typing import Annotated, TypeAlias
 
 import typer
 
-from coupler.command_line import VersionFlag
-
 OnePlot: TypeAlias = Annotated[
     str, typer.Option("--plot", metavar="NAME", help="Save only this plot.", show_default=False)
 ]
@@ -42,7 +40,6 @@ def report(
     plot: OnePlot = "",
     plots: PlotFolder = None,
     plot_format: PlotFormat = "png",
-    version: VersionFlag = False,
 ) -> None:
     """Write a page of plots and tables about a run or an ensemble."""
     from coupler.report import write_report
@@ -71,7 +68,6 @@ def compare(
     plot: OnePlot = "",
     plots: PlotFolder = None,
     plot_format: PlotFormat = "png",
-    version: VersionFlag = False,
 ) -> None:
     """Lay runs over each other, and tabulate their differences from the first."""
     from coupler.report import write_comparison

@@ -6,8 +6,6 @@ from typing import Annotated
 import typer
 
 from coupler.options import InProcess, Report, Years
-from coupler.transport.garbage import collect_seldom
-from coupler.transport.threads import use_one_thread
 
 
 def register(app: typer.Typer) -> None:
@@ -28,8 +26,6 @@ def resume(
     report: Report = False,
 ) -> None:
     """Finish a stopped run from its last good checkpoint, or extend a finished one."""
-    use_one_thread()
-    collect_seldom()
     from coupler.launching import resume_and_print, with_options
     from coupler.runfile.layers import parse_assignments
 

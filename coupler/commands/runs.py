@@ -41,6 +41,8 @@ def new(
     path = Path(name if name.endswith(".toml") else f"{name}.toml")
     if path.name == ".toml":
         raise InputError(f"'{name}' is no name for a run. Try: coupler new my-study")
+    if path.stem in bundled_runs():
+        raise InputError(f"'{path.stem}' is the name of a bundled run. Choose another name.")
     run = load_run(parent)
     if parent not in bundled_runs():
         parent = os.path.relpath(find_run_file(parent).resolve(), path.resolve().parent)
