@@ -13,6 +13,7 @@ from coupler.checkpoints.file import Checkpoint, find_checkpoint, last_good_chec
 from coupler.checkpoints.identity import FREE_KEYS, check_same_run
 from coupler.checkpoints.restoring import branch_point, check_fit, restore
 from coupler.checkpoints.writing import CheckpointWriter
+from coupler.engine.rehearsal import rehearse
 from coupler.engine.simulation import Simulation
 from coupler.engine.team import Team
 from coupler.errors import CouplerError, InputError
@@ -57,6 +58,7 @@ class Conductor:
                 )
             run = run.changed({"checkpoints.start_from": parent})
         origin = branch_point(run, self.console.warn)
+        rehearse(run)
         with reserve_folder(out, run.name, force=force) as folder:
             return self._conduct(run, folder, origin, replacing(folder))
 

@@ -1,7 +1,8 @@
 """The two ways a command fails, and the wording that they share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class CouplerError(Exception):
@@ -24,5 +25,20 @@ def suggest(wrong: str, valid: Iterable[str]) -> str:
     """Return a sentence that names the valid name nearest to `wrong`."""
     names = sorted(valid)
     if nearest := get_close_matches(wrong.lower(), names, n=1, cutoff=0.5):
-        return f"Did you mean '{nearest[0]}'?"
+        return did_you_mean(nearest)
     return f"Valid names: {', '.join(names)}." if names else "There are none to choose from."
+
+
+def did_you_mean(names: Sequence[str]) -> str:
+    """Return a question that offers the first few of `names`."""
+    return f"Did you mean {' or '.join(repr(name) for name in names[:6])}?"
+
+
+def similar_file(missing: Path) -> str:
+    """Return a question to add to a message, if a file beside `missing` has nearly its name."""
+    try:
+        beside = {file.name.lower(): file.name for file in missing.parent.iterdir()}
+    except OSError:
+        return ""
+    nearest = get_close_matches(missing.name.lower(), beside, n=1, cutoff=0.7)
+    return f" {did_you_mean([beside[nearest[0]]])}" if nearest else ""

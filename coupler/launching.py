@@ -11,6 +11,7 @@ from coupler.errors import InputError, RunError
 from coupler.output.console import Console
 from coupler.output.folder import ENSEMBLE, REPORT
 from coupler.output.netcdf import open_results
+from coupler.runfile.layers import OptionKey
 from coupler.runfile.run import Run, load_run
 from coupler.transport.signals import Terminated, terminable
 
@@ -87,12 +88,13 @@ def with_options(
 ) -> dict[str, Any]:
     """`overrides` for `load_run`, with the keys that the common options stand for."""
     options = {
-        "years": years,
-        "seed": seed,
+        OptionKey("years"): years,
+        OptionKey("seed"): seed,
         "checkpoints.enabled": None if checkpoints else False,
         "checkpoints.start_from": from_checkpoint,
     }
-    return {**(overrides or {}), **{k: value for k, value in options.items() if value is not None}}
+    given = {key: value for key, value in options.items() if value is not None}
+    return {key: value for key, value in (overrides or {}).items() if key not in given} | given
 
 
 def launch_and_print(

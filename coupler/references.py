@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import BeforeValidator
 
 from coupler.bundled import bundled_folder
-from coupler.errors import InputError, suggest
+from coupler.errors import InputError, similar_file, suggest
 
 BUNDLED = "bundled:"
 
@@ -46,9 +46,7 @@ def _existing_file(text: Any) -> Any:
         return text
     path = data_path(text) if text.startswith(BUNDLED) else absolute_path(text)
     if not path.exists():
-        near = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
-        hint = suggest(path.name, near) if near else ""
-        raise ValueError(f"there is no file {path}. {hint if hint.startswith('Did') else ''}")
+        raise ValueError(f"there is no file {path}.{similar_file(path)}")
     # Bundled files keep a name that holds wherever the package is installed.
     if path.is_relative_to(bundled_folder()):
         return BUNDLED + path.relative_to(bundled_folder()).as_posix()
@@ -68,7 +66,9 @@ def code_reference(text: Any) -> Any:
     return str(text)
 
 
-DataFile: TypeAlias = Annotated[str, BeforeValidator(_existing_file)]
+IS_DATA_FILE = BeforeValidator(_existing_file)
+
+DataFile: TypeAlias = Annotated[str, IS_DATA_FILE]
 """A file, relative to the run file that names it, or "bundled:...". Empty means none."""
 
 CodeReference: TypeAlias = Annotated[str, BeforeValidator(code_reference)]

@@ -4,7 +4,7 @@ import codecs
 import os
 from pathlib import Path
 
-from coupler.errors import InputError
+from coupler.errors import InputError, similar_file
 
 MAX_FILE_BYTES = 64 * 2**20
 
@@ -48,7 +48,7 @@ def read_bytes(path: Path) -> bytes:
             # A pipe or a device has no size until it is read.
             content = b"" if size > MAX_FILE_BYTES else file.read(size or MAX_FILE_BYTES + 1)
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file.") from None
+        raise InputError(f"{path}: no such file.{similar_file(Path(path))}") from None
     except IsADirectoryError:
         raise InputError(f"{path}: is a folder, not a file.") from None
     except OSError as error:

@@ -48,6 +48,8 @@ class Species(NamedTuple):
 class Mammal(Component[ParametersT]):
     """What whales and seals have in common. `animal` begins the names of the variables."""
 
+    rehearsed = True
+
     animal: ClassVar[str]
 
     def __init__(self, parameters: ParametersT, context: Context, species: Species) -> None:

@@ -1,7 +1,6 @@
 """Some components of a run, stepped by someone else, who also supplies what the others would."""
 
 import logging
-import tomllib
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -14,10 +13,9 @@ from coupler.engine.board import Board
 from coupler.engine.team import failure
 from coupler.errors import InputError, RunError, suggest
 from coupler.parameters import Parameters, parameter
-from coupler.runfile.layers import Layers, find_run_file
+from coupler.runfile.layers import Layers, find_run_file, read_toml
 from coupler.runfile.run import load_run
 from coupler.runfile.validation import validate
-from coupler.text import read_text
 
 
 class BmiConfig(Parameters):
@@ -37,10 +35,7 @@ class Stepper:
 
     def __init__(self, path: Path) -> None:
         layers = Layers(top=str(path))
-        try:
-            layers.add(tomllib.loads(read_text(path)), str(path), path.resolve().parent)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{path}: not valid TOML: {error}") from None
+        layers.add(read_toml(path), str(path), path.resolve().parent)
         config = validate(BmiConfig, layers.values, layers.error)
         overrides = layers.values.get("set", {})
         if config.checkpoint:

@@ -7,6 +7,7 @@ from operator import index
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from coupler.engine.rehearsal import rehearse
 from coupler.ensemble.collecting import kept_layout, summary_parts, write_members
 from coupler.ensemble.dispatch import Failures, Workforce, complete
 from coupler.ensemble.policies import RunSource, expand, policy_of
@@ -116,6 +117,8 @@ def conduct(
         raise InputError("--force starts anew and --resume goes on. Give only one of them.")
     resolved = list(runs.values())
     kept_layout(resolved)
+    for run in resolved:
+        rehearse(run)
     with claim(out, f"{resolved[0].name}-ensemble", manifest, force=force, resume=resume) as folder:
         manifest.write(folder)
         for place, run in enumerate(resolved):

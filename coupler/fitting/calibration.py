@@ -81,6 +81,7 @@ def fit(
     weights = [max(each.rule.weight, each.rule.mean_weight) for each in targets.columns]
     typical_weight = float(np.median([weight for weight in weights if weight]))
     changes = space.overrides(space.values(best))
+    changes["fit.found"] = {**settings.found, **changes}
     outcome = Fit(
         run=whole.changed(changes),
         estimates=estimates(
@@ -113,7 +114,7 @@ def _check_output(out: Path, run: str | os.PathLike[str] | Run, to: Path, force:
     inputs = {to.resolve()}
     if not isinstance(run, Run):
         origins = read_layers(find_run_file(run)).origins.values()
-        inputs |= {Path(origin).resolve() for origin in origins}
+        inputs |= {Path(origin).resolve() for setters in origins for origin in setters}
     for file in (out, *(beside(out, f"{name}.csv") for name in TABLES)):
         if file.is_dir():
             raise InputError(f"{file}: is a folder. Name a run file to write, such as fitted.toml.")

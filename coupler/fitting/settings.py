@@ -54,6 +54,9 @@ class FitSettings(Parameters):
     parameters: dict[str, FreeParameter] = parameter(
         {}, "", "The numbers to fit, by dotted key.", max_length=MAX_FITTED
     )
+    found: dict[str, float | list[Any]] = parameter(
+        {}, "", "Written by `coupler fit`. The report calls a key fitted while it has this value."
+    )
     columns: dict[str, TargetColumn] = parameter(
         {}, "", "Weights and scales of target columns. One not named here has weight 1."
     )

@@ -53,7 +53,8 @@ def reserve_folder(
     out: str | os.PathLike[str] | None, name: str, *, force: bool, writes: Iterable[str] = ()
 ) -> Iterator[Path]:
     """Make and lock the folder, and refuse one with results unless `force`. Removes nothing."""
-    is_new = out is None or not Path(out).exists()
+    wanted = Path("results" if out is None else out)
+    made = [path for path in (wanted, *wanted.parents) if not os.path.lexists(path)]
     try:
         folder = _new_folder(name) if out is None else Path(out)
         folder.mkdir(parents=True, exist_ok=True)
@@ -69,8 +70,8 @@ def reserve_folder(
                 )
             yield folder
     finally:
-        if is_new:
-            _remove_if_empty(folder)
+        for path in [folder, *made] if out is None else made:
+            _remove_if_empty(path)
 
 
 @contextmanager

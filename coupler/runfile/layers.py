@@ -1,6 +1,7 @@
 """Lay a run file over those that it extends, and the command line's values over both."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,36 +19,62 @@ MAX_TABLE_DEPTH = 20
 
 Key = tuple[str, ...]
 
+_MISTAKES = (
+    (r"=\s*-?\d+,\d", "Write a decimal point, not a comma."),
+    (r"[“”‘’]", 'Use straight quotes (").'),
+    (r'"[^"]*\\', "Write a path with /, not with a backslash."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in small letters."),
+    (r"=\s*([A-Za-z]|[-\d.]+ +[A-Za-z])", "Put text, and a number with its unit, in quotes."),
+)
+
+
+class OptionKey(str):
+    """A key that has an option of its own name, as `years` has `--years`."""
+
 
 @dataclass
 class Layers:
-    """The merged values of a run, and the file or option that last set each."""
+    """The merged values of a run, and the files or options that set each."""
 
     top: str
     values: dict[str, Any] = field(default_factory=dict)
-    origins: dict[Key, str] = field(default_factory=dict)
+    origins: dict[Key, list[str]] = field(default_factory=dict)
 
     def add(self, table: Mapping[str, Any], origin: str, folder: Path) -> None:
         """Lay `table` on top. Tables merge key by key; a list replaces a list."""
         self._merge(self.values, _stated(table, folder, origin, 0), (), origin)
 
+    def override(self, overrides: Mapping[str, Any]) -> None:
+        """Lay values by dotted key on top, as the command line gives them."""
+        for key, value in overrides.items():
+            option = f"--{key}" if isinstance(key, OptionKey) else "--set"
+            self.add(nest(key, value), option, Path.cwd())
+
     def error(self, key: Sequence[str | int], cause: str) -> InputError:
         """An error that names the key and whatever set it."""
         names = tuple(str(part) for part in key)
         setters = (self.origins.get(names[:size]) for size in range(len(names), 0, -1))
-        origin = next((setter for setter in setters if setter), self.top)
+        origin = _blamed(next((setter for setter in setters if setter), [self.top]))
         dotted = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)
-        return InputError(f"{origin}: {dotted.removeprefix('.')}: {cause}")
+        dotted = dotted.removeprefix(".")
+        place = origin if origin == f"--{dotted}" else f"{origin}: {dotted}"
+        return InputError(f"{place}: {cause}")
 
     def _merge(self, below: dict[str, Any], above: dict[str, Any], at: Key, origin: str) -> None:
         for name, value in above.items():
-            self.origins[*at, name] = origin
             if isinstance(value, dict) and value.keys() != {"value", "unit"}:
                 if not isinstance(below.get(name), dict):
-                    below[name] = {}
+                    below[name], self.origins[*at, name] = {}, []
+                self.origins.setdefault((*at, name), []).append(origin)
                 self._merge(below[name], value, (*at, name), origin)
             else:
-                below[name] = value
+                below[name], self.origins[*at, name] = value, [origin]
+
+
+def _blamed(setters: Sequence[str]) -> str:
+    """Several layers may have a share in a table: name the last file, and an option above it."""
+    files = [setter for setter in setters if not setter.startswith("--")]
+    return f"{files[-1]} with {setters[-1]}" if files and files[-1] != setters[-1] else setters[-1]
 
 
 def find_run_file(run: str | os.PathLike[str], folder: Path | None = None) -> Path:
@@ -77,7 +104,7 @@ def _add_file(layers: Layers, path: Path, extended_by: tuple[Path, ...]) -> None
         raise InputError(f"{extended_by[-1]}: extends: the files extend each other: {chain}")
     if len(extended_by) > MAX_EXTENDS_DEPTH:
         raise InputError(f"{layers.top}: extends: more than {MAX_EXTENDS_DEPTH} files deep.")
-    table = _read_toml(path)
+    table = read_toml(path)
     version = table.pop("format", FORMAT)
     if version != FORMAT:
         raise InputError(f"{path}: format: this version reads format {FORMAT}, not {version!r}.")
@@ -92,13 +119,24 @@ def _add_file(layers: Layers, path: Path, extended_by: tuple[Path, ...]) -> None
     layers.add({"description": "", **table}, str(path), path.resolve().parent)
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
+    """The tables of a TOML file, in any encoding that `read_text` takes."""
+    text = read_text(path)
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text)
     except RecursionError:
         raise InputError(f"{path}: nested more than {MAX_TABLE_DEPTH} levels deep.") from None
     except ValueError as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        raise InputError(f"{path}: not valid TOML: {error}{_advice(text, str(error))}") from None
+
+
+def _advice(text: str, fault: str) -> str:
+    """The line that `tomllib` names, and how to mend it if it has one of the usual mistakes."""
+    if not (named := re.search(r"at line (\d+)", fault)):
+        return ""
+    line = text.split("\n")[int(named[1]) - 1].strip()
+    advice = next((f" {advice}" for form, advice in _MISTAKES if re.search(form, line)), "")
+    return f".{advice}\n  | {line[:100]}"
 
 
 def _stated(value: Any, folder: Path, origin: str, depth: int) -> Any:

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,10 @@ import tomli_w
 
 from coupler.component import Context
 from coupler.engine.schedule import Schedule, plan
-from coupler.errors import InputError, suggest
-from coupler.references import load_code
-from coupler.runfile.layers import FORMAT, Layers, find_run_file, nest, read_layers
+from coupler.errors import InputError, did_you_mean, suggest
+from coupler.parameters import keys_named
+from coupler.references import code_reference, load_code
+from coupler.runfile.layers import FORMAT, Layers, find_run_file, read_layers
 from coupler.runfile.seats import Seat, resolve_seat
 from coupler.runfile.settings import RunSettings
 from coupler.runfile.validation import validate
@@ -21,6 +23,8 @@ from coupler.version import VERSION
 
 # A component's name becomes part of file names.
 _COMPONENT_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,63}")
+# TOML puts a line that is added at the end of a file into the last table.
+_LOOSE_KEYS = ("extends", "description", "years", "seed", "replicate", "record")
 
 
 @dataclass(frozen=True)
@@ -81,8 +85,7 @@ def run_from_table(
 
 
 def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> Run:
-    for key, value in (overrides or {}).items():
-        layers.add(nest(key, value), "--set", Path.cwd())
+    layers.override(overrides or {})
     own = {key: value for key, value in layers.values.items() if key in RunSettings.model_fields}
     settings = validate(RunSettings, own, layers.error)
     for index, function in enumerate(settings.summary):
@@ -107,10 +110,7 @@ def _seat(name: str, layers: Layers) -> Seat | None:
     """The component that a table describes, or None if it says `enabled = false`."""
     table = layers.values[name]
     if not _is_component(table):
-        components = [key for key, value in layers.values.items() if _is_component(value)]
-        hint = suggest(name, [*RunSettings.model_fields, "extends", "format", *components])
-        new = " A new component needs a `model`." if isinstance(table, dict) else ""
-        raise layers.error([name], f"unknown key. {hint}{new}")
+        raise layers.error([name], f"unknown key. {_nearest_top_key(name, layers.values)}")
     if not _COMPONENT_NAME.fullmatch(name):
         raise layers.error([name], "a component's name has only letters, digits, - and _.")
     table = dict(table)
@@ -119,7 +119,27 @@ def _seat(name: str, layers: Layers) -> Seat | None:
         raise layers.error([name, "enabled"], f"must be true or false, but is {enabled!r}.")
     if not enabled:
         return None
-    return resolve_seat(name, table, lambda key, cause: layers.error([name, *key], cause))
+
+    def blame(key: Sequence[str | int], cause: str) -> InputError:
+        if cause.startswith("unknown key") and key[-1] in _LOOSE_KEYS:
+            cause = f"unknown key. The run's `{key[-1]}` belongs above the file's first [table]."
+        return layers.error([name, *key], cause)
+
+    return resolve_seat(name, table, blame)
+
+
+def _nearest_top_key(name: str, values: Mapping[str, Any]) -> str:
+    """A component's key may have been given without the component's name."""
+    models = {key: table["model"] for key, table in values.items() if _is_component(table)}
+    homes = []
+    for component, model in models.items():
+        with suppress(InputError, ValueError, AttributeError):  # Refused in its own turn.
+            kind = load_code(code_reference(model)).parameter_class
+            homes += [f"{component}.{key}" for key in keys_named(name, kind)]
+    if homes:
+        return did_you_mean(homes)
+    hint = suggest(name, [*RunSettings.model_fields, "extends", "format", *models])
+    return f"{hint} A new component needs a `model`." if isinstance(values[name], dict) else hint
 
 
 def _is_component(table: Any) -> bool:

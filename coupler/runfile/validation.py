@@ -1,6 +1,6 @@
 """Check a table against its parameter class, and word what is wrong."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 from pydantic import ValidationError
@@ -8,6 +8,7 @@ from pydantic_core import ErrorDetails
 
 from coupler.errors import InputError
 from coupler.parameters import BadKeyError, Parameters
+from coupler.references import IS_DATA_FILE, data_path
 
 Blame: TypeAlias = Callable[[Sequence[str | int], str], InputError]
 """Makes the error for a key and a cause, adding the file that the key stands in."""
@@ -32,10 +33,24 @@ _WORDING = {
 def validate(kind: type[ParametersT], table: Mapping[str, Any], blame: Blame) -> ParametersT:
     """The parameters that `table` states, or an `InputError` with a line for each fault."""
     try:
-        return kind.model_validate(dict(table))
+        parameters = kind.model_validate(dict(table))
     except ValidationError as faults:
         lines = [str(blame(*_key_and_cause(fault))) for fault in faults.errors()]
         raise InputError("\n".join(lines[:_MOST_ERRORS_SHOWN])) from None
+    for key, file in _data_files(parameters):
+        if file and not data_path(file).exists():
+            raise blame(key, f"there is no file {data_path(file)}, its default. Name a file.")
+    return parameters
+
+
+def _data_files(parameters: Parameters) -> Iterator[tuple[tuple[str, ...], str]]:
+    """The key and value of each `DataFile`. pydantic checks only those that were stated."""
+    for name, field in type(parameters).model_fields.items():
+        value = getattr(parameters, name)
+        if isinstance(value, Parameters):
+            yield from (((name, *key), file) for key, file in _data_files(value))
+        elif IS_DATA_FILE in field.metadata:
+            yield (name,), value
 
 
 def _key_and_cause(fault: ErrorDetails) -> tuple[tuple[str | int, ...], str]:

@@ -53,6 +53,8 @@ StockParametersT = TypeVar("StockParametersT", bound=StockParameters)
 class Stock(Component[StockParametersT], Generic[StockParametersT]):
     """A component with a yearly step, whose random numbers can be switched off."""
 
+    rehearsed = True
+
     def __init__(self, parameters: StockParametersT, context: Context) -> None:
         super().__init__(parameters, context)
         if context.calendar.steps_per_year != 1:
