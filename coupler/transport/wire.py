@@ -1,6 +1,5 @@
 """Messages as bytes: one msgpack map each, with arrays as type, shape and raw data."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias, TypeVar
 
@@ -13,8 +12,8 @@ from coupler.errors import RunError
 PROTOCOL = 1
 MAX_MESSAGE_BYTES = 2**29
 _MAX_ITEMS = 1_000_000
-_MAX_AXES = 32
 _DTYPE = "<f8"
+_FLOAT = np.dtype(_DTYPE)
 
 Message: TypeAlias = dict[str, Any]
 Field = TypeVar("Field")
@@ -63,7 +62,7 @@ def pack_arrays(arrays: Any) -> dict[str, Any]:
     packed = {}
     for name, value in arrays.items():
         try:
-            array = np.asarray(value, dtype=_DTYPE)
+            array = np.asarray(value, _FLOAT)
         except (ValueError, TypeError) as fault:
             raise RunError(f"'{name}' {fault}.") from None
         packed[str(name)] = {"dtype": _DTYPE, "shape": array.shape, "data": array.tobytes()}
@@ -75,19 +74,13 @@ def unpack_arrays(message: Message, name: str) -> dict[str, Array]:
     arrays = {}
     for key, packed in field(message, name, dict).items():
         try:
-            shape, data = packed["shape"], packed["data"]
-            if not (
-                type(key) is str
-                and packed["dtype"] == _DTYPE
-                and type(shape) is list
-                and len(shape) <= _MAX_AXES
-                and all(type(size) is int and size >= 0 for size in shape)
-                and type(data) is bytes
-                and len(data) == 8 * math.prod(shape)
-            ):
+            shape = packed["shape"]
+            # numpy refuses all else that is wrong, but it would fill in a negative size.
+            array = np.frombuffer(packed["data"], _FLOAT).reshape(shape)
+            if type(key) is not str or packed["dtype"] != _DTYPE or [*array.shape] != shape:
                 raise ValueError
-            arrays[key] = np.ndarray(shape, _DTYPE, data).astype(np.float64)
-        except (KeyError, TypeError, ValueError):
+            arrays[key] = array.astype(np.float64)
+        except (KeyError, TypeError, ValueError, OverflowError):
             raise ProtocolError(
                 f"{key!r:.60} is not an array: that is a map of `dtype` '{_DTYPE}', a `shape`, "
                 "and `data` of 8 bytes for each cell."
