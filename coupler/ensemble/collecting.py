@@ -111,7 +111,7 @@ def _declare_kept(file: netCDF4.Dataset, runs: Sequence[Run]) -> None:
     for name, dimension in dimensions.items():
         write_dimension(file, name, dimension)
     for name, output in outputs.items():
-        dims = (*_BY_MEMBER, "time", *output.dims)
+        dims = (*_BY_MEMBER, *output.dims, "time")  # CF wants other axes before time.
         variable = file.createVariable(_kept_name(name), "f8", dims, fill_value=np.nan)
         describe_variable(variable, output.unit, output.meaning)
         variable.cell_methods = f"time: {output.over_step}"
@@ -141,7 +141,7 @@ def _write_block(
             continue
         failed[row], extinctions[row] = 0, len(member.extinctions)
         for name, values in member.kept.items():
-            file[_kept_name(name)][place, block.start + row] = values
+            file[_kept_name(name)][place, block.start + row] = np.moveaxis(values, 0, -1)
         for name, column in member.columns.items():
             if name not in columns:
                 columns[name] = column._replace(values=np.full((size, len(column.values)), np.nan))

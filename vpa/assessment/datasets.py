@@ -1,5 +1,6 @@
 """Stocks and estimates as xarray datasets."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -119,7 +120,8 @@ def result_dataset(name: str, result: Estimate, settings: Settings) -> xarray.Da
 
 def retrospective_dataset(peeled: Retrospective, years: range) -> xarray.Dataset:
     """Totals by peel and year, and Mohn's rho of each."""
-    variables: dict[str, Any] = {"peel_converged": ("peel", np.array(peeled.converged, np.int32))}
+    converged = "peel", np.array(peeled.converged, np.int32), {"long_name": "1 if it converged"}
+    variables: dict[str, Any] = {"peel_converged": converged}
     for quantity in COMPARED:
         described = {"long_name": MEANINGS[quantity]}
         variables[f"retrospective_{quantity}"] = (
@@ -129,7 +131,11 @@ def retrospective_dataset(peeled: Retrospective, years: range) -> xarray.Dataset
         )
         variables[f"rho_{quantity}"] = (), peeled.rho(quantity), {"long_name": "Mohn's rho"}
     peels = ("peel", np.arange(len(peeled.converged)), {"long_name": "Years taken away"})
-    return xarray.Dataset(variables, {"peel": peels, "year": np.array(years)})
+    return xarray.Dataset(variables, {"peel": peels, "year": _axis("year", years)})
+
+
+def _axis(name: str, labels: Sequence[int] | Sequence[str]) -> tuple[str, Any, dict[str, str]]:
+    return name, np.array(labels), {"long_name": name.capitalize()}
 
 
 def _dataset(
@@ -154,10 +160,10 @@ def _blank_dataset(
     names: tuple[str, ...],
 ) -> xarray.Dataset:
     """Building a dataset costs more than an assessment, so replicates copy one of their layout."""
-    labels = {"year": np.array(years), "age": np.array(ages)}
+    labels: dict[str, Sequence[int] | Sequence[str]] = {"year": years, "age": ages}
     if names:
         unique = [n if names.count(n) == 1 else f"{n} ({at})" for at, n in enumerate(names, 1)]
-        labels["fleet"] = np.array(unique)
+        labels["fleet"] = unique
     variables = {
         name: (
             axes,
@@ -166,7 +172,7 @@ def _blank_dataset(
         )
         for name, axes in layout
     }
-    return xarray.Dataset(variables, labels)
+    return xarray.Dataset(variables, {name: _axis(name, axis) for name, axis in labels.items()})
 
 
 def _labels(dataset: xarray.Dataset, axis: str) -> range:

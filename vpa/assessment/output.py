@@ -57,8 +57,13 @@ def write_files(folder: Path, result: xarray.Dataset, settings: Settings) -> Non
         files["retrospective.csv"] = long_table(result, [f"retrospective_{q}" for q in COMPARED])
     for name, text in files.items():
         write_atomically(folder / name, text)
+    # CF allows no fill value on an axis, and text labels only as characters.
+    encoding: dict[str, dict[str, str | None]] = {
+        axis: {"dtype": "S1"} for axis in ("fleet", "option") if axis in result.coords
+    }
+    encoding["f"] = {"_FillValue": None}
     with atomic_path(folder / "results.nc") as draft:
-        result.to_netcdf(draft, engine="netcdf4", encoding={"f": {"_FillValue": None}})
+        result.to_netcdf(draft, engine="netcdf4", encoding=encoding)
 
 
 def age_table_text(years: Iterable[int], ages: Iterable[int], values: Array) -> str:
