@@ -1,5 +1,6 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
+PACKAGES := popdyn coupler fishstock multspec hermod mammals vpa iceland
 TO_RUN := .venv/.ready-to-run
 TO_DEVELOP := .venv/.ready-to-develop
 
@@ -9,6 +10,7 @@ run: $(TO_RUN)  ## Run the 1997 paper's reference run, and write its report
 	$(BIN)/coupler launch reference --report
 
 test: $(TO_DEVELOP)  ## Run the tests
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	$(BIN)/python -m tests.compile_kernels
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
@@ -22,6 +24,7 @@ reference: $(TO_RUN)  ## Write docs/reference/ from the declarations
 	$(BIN)/python docs/write_reference.py
 
 bench: $(TO_DEVELOP)  ## Measure speed against Gadget, or against a yardstick without it
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	$(BIN)/python -m benchmarks
 
 clean:  ## Remove the environment and caches, but no results

@@ -24,6 +24,7 @@ def assessments():
             "index": (("fleet", "year", "age"), level[None]),
             "natural_mortality": 0.2,
             **dict.fromkeys(("catch_weight", "stock_weight", "maturity"), 1.0),
+            **dict.fromkeys(("f_before_spawning", "m_before_spawning"), 0.0),
         },
         {"year": range(2000, 2012), "age": range(1, 7)},
     )
