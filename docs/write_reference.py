@@ -203,8 +203,15 @@ def _traits(variable: Variable) -> list[str]:
 
 def _program_sections() -> Iterator[str]:
     declared = keys(Declarations)
+    program = [
+        replace(key, meaning=f"{key.meaning} Its keys are those of `records[]` below.")
+        if key.name.endswith(".records")
+        else key
+        for key in keys(ProgramSettings)
+        if ".records[]" not in key.name
+    ]
     for heading, page, listed in (
-        ("The `program` table of a component", "legacy-programs", keys(ProgramSettings)),
+        ("The `program` table of a component", "legacy-programs", program),
         ("`coupler.legacy:Declared`", "legacy-programs", declared),
         (
             "`coupler.bmi:BmiComponent`, beside the keys of `Declared`",
