@@ -69,5 +69,4 @@ class SeasonalGrower:
         else:
             increment = approach[:, None] * self._way_left[month - 1]
         stock, weight = self._stock, self._weights[month - 1]
-        rows = stock.rows[stock.rows[:, 0] >= first_area] if first_area else stock.rows
-        grow_to_weight(stock.number, stock.biomass, rows, stock.midpoints, increment, weight)
+        grow_to_weight(*stock.cells, stock.midpoints, increment, weight, first_area)

@@ -32,25 +32,36 @@ class Stock:
         self.catch_number, self.catch_biomass = self._tallies[:2]
         self.deaths = self._tallies[2:]
         self.deaths_by = dict(zip(causes, self.deaths, strict=True))
-        self._rows: Rows | None = None
+        self._all_rows = np.zeros((areas * classes * self.ages, 2), dtype=np.uint32)
+        self._cells: tuple[Array, Array, Rows] | None = None
+        self._weights = np.empty((len(self._all_rows), grid.length_groups))
+        self._sums = sums = np.zeros((3, areas + 1, self.ages))
+        self._census = sums[0, :-1], sums[1, :-1], sums[0, -1], sums[1, -1], sums[2, -1]
         self._output_names = [f"{name}_{output}" for output in _OUTPUTS]
 
     @property
-    def rows(self) -> Rows:
-        """The areas and groups that hold fish. Whatever may bring fish to others forgets them."""
-        if self._rows is None:
-            self._rows = census.occupied_rows(self.number)
-        return self._rows
+    def cells(self) -> tuple[Array, Array, Rows]:
+        """What kernels take: number, biomass, and the areas and groups that hold fish.
+
+        Whatever may bring fish to other areas or groups forgets these.
+        """
+        if self._cells is None:
+            found = census.find_rows(self.number, self._all_rows)
+            self._cells = self.number, self.biomass, self._all_rows[:found]
+        return self._cells
 
     def open_books(self) -> None:
         """Start a month."""
         self.recruits = self.correction = 0.0
         self._tallies.fill(0.0)
-        self._rows = None
+
+    def forget_rows(self) -> None:
+        """Call this after writing into `number` from outside."""
+        self._cells = None
 
     def by_class(self) -> tuple[Array, Array]:
         """Views of number and biomass as [area, class, age, length]."""
-        self._rows = None
+        self._cells = None
         shape = (len(self.number), -1, self.ages, len(self.midpoints))
         return self.number.reshape(shape), self.biomass.reshape(shape)
 
@@ -79,42 +90,41 @@ class Stock:
         """Put the fish that another model hands over in place of those in the first areas."""
         self.number[: len(number)] = number
         self.biomass[: len(number)] = biomass
-        self._rows = None
+        self._cells = None
 
     def migrate(self, matrices: Array) -> None:
         """Move by one matrix for each group."""
-        migrate(self.number, self.rows, matrices)
-        migrate(self.biomass, self.rows, matrices)
-        self._rows = None
+        migrate(*self.cells, matrices)
+        self._cells = None
 
     def catch(self, share: Array) -> None:
         """Land and report `share` [group, length]."""
-        mortality.take(
-            self.number, self.biomass, self.rows, share, self.catch_number, self.catch_biomass
-        )
+        mortality.take(*self.cells, share, self.catch_number, self.catch_biomass)
 
     def kill(self, cause: str, share: Array) -> None:
         """Remove `share` [group, length] in every area."""
-        mortality.take(
-            self.number, self.biomass, self.rows, share, self.deaths_by[cause], np.zeros(self.ages)
-        )
+        mortality.take(*self.cells, share, self.deaths_by[cause], np.zeros(self.ages))
 
     def die(self, cause: str, share: Array) -> None:
         """Remove `share` [area, age] at every length."""
-        mortality.die(self.number, self.biomass, self.rows, share, self.deaths_by[cause])
-
-    def be_eaten(self, shares: Array) -> None:
-        """Remove `shares` [predator, area, length]. The predators are the first causes of death."""
-        mortality.be_eaten(self.number, self.biomass, self.rows, shares, self.deaths)
+        mortality.die(*self.cells, share, self.deaths_by[cause])
 
     def census(self) -> tuple[Array, Array, Array, Array, Array]:
-        """Number and biomass as [area, age], the same as [age], and the mean length at age."""
-        sums = census.by_age(self.number, self.biomass, self.rows, self.midpoints, self.ages)
-        return sums[0, :-1], sums[1, :-1], sums[0, -1], sums[1, -1], sums[2, -1]
+        """Number and biomass as [area, age], the same as [age], and the mean length at age.
 
-    def mean_weights(self) -> Array:
-        """The weight of one fish in kg, as [row, length]. It is 1 in an empty cell."""
-        return census.mean_weights(self.number, self.biomass, self.rows)
+        The next census overwrites these arrays.
+        """
+        census.by_age(*self.cells, self.midpoints, self._sums)
+        return self._census
+
+    def weight_powers(self, exponent: Array | float) -> Array:
+        """W^exponent as [row, length], with W in kg. The next call overwrites it."""
+        cells = self.cells
+        weights = self._weights[: len(cells[2])]
+        census.mean_weights(*cells, weights)
+        # Taken here and not in a kernel, since numpy takes many powers at a time.
+        np.power(weights, exponent, out=weights)
+        return weights
 
     def outputs(self) -> dict[str, Array | float]:
         """What `stock_outputs` declares."""

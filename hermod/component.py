@@ -103,6 +103,7 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
 
     def live_state(self) -> dict[str, Array]:
         """The arrays that hold the declared state."""
+        self.stock.forget_rows()
         return {
             "cell_number": self.stock.number,
             "cell_biomass": self.stock.biomass,

@@ -7,7 +7,7 @@ from fishstock.maturity import Maturity
 from fishstock.stock import Stock
 from hermod.migration import AREAS, STAGES, HerringMigration
 from popdyn.arrays import ratio
-from popdyn.migration import follow_cohort, mix_stages
+from popdyn.migration import follow_cohort, migrate_by_maturity
 
 HATCHING_MONTH = 6
 
@@ -52,9 +52,9 @@ class LifeStages:
 
     def migrate(self, month: int) -> None:
         """Move the mature fish as adults, and the others by the stage of their age."""
-        stock = self._stock
         immature, adult = self._immature[month - 1], self._adult[month - 1]
-        stock.migrate(mix_stages(stock.number, stock.rows, self.mature_share, immature, adult))
+        migrate_by_maturity(*self._stock.cells, self.mature_share, immature, adult)
+        self._stock.forget_rows()
 
     def mature_at_age(self) -> Array:
         """The mature share of each age in all areas."""

@@ -5,13 +5,12 @@ import numpy as np
 from coupler import Array, ArrayComponent, Context, Date, Inputs, Interface, Outputs
 from multspec import interface
 from multspec.capelin.life import Capelin
-from multspec.cod.feeding import PREY
 from multspec.cod.life import Cod
 from multspec.herring import Herring
 from multspec.parameters import FishModelParameters
 from multspec.predation import Predation
 from multspec.sea import AREAS, Sea
-from popdyn.feeding import feeding_level
+from popdyn.feeding import share_plankton
 from popdyn.kernel import load_compiler
 
 
@@ -41,10 +40,22 @@ class FishModel(ArrayComponent[FishModelParameters]):
         self.cod = Cod(parameters.cod, parameters.causes, context)
         self._fish = (self.capelin, self.herring, self.cod)
         stocks = [fish.stock for fish in self._fish]
-        self._predation = Predation(
-            parameters.cod.feeding, stocks, self.sea.area_size, parameters.most_eaten, context
-        )
-        self._demands = np.zeros((len(parameters.predators), AREAS, len(PREY)))
+        self._predation = predation = Predation(parameters, stocks, self.sea.area_size, context)
+        self._demands = {
+            f"{predator}_demand": demand
+            for predator, demand in zip(parameters.predators, predation.demands, strict=True)
+        }
+        half_saturations = [parameters.capelin.half_saturation, parameters.herring.half_saturation]
+        self._half_saturations = np.array(half_saturations)
+        self._plankton_levels = np.zeros((2, AREAS, 1, 1))
+        self._filled_in_place: dict[str, Array | float] = {
+            "cod_other_food": predation.cod_other_food,
+            "herring_returned_number": self.herring.stock.number,
+            "herring_returned_biomass": self.herring.stock.biomass,
+            **{f"{stock.name}_deaths": stock.deaths for stock in stocks},
+        }
+        for predator, eaten in zip(("cod", *parameters.predators), predation.eaten, strict=True):
+            self._filled_in_place[f"{predator}_consumption"] = eaten
 
     def migrate_and_fish(self, date: Date, inputs: Inputs) -> Outputs:
         """Take the herring, move and fish the rest, and show the mammals their prey."""
@@ -57,46 +68,37 @@ class FishModel(ArrayComponent[FishModelParameters]):
 
     def feed_and_grow(self, date: Date, inputs: Inputs) -> Outputs:
         """Let cod and mammals eat, let the survivors grow, and give the herring back."""
-        temperature = self.sea.temperature(date)
-        for index, predator in enumerate(self.parameters.predators):
-            self._demands[index] = inputs[f"{predator}_demand"]
-        meal = self._predation.meal(date.month, temperature, self._demands)
-        diet = self._predation.cod_diet(date.month, meal) if self.parameters.record_diet else {}
-        for fish, shares in zip(self._fish, meal.shares, strict=True):
-            fish.die(shares)
+        temperature, predation = self.sea.temperature(date), self._predation
+        for name, demand in self._demands.items():
+            demand[...] = inputs[name]
+        predation.feed(date.month, temperature)
+        diet = predation.cod_diet(date.month) if self.parameters.record_diet else {}
+        for fish, first_size in zip(self._fish, predation.first_sizes, strict=True):
+            fish.die(predation.shares, first_size)
         self.capelin.lose_larvae(self.herring.stock)
-        self._grow(date.month, temperature, meal.cod_feeding_level)
-
-        outputs = {
+        self._grow(date.month, temperature)
+        return {
             "temperature": temperature,
             "temperature_anomaly": self.sea.anomaly(date.year),
-            "cod_other_food": meal.cod_intake[-1].sum(axis=(1, 2)),
-            "herring_returned_number": self.herring.stock.number,
-            "herring_returned_biomass": self.herring.stock.biomass,
+            **self._filled_in_place,
             **self.capelin.outputs(date),
             **self.cod.outputs(date),
             **diet,
         }
-        for predator, eaten in zip(("cod", *self.parameters.predators), meal.eaten, strict=True):
-            outputs[f"{predator}_consumption"] = eaten
-        for prey, fish in zip(PREY, self._fish, strict=True):
-            outputs[f"{prey}_deaths"] = fish.stock.deaths
-        return outputs
 
-    def _grow(self, month: int, temperature: Array, cod_feeding_level: Array) -> None:
-        """Capelin and herring share the plankton: eq. 5 and 9 divide it by the two together."""
-        prey = self._predation.prey_biomass
-        feeders = prey[:, 0] + prey[:, 1]
-        plankton_each = self.sea.plankton[month - 1] / np.maximum(feeders, 1e-12)
-        self.cod.grow(month, cod_feeding_level, temperature, self.capelin.stock, self.herring.stock)
-        capelin_level = feeding_level(plankton_each, self.parameters.capelin.half_saturation)
-        self.capelin.grow(month, capelin_level, temperature)
-        herring_level = feeding_level(plankton_each, self.parameters.herring.half_saturation)
-        self.herring.grow(month, herring_level, temperature)
+    def _grow(self, month: int, temperature: Array) -> None:
+        predation, levels = self._predation, self._plankton_levels
+        plankton = self.sea.plankton[month - 1]
+        share_plankton(plankton, predation.prey_biomass, self._half_saturations, levels)
+        cod_level = predation.cod_feeding_level
+        self.cod.grow(month, cod_level, temperature, self.capelin.stock, self.herring.stock)
+        self.capelin.grow(month, levels[0], temperature)
+        self.herring.grow(month, levels[1], temperature)
 
     def live_state(self) -> dict[str, Array]:
         """The arrays that hold the declared state."""
         capelin_number, capelin_biomass = self.capelin.stock.by_class()
+        self.cod.stock.forget_rows()
         return {
             "capelin_cell_number": capelin_number,
             "capelin_cell_biomass": capelin_biomass,

@@ -10,7 +10,7 @@ from coupler.parameters import NonNegative, Parameters, parameter
 from fishstock.grid import Grid
 from fishstock.stock import Stock
 from multspec.sea import AREAS
-from popdyn.mortality import share_dying
+from popdyn.mortality import be_eaten, share_dying
 
 GrowthLaw = Literal["feeding", "seasonal"]
 
@@ -39,8 +39,8 @@ class Fish:
         self._dying = np.tile(share_dying(parameters.natural_mortality + excess), (AREAS, 1))
         self._mortal = bool(self._dying.any())
 
-    def die(self, eaten: Array) -> None:
-        """Lose the shares `eaten` [predator, area, length], then those that die of other causes."""
-        self.stock.be_eaten(eaten)
+    def die(self, eaten: Array, first_size: int) -> None:
+        """Lose what is `eaten`, as in `be_eaten`, and then those that die of other causes."""
+        be_eaten(*self.stock.cells, eaten, first_size, self.stock.deaths)
         if self._mortal:
             self.stock.die("other", self._dying)

@@ -45,30 +45,27 @@ class FeedingGrower:
             [growth.length_rate * stock.midpoints**growth.length_exponent for growth in by_group]
         )
         self._weight_rate = np.array([growth.weight_rate for growth in by_group])
-        self._weight_exponent = np.array(
-            [np.full_like(stock.midpoints, growth.weight_exponent) for growth in by_group]
-        )
+        self._weight_exponent = np.array([[growth.weight_exponent] for growth in by_group])
+        self._one_exponent = len({growth.weight_exponent for growth in by_class}) == 1
         common = by_class[0]
         in_length = (common.length_warming, common.length_offset)
         in_weight = (common.maintenance, common.weight_warming, common.weight_offset)
         self._coefficients = np.array([*in_length, *in_weight])
-        self._level = np.empty_like(stock.number)
 
     def grow(self, feeding_level: Array, temperature: Array) -> None:
         """Grow for a month. `feeding_level` is [area, group, length], or [area, 1, 1]."""
         stock = self._stock
-        self._level[...] = feeding_level
-        # Powers are taken here and not in the kernel, since numpy takes many at a time.
-        weight_power = stock.mean_weights() ** self._weight_exponent.take(stock.rows[:, 1], axis=0)
+        number, biomass, rows = stock.cells
+        exponent = self._weight_exponent
         grow_by_feeding(
-            stock.number,
-            stock.biomass,
-            stock.rows,
+            number,
+            biomass,
+            rows,
             stock.midpoints,
-            self._level,
+            feeding_level,
             temperature,
             self._length_term,
-            weight_power,
+            stock.weight_powers(exponent.item(0) if self._one_exponent else exponent[rows[:, 1]]),
             self._weight_rate,
             self._coefficients,
         )

@@ -92,10 +92,9 @@ class Sea:
 
     def temperature(self, date: Date) -> Array:
         """°C in each area. Sea water is never colder than its freezing point."""
-        degrees: Array = np.maximum(
-            self._climate[date.month - 1] + self.anomaly(date.year), COLDEST
-        )
-        return degrees
+        anomaly = self.anomaly(date.year)
+        climate: Array = self._climate[date.month - 1]
+        return np.maximum(climate + anomaly, COLDEST) if anomaly else climate
 
 
 def _climate(settings: Temperature) -> Array:
@@ -107,7 +106,7 @@ def _climate(settings: Temperature) -> Array:
         months = np.array(table.integers("month", 1, 12), dtype=int)
         areas = np.array(table.integers("area", 1, AREAS), dtype=int)
         climate[months - 1, areas - 1] = table.numbers("temperature_degc", COLDEST, WARMEST)
-    return climate
+    return np.maximum(climate, COLDEST)
 
 
 def _anomalies(settings: Temperature, context: Context) -> dict[int, float]:

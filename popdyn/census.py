@@ -2,7 +2,8 @@
 
 `number` (millions) and `biomass` (kt) are [area, group, length]. A group is an age within a class,
 such as mature females, so its age is its index modulo the number of ages. Most areas and groups are
-empty at any time, so kernels visit only the `rows` that `occupied_rows` finds.
+empty at any time, so kernels visit only the `rows` that `find_rows` lists. They write into arrays
+that the caller keeps, since handing a new array to Python costs more than most of these sums.
 """
 
 import numpy as np
@@ -12,10 +13,9 @@ from popdyn.kernel import kernel
 
 
 @kernel
-def occupied_rows(number: Array) -> Rows:
-    """The (area, group) pairs that hold any fish, in order of group."""
+def find_rows(number: Array, rows: Rows) -> int:
+    """List the (area, group) pairs that hold any fish at the top of `rows`, and count them."""
     areas, groups, lengths = number.shape
-    rows = np.empty((areas * groups, 2), dtype=np.uint32)
     found = 0
     for group in range(groups):
         for area in range(areas):
@@ -24,41 +24,44 @@ def occupied_rows(number: Array) -> Rows:
                 occupied |= number[area, group, length] > 0
             rows[found, 0], rows[found, 1] = area, group
             found += occupied
-    return rows[:found]
+    return found
 
 
 @kernel
-def by_length(cells: Array, rows: Rows) -> Array:
-    """The sum over groups, as [area, length]."""
+def by_length(cells: Array, rows: Rows, sums: Array, totals: Array) -> None:
+    """Sum over groups into `sums` [area, length], and over lengths too into `totals` [area]."""
     areas, _, lengths = cells.shape
-    sums = np.zeros((areas, lengths))
+    added = np.zeros((areas, lengths))
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
         for length in range(lengths):
-            sums[area, length] += cells[area, group, length]
-    return sums
+            added[area, length] += cells[area, group, length]
+    for area in range(areas):
+        totals[area] = 0.0
+        for length in range(lengths):
+            sums[area, length] = added[area, length]
+            totals[area] += added[area, length]
 
 
 @kernel
-def mean_weights(number: Array, biomass: Array, rows: Rows) -> Array:
-    """The weight of one fish in kg, as [row, length]. It is 1 in an empty cell."""
-    weights = np.empty((len(rows), number.shape[2]))
+def mean_weights(number: Array, biomass: Array, rows: Rows, weights: Array) -> None:
+    """Put the weight of one fish in kg into `weights` [row, length]. It is 1 in an empty cell."""
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
         for length in range(number.shape[2]):
             fish = number[area, group, length]
             weights[row, length] = biomass[area, group, length] / fish if fish > 0 else 1.0
-    return weights
 
 
 @kernel
-def by_age(number: Array, biomass: Array, rows: Rows, midpoints: Array, ages: int) -> Array:
-    """Number, biomass and summed length, as [measure, area, age].
+def by_age(number: Array, biomass: Array, rows: Rows, midpoints: Array, sums: Array) -> None:
+    """Put number, biomass and summed length into `sums` [measure, area, age].
 
     An extra last area is all areas together, and has the mean length in place of the sum.
     """
     areas, _, lengths = number.shape
-    sums = np.zeros((3, areas + 1, ages))
+    ages = sums.shape[2]
+    sums[:] = 0.0
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
         fish = tonnage = centimetres = 0.0
@@ -73,4 +76,3 @@ def by_age(number: Array, biomass: Array, rows: Rows, midpoints: Array, ages: in
     for age in range(ages):
         if sums[0, areas, age] > 0:
             sums[2, areas, age] /= sums[0, areas, age]
-    return sums

@@ -23,7 +23,7 @@ def plankton(month: Array, peak: Array, peak_month: Array, duration: Array) -> A
 
 
 def feeding_level(food: Array, half_saturation: float) -> Array:
-    """F = food / (half_saturation + food). Bogstad et al. (1997), eq. 5, 9 and 16."""
+    """F = food / (half_saturation + food). Bogstad et al. (1997), eq. 16."""
     return food / (half_saturation + food)
 
 
@@ -40,21 +40,38 @@ def cannibal_suitability(
 
 
 @kernel
+def share_plankton(plankton: Array, biomass: Array, half_saturations: Array, levels: Array) -> None:
+    """Put the feeding level of each plankton feeder into `levels` [feeder, area, 1, 1].
+
+    f = φ / (half_saturation + φ), where φ is the `plankton` of an area over the `biomass`
+    [area, feeder] of all its feeders. Bogstad et al. (1997), eq. 5 and 9.
+    """
+    for area in range(len(plankton)):
+        feeders = TRACE
+        for feeder in range(len(half_saturations)):
+            feeders += biomass[area, feeder]
+        food = plankton[area] / feeders
+        for feeder, half_saturation in enumerate(half_saturations):
+            levels[feeder, area, 0, 0] = food / (half_saturation + food)
+
+
+@kernel
 def maximum_ration(
-    number: Array, rows: Rows, weight_power: Array, rate: float, temperature: Array
-) -> Array:
-    """N H in kt for each cell, where one fish eats H = rate exp(0.104 T - 0.000112 T³) W^b kg.
+    number: Array, rows: Rows, weight_power: Array, rate: float, temperature: Array, ration: Array
+) -> None:
+    """Put N H in kt into `ration`, where one fish eats H = rate exp(0.104 T - 0.000112 T³) W^b kg.
 
     `weight_power` is W^b as [row, length]. Bogstad et al. (1997), under eq. 17.
     """
-    ration = np.zeros(number.shape)
-    appetite = rate * np.exp(0.104 * temperature - 0.000112 * temperature**3)
+    ration[:] = 0.0
+    appetite = np.empty(len(temperature))
+    for area, degrees in enumerate(temperature):
+        appetite[area] = rate * np.exp(0.104 * degrees - 0.000112 * degrees**3)
     for row in range(len(rows)):
         area, age = rows[row, 0], rows[row, 1]
         for length in range(number.shape[2]):
             each = appetite[area] * weight_power[row, length]
             ration[area, age, length] = number[area, age, length] * each
-    return ration
 
 
 @kernel
@@ -135,19 +152,25 @@ def share_sought(
 
 @kernel
 def divide_prey(
-    biomass: Array, edges: Indices, sought: Array, demands: Array, most: float
-) -> tuple[Array, Array, Array]:
+    biomass: Array,
+    edges: Indices,
+    sought: Array,
+    demands: Array,
+    most: float,
+    shares: Array,
+    eaten: Array,
+) -> Array:
     """Divide the prey between a predator that picks sizes and others that do not.
 
     The first has `sought` [area, size]; the others' `demands` [predator, area, prey] are in kt.
     Where all ask for more than the share `most` of a size, each is cut back alike.
 
-    Returns the shares eaten [predator, area, size], the kt eaten [predator, area, prey], and the
-    share of the wishes that was granted [area, size].
+    Fills the `shares` eaten [predator, area, size] and the kt `eaten` [predator, area, prey], and
+    returns the share of the wishes that was granted [area, size].
     """
     others, areas, preys = demands.shape
-    shares = np.zeros((others + 1, areas, biomass.shape[1]))
-    eaten = np.zeros((others + 1, areas, preys))
+    shares[:] = 0.0
+    eaten[:] = 0.0
     granted = np.ones(biomass.shape)
     for area in range(areas):
         for prey in range(preys):
@@ -173,17 +196,56 @@ def divide_prey(
                 eaten[other + 1, area, prey] = share * others_got
                 for size in range(edges[prey], edges[prey + 1]):
                     shares[other + 1, area, size] = share * granted[area, size]
-    return shares, eaten, granted
+    return granted
 
 
 @kernel
-def level_reached(intake: Array, ration: Array) -> Array:
-    """The feeding level of each cell: all that it ate over its maximum `ration`, at most 1."""
-    by_food, most = intake.reshape(len(intake), -1), ration.reshape(-1)
-    level = np.zeros(len(most))
-    for food in range(len(by_food)):
-        for cell in range(len(most)):
-            level[cell] += by_food[food, cell]
-    for cell in range(len(most)):
-        level[cell] = min(level[cell] / most[cell], 1.0) if most[cell] > 0 else 0.0
-    return level.reshape(ration.shape)
+def share_out(
+    biomass: Array,
+    edges: Indices,
+    suitability: Array,
+    reach: Array,
+    density: Array,
+    intake: Array,
+    demands: Array,
+    most: float,
+    shares: Array,
+    eaten: Array,
+) -> None:
+    """Divide the prey as `divide_prey` does, and cut `intake` back to what was really obtained."""
+    sought = share_sought(intake, density, edges, suitability, reach)
+    granted = divide_prey(biomass, edges, sought, demands, most, shares, eaten)
+    for area, size in np.ndindex(granted.shape):
+        if granted[area, size] < 1:
+            break
+    else:
+        return
+    obtained = suitable_density(biomass * granted, edges, suitability, reach)
+    for prey, area, length in np.ndindex(density.shape):
+        if density[prey, area, length] > 0:
+            for age in range(intake.shape[2]):
+                intake[prey, area, age, length] *= (
+                    obtained[prey, area, length] / density[prey, area, length]
+                )
+
+
+@kernel
+def level_reached(intake: Array, ration: Array, level: Array, other_food: Array) -> None:
+    """Put each cell's intake over its maximum `ration`, at most 1, into its feeding `level`.
+
+    The last food is also summed into `other_food` [area].
+    """
+    foods, areas = intake.shape[:2]
+    by_food = intake.reshape(foods, areas, -1)
+    most, reached = ration.reshape(areas, -1), level.reshape(areas, -1)
+    for area in range(areas):
+        other_food[area] = 0.0
+        for cell in range(most.shape[1]):
+            reached[area, cell] = by_food[foods - 1, area, cell]
+            other_food[area] += reached[area, cell]
+        for food in range(foods - 1):
+            for cell in range(most.shape[1]):
+                reached[area, cell] += by_food[food, area, cell]
+        for cell in range(most.shape[1]):
+            full = most[area, cell]
+            reached[area, cell] = min(reached[area, cell] / full, 1.0) if full > 0 else 0.0

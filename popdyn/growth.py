@@ -47,19 +47,21 @@ def grow_by_feeding(
         dl = length_term f (a T + b)
         dW = weight_rate weight_power (f - maintenance) (c T + d)
 
-    f is the `feeding_level` of the cell and T the `temperature` of its area. `length_term`
+    f is the `feeding_level`, by cell or as [area, 1, 1], and T the `temperature`. `length_term`
     [group, length] is the rate times the power of l, and `weight_power` [row, length] that of W.
     `coefficients` are a, b, maintenance, c and d. Nothing grows where the water is too cold, and a
     starving fish loses at most half its weight in a month.
     """
     a, b, maintenance, c, d = coefficients
+    by_cell = feeding_level.shape[2] > 1
     moves = np.empty((3, len(midpoints)))
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
         length_warmth = max(a * temperature[area] + b, 0.0)
         weight_drive = weight_rate[group] * max(c * temperature[area] + d, 0.0)
         for length in range(len(midpoints)):
-            level, fish = feeding_level[area, group, length], number[area, group, length]
+            level = feeding_level[area, group, length] if by_cell else feeding_level[area, 0, 0]
+            fish = number[area, group, length]
             gain = fish * weight_power[row, length] * (level - maintenance) * weight_drive
             biomass[area, group, length] += max(gain, -biomass[area, group, length] / 2)
             moves[0, length] = length_term[group, length] * level * length_warmth
@@ -68,12 +70,20 @@ def grow_by_feeding(
 
 @kernel
 def grow_to_weight(
-    number: Array, biomass: Array, rows: Rows, midpoints: Array, increment: Array, weight: Array
+    number: Array,
+    biomass: Array,
+    rows: Rows,
+    midpoints: Array,
+    increment: Array,
+    weight: Array,
+    first_area: int,
 ) -> None:
-    """Grow by `increment` [group, length] cm in every area, to the fixed `weight` [length] kg."""
+    """From `first_area` on, grow by `increment` [group, length] cm to the `weight` [length] kg."""
     moves = np.empty((3, len(midpoints)))
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
+        if area < first_area:
+            continue
         for length in range(len(midpoints)):
             moves[0, length] = increment[group, length]
         _lengthen(number, biomass, area, group, midpoints, moves)

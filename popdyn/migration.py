@@ -32,11 +32,17 @@ def follow_cohort(matrices: Array, born: Array, birth_month: int) -> Array:
 
 
 @kernel
-def migrate(cells: Array, rows: Rows, matrices: Array) -> None:
+def migrate(number: Array, biomass: Array, rows: Rows, matrices: Array) -> None:
     """N' = M N for each group and length, in place. Bogstad et al. (1997), "Model structure".
 
-    `cells` are as in `popdyn.census`, and `matrices` are [group, to, from].
+    The cells are as in `popdyn.census`, and `matrices` are [group, to, from].
     """
+    _move(number, rows, matrices)
+    _move(biomass, rows, matrices)
+
+
+@kernel
+def _move(cells: Array, rows: Rows, matrices: Array) -> None:
     areas, _, lengths = cells.shape
     leaving = np.empty((len(rows), lengths))
     for row in range(len(rows)):
@@ -54,13 +60,12 @@ def migrate(cells: Array, rows: Rows, matrices: Array) -> None:
 
 
 @kernel
-def mix_stages(
-    number: Array, rows: Rows, mature_share: Array, immature: Array, mature: Array
-) -> Array:
-    """The matrices [age, to, from] of fish of which a `mature_share` [area, age] moves otherwise.
+def migrate_by_maturity(
+    number: Array, biomass: Array, rows: Rows, mature_share: Array, immature: Array, mature: Array
+) -> None:
+    """Migrate fish of which a `mature_share` [area, age] moves otherwise, and update that share.
 
-    `immature` is [age, to, from] and `mature` [to, from]. `mature_share` is set in place to what
-    it will be after the move.
+    The matrices are `immature` [age, to, from] and `mature` [to, from].
     """
     areas, ages, lengths = number.shape
     matrices = immature.copy()
@@ -80,4 +85,4 @@ def mix_stages(
         for age in range(ages):
             fish = arriving[to, age]
             mature_share[to, age] = arriving_mature[to, age] / fish if fish > 0 else 0.0
-    return matrices
+    migrate(number, biomass, rows, matrices)

@@ -47,9 +47,15 @@ def die(number: Array, biomass: Array, rows: Rows, share: Array, deaths: Array) 
 
 
 @kernel
-def be_eaten(number: Array, biomass: Array, rows: Rows, shares: Array, deaths: Array) -> None:
-    """Remove `shares` [predator, area, length] at every age. `deaths` is [predator, age]."""
-    predators, areas, lengths = shares.shape
+def be_eaten(
+    number: Array, biomass: Array, rows: Rows, eaten: Array, first_size: int, deaths: Array
+) -> None:
+    """Remove the shares `eaten` [predator, area, size] at every age. `deaths` is [predator, age].
+
+    This stock's length groups are the sizes from `first_size` on.
+    """
+    predators, (areas, _, lengths) = len(eaten), number.shape
+    shares = eaten[:, :, first_size : first_size + lengths].copy()
     spared = np.ones((areas, lengths))
     for predator in range(predators):
         for area in range(areas):
@@ -58,10 +64,28 @@ def be_eaten(number: Array, biomass: Array, rows: Rows, shares: Array, deaths: A
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
         for predator in range(predators):
-            eaten = 0.0
+            fish = 0.0
             for length in range(lengths):
-                eaten += shares[predator, area, length] * number[area, group, length]
-            deaths[predator, group % deaths.shape[1]] += eaten
+                fish += shares[predator, area, length] * number[area, group, length]
+            deaths[predator, group % deaths.shape[1]] += fish
         for length in range(lengths):
             number[area, group, length] *= spared[area, length]
             biomass[area, group, length] *= spared[area, length]
+
+
+@kernel
+def lose_larvae(
+    number: Array, biomass: Array, rows: Rows, eaters: Array, rates: Array, deaths: Array
+) -> None:
+    """Remove age 0 at M = Σ rates[age] N[age], with N the `eaters` in the same area.
+
+    Bogstad et al. (1997), eq. 8. `eaters` are cells of another stock, and `rates` per million.
+    """
+    share = np.zeros((len(number), len(deaths)))
+    for area in range(len(number)):
+        mortality = 0.0
+        for age in range(len(rates)):
+            for length in range(eaters.shape[2]):
+                mortality += rates[age] * eaters[area, age, length]
+        share[area, 0] = -np.expm1(-mortality)
+    die(number, biomass, rows, share, deaths)

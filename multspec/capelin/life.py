@@ -15,7 +15,7 @@ from multspec.fish import Fish
 from multspec.growth import FeedingGrower
 from multspec.sea import AREAS
 from popdyn.migration import follow_cohort
-from popdyn.mortality import share_dying
+from popdyn.mortality import lose_larvae
 from popdyn.recruitment import after_larval_predation
 
 CLASSES = ("immature female", "immature male", "mature female", "mature male")
@@ -48,6 +48,7 @@ class Capelin(Fish):
         self._feeding = FeedingGrower([parameters.growth, males] * 2, stock)
         mature = self._ogives.mean(axis=(0, 1))
         self._seasonal = SeasonalGrower(parameters.seasonal_growth, stock, mature, SPAWNING_MONTH)
+        self._immature_biomass = stock.by_class()[1][:, IMMATURE].reshape(AREAS, -1)
         self._spawners = 0.0
 
     def begin_month(self, date: Date, inputs: Inputs, anomaly: float, herring: Stock) -> None:
@@ -74,23 +75,20 @@ class Capelin(Fish):
     def lose_larvae(self, herring: Stock) -> None:
         """Eq. 8: M = Σ larval_mortality[age] N_herring[age], on age 0 in each area."""
         if self._parameters.herring_effect.law == "larval-mortality":
-            young = herring.number[:, : len(self._larval_mortality)].sum(axis=2)
-            dying = np.zeros((AREAS, self.stock.ages))
-            dying[:, 0] = share_dying((young * self._larval_mortality).sum(axis=1))
-            self.stock.die("herring", dying)
+            deaths = self.stock.deaths_by["herring"]
+            lose_larvae(*self.stock.cells, herring.number, self._larval_mortality, deaths)
 
     def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
-        """Grow for a month, at the feeding level and temperature of each area."""
+        """Grow for a month, at the `feeding_level` [area, 1, 1] and the temperature of each area."""
         if self._parameters.growth_law == "feeding":
-            self._feeding.grow(feeding_level[:, None, None], temperature)
+            self._feeding.grow(feeding_level, temperature)
         else:
             self._seasonal.grow(month)
 
     def outputs(self, date: Date) -> dict[str, Array | float]:
         """The stock at the month's end, its books, and what was seen of it."""
         outputs = self.stock.outputs()
-        immature = self.stock.biomass[:, : SEXES * self.stock.ages]
-        outputs["capelin_immature_biomass"] = immature.sum()
+        outputs["capelin_immature_biomass"] = float(self._immature_biomass.sum())
         if date.month == SPAWNING_MONTH:
             outputs["capelin_spawning_biomass"] = self._spawners
         survey = self._parameters.survey

@@ -13,6 +13,17 @@ MIDPOINTS = 1.0 + 2.0 * np.arange(LENGTHS)
 seeds = given(st.integers(0, 2**32))
 
 
+def rows_of(number):
+    rows = np.zeros((number.shape[0] * number.shape[1], 2), dtype=np.uint32)
+    return rows[: census.find_rows(number, rows)]
+
+
+def mean_weights(number, biomass, rows):
+    weights = np.zeros((len(rows), LENGTHS))
+    census.mean_weights(number, biomass, rows, weights)
+    return weights
+
+
 def random_stock(seed):
     """Fish in about half of the rows, and none in the longest groups."""
     random = np.random.default_rng(seed)
@@ -21,7 +32,7 @@ def random_stock(seed):
     number[:, :, -4:] = 0
     number[0, 0, 0] = 5.0
     biomass = number * random.uniform(0.01, 2, number.shape)
-    return random, number, biomass, census.occupied_rows(number)
+    return random, number, biomass, rows_of(number)
 
 
 def per_age(cells):
@@ -32,33 +43,37 @@ def per_age(cells):
 def test_census(seed):
     _, number, biomass, rows = random_stock(seed)
     assert sorted(map(tuple, rows)) == sorted(map(tuple, np.argwhere(number.any(axis=2))))
-    assert_allclose(census.by_length(biomass, rows), biomass.sum(axis=1))
-    sums = census.by_age(number, biomass, rows, MIDPOINTS, AGES)
+    by_length, totals = np.ones((AREAS, LENGTHS + 1))[:, 1:], np.ones((AREAS, 2))[:, 0]
+    census.by_length(biomass, rows, by_length, totals)
+    assert_allclose(by_length, biomass.sum(axis=1))
+    assert_allclose(totals, biomass.sum(axis=(1, 2)))
+    sums = np.ones((3, AREAS + 1, AGES))
+    census.by_age(number, biomass, rows, MIDPOINTS, sums)
     assert_allclose(sums[0, :-1], number.reshape(AREAS, -1, AGES, LENGTHS).sum(axis=(1, 3)))
     assert_allclose(sums[1, -1], per_age(biomass))
     assert_allclose(sums[2, -1] * per_age(number), per_age(number * MIDPOINTS))
     cells = tuple(rows.T)
-    assert_allclose(census.mean_weights(number, biomass, rows) * number[cells], biomass[cells])
+    assert_allclose(mean_weights(number, biomass, rows) * number[cells], biomass[cells])
 
 
 @seeds
 def test_migration_is_a_matrix_product(seed):
-    random, number, _, rows = random_stock(seed)
+    random, number, biomass, rows = random_stock(seed)
     matrices = random.dirichlet(np.ones(AREAS), (GROUPS, AREAS)).transpose(0, 2, 1).copy()
-    expected = np.einsum("gtf,fgl->tgl", matrices, number)
-    migration.migrate(number, rows, matrices)
-    assert_allclose(number, expected)
+    expected = np.einsum("gtf,mfgl->mtgl", matrices, [number, biomass])
+    migration.migrate(number, biomass, rows, matrices)
+    assert_allclose([number, biomass], expected)
 
 
 @seeds
 def test_mixed_stages_move_as_two_separate_stocks_would(seed):
-    random, number, _, rows = random_stock(seed)
+    random, number, biomass, rows = random_stock(seed)
     share = random.random((AREAS, GROUPS))
     immature = random.dirichlet(np.ones(AREAS), (GROUPS, AREAS)).transpose(0, 2, 1).copy()
     adult = random.dirichlet(np.ones(AREAS), AREAS).T.copy()
     mature = np.einsum("tf,fgl->tgl", adult, number * share[:, :, None])
     young = np.einsum("gtf,fgl->tgl", immature, number * (1 - share[:, :, None]))
-    migration.migrate(number, rows, migration.mix_stages(number, rows, share, immature, adult))
+    migration.migrate_by_maturity(number, biomass, rows, share, immature, adult)
     assert_allclose(number, mature + young)
     assert_allclose(share * number.sum(axis=2), mature.sum(axis=2))
 
@@ -101,14 +116,14 @@ def test_be_eaten(seed):
     random, number, biomass, rows = random_stock(seed)
     shares, before = random.random((3, AREAS, LENGTHS)) / 3, np.array([number, biomass])
     deaths = np.zeros((3, AGES))
-    mortality.be_eaten(number, biomass, rows, shares, deaths)
+    mortality.be_eaten(number, biomass, rows, np.pad(shares, [(0, 0), (0, 0), (2, 1)]), 2, deaths)
     assert_allclose([number, biomass], before * (1 - shares.sum(axis=0))[:, None])
     assert_allclose(deaths, per_age(before[0] * shares[:, :, None]))
 
 
 def grow(number, biomass, rows, level, temperature, maintenance=0.03):
     length_term = np.tile(0.86 * MIDPOINTS**-0.3, (GROUPS, 1))
-    power = census.mean_weights(number, biomass, rows) ** 0.48
+    power = mean_weights(number, biomass, rows) ** 0.48
     coefficients = np.array([1.0, 1.9, maintenance, 0.8, 2.5])
     growth.grow_by_feeding(
         number,
@@ -151,9 +166,7 @@ def test_growth_splits_a_group_between_its_neighbours_and_stops_at_the_top():
     number[0, 0, [1, -2]] = 100.0, 7.0
     biomass, weight = number.copy(), 1e-5 * MIDPOINTS**3
     increment = np.full((1, LENGTHS), 4.5)
-    growth.grow_to_weight(
-        number, biomass, census.occupied_rows(number), MIDPOINTS, increment, weight
-    )
+    growth.grow_to_weight(number, biomass, rows_of(number), MIDPOINTS, increment, weight, 0)
     assert_allclose(number[0, 0], [0, 0, 0, 75, 25, 0, 0, 0, 0, 0, 0, 7])
     assert_allclose(biomass, number * weight)
 
@@ -161,6 +174,6 @@ def test_growth_splits_a_group_between_its_neighbours_and_stops_at_the_top():
 def test_the_longer_part_of_a_group_is_heavier_by_the_cube_of_length():
     number, biomass = np.zeros((2, AREAS, GROUPS, LENGTHS))
     number[0, 0, 2], biomass[0, 0, 2] = 10.0, 1.0
-    grow(number, biomass, census.occupied_rows(number), np.full(number.shape, 0.5), np.ones(AREAS))
+    grow(number, biomass, rows_of(number), np.full(number.shape, 0.5), np.ones(AREAS))
     shorter, longer = biomass[0, 0, 2:4] / number[0, 0, 2:4]
     assert longer / shorter == pytest.approx((7 / 5) ** 3)

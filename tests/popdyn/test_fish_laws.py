@@ -86,7 +86,8 @@ def test_length_shares_keep_the_mean(deviation):
 def test_predators_that_ask_for_too_much_are_cut_back_alike():
     biomass, edges = np.array([[30.0, 10.0]]), np.array([0, 2], dtype=np.uint32)
     sought, demands = np.array([[1.5, 0.1]]), np.array([[[20.0]]])
-    shares, eaten, granted = feeding.divide_prey(biomass, edges, sought, demands, 0.9)
+    shares, eaten = np.ones((2, 1, 2)), np.ones((2, 1, 1))
+    granted = feeding.divide_prey(biomass, edges, sought, demands, 0.9, shares, eaten)
     # The first size is asked for 1.5 + 0.5 times over, and the second 0.1 + 0.5 times.
     assert_allclose(granted, [[0.45, 1]])
     assert_allclose(shares[:, 0], [[0.675, 0.1], [0.225, 0.5]])
