@@ -26,8 +26,8 @@ MOST_CAUGHT = 0.95
 class LengthSelection(Parameters):
     """Selection by length: a line through points, and level beyond the first and the last."""
 
-    lengths: list[NonNegative] = parameter([0.0], "cm", "Lengths of the points", min_length=1)
-    selection: list[Share] = parameter([1.0], "1", "Selection at those lengths", min_length=1)
+    lengths: list[NonNegative] = parameter([], "cm", "Lengths of the selection curve's points")
+    selection: list[Share] = parameter([], "1", "Selection at those lengths")
 
     @model_validator(mode="after")
     def _check_points(self) -> Self:
@@ -40,12 +40,12 @@ class LengthSelection(Parameters):
         return self
 
     def at(self, midpoints: Array) -> Array:
-        """The selection of each length group."""
-        return np.interp(midpoints, self.lengths, self.selection)
+        """The selection of each length group: 1 if there are no points."""
+        return np.interp(midpoints, self.lengths or [0.0], self.selection or [1.0])
 
 
 class Fleet(LengthSelection):
-    """One fleet's part in a quota."""
+    """One fleet's part in a quota. With no points of its own it selects as the fishery does."""
 
     share: float = parameter(1.0, "1", "Its share of the quota", ge=0, le=1)
     season: list[NonNegative] = parameter(
@@ -73,7 +73,7 @@ class Fishing(LengthSelection):
     )
     first_quota: float = parameter(0.0, "kt", "Quota until the first is given", ge=0)
     fleets: dict[str, Fleet] = parameter(
-        {}, "", "Fleets by name. With none, one fleet takes the quota with the selection above"
+        {}, "", "Quota: the fleets that share it, by name. With none, one fleet takes all"
     )
 
     @model_validator(mode="after")
@@ -81,11 +81,20 @@ class Fishing(LengthSelection):
         shares = sum(fleet.share for fleet in self.fleets.values())
         if self.fleets and abs(shares - 1) > 1e-6:
             raise BadKeyError("fleets", f"their shares sum to {shares:g}, not 1.")
+        cheating = any(fleet.overfishing or fleet.discard_below for fleet in self.fleets.values())
+        if cheating and self.control == "mortality":
+            raise BadKeyError("fleets", 'overfishing and discards need control = "quota".')
         return self
 
     def inputs(self, stock: str) -> dict[str, Input]:
         """The quota, if the fishery has one."""
-        quota = Input((), "kt", f"Quota of {stock}", lagged=True, default=self.first_quota)
+        quota = Input(
+            (),
+            "kt",
+            f"Quota of {stock}, by `vpa.{stock}.rule`",
+            lagged=True,
+            default=self.first_quota,
+        )
         return {f"{stock}_quota": quota} if self.control == "quota" else {}
 
 
@@ -102,10 +111,13 @@ class Fishery:
         selection = (fished * by_age)[:, None] * fishing.at(stock.midpoints)
         self._share = share_dying(fishing.mortality * selection)
 
-        fleets = list(fishing.fleets.values())
-        caught = np.array([fished[:, None] * fleet.at(stock.midpoints) for fleet in fleets])
-        if not fleets:
-            fleets, caught = [Fleet()], selection[None]
+        fleets = list(fishing.fleets.values()) or [Fleet()]
+        caught = np.array(
+            [
+                fished[:, None] * fleet.at(stock.midpoints) if fleet.lengths else selection
+                for fleet in fleets
+            ]
+        )
         kept = np.array([stock.midpoints >= fleet.discard_below for fleet in fleets])
         self._landed = caught * kept[:, None]
         self._killed = caught * np.array([1 + fleet.overfishing for fleet in fleets])[:, None, None]

@@ -20,7 +20,7 @@ StrongYears = Literal["none", "cycle", "random"]
 
 # Random strong years are drawn from this long before the run, so that its start is not special.
 _LEAD_YEARS = 50
-_EARLIEST_LARVAE = 4
+EARLIEST_LARVAE = 5
 
 
 class Recruitment(Parameters):
@@ -72,11 +72,11 @@ class Recruitment(Parameters):
     )
 
     @model_validator(mode="after")
-    def _check_month(self) -> Self:
-        if self.age == 0 and self.month < _EARLIEST_LARVAE:
-            raise BadKeyError(
-                "month", "fish of age 0 cannot enter before they are spawned, in April."
-            )
+    def _check_together(self) -> Self:
+        if self.age == 0 and self.month < EARLIEST_LARVAE:
+            raise BadKeyError("month", "age 0 cannot enter before May: they are spawned in spring.")
+        if self.strong_years != "none" and not self.strong_maximum:
+            raise BadKeyError("strong_years", "needs a `strong_maximum` too.")
         return self
 
 

@@ -63,12 +63,12 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
         stock.open_books()
         if date.month == 1:
             self.stages.grow_older()
+        self.nursery.release(date, self.stages.immature_whereabouts)
         for age, cohort in self._observed.at(date).items():
             whereabouts = self.stages.settle(age, date.month, cohort.mean_length(stock.midpoints))
             stock.replace(age, *cohort.placed(whereabouts))
         if date.month == SPAWNING_MONTH:
             self._spawn(date.year, float(inputs.get("temperature_anomaly", 0.0)))
-        self.nursery.release(date, self.stages.immature_whereabouts)
         self.stages.migrate(date.month)
         self._fishery.fish(date, inputs)
         return {

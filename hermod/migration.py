@@ -30,10 +30,10 @@ class HerringMigration(Parameters):
     )
     drift: float = _share(0.5, "Share of the larvae that drifts on each month")
     barents: float = _share(0.9, "Share of the young that grows up in the Barents Sea")
-    east: float = _share(0.3, "Of those, the share in area 5")
-    north: float = _share(0.1, "Of the rest, the share in area 6")
-    finnmark: float = _share(0.5, "Of the rest, the share in area 3")
-    troms: float = _share(0.4, "Of the rest, the share in area 2; what is left is in area 4")
+    east: float = _share(0.3, "Of the young in the Barents Sea, the share in area 5")
+    north: float = _share(0.1, "Of the young in areas 2-4 and 6, area 6's share")
+    finnmark: float = _share(0.5, "Of the young in areas 2-4, area 3's share")
+    troms: float = _share(0.4, "Of the young in areas 2 and 4, area 2's share")
     mobility: float = _share(0.3, "Share of ages 1 and 2 that changes area each month")
     westward: float = _share(0.3, "Share of age 2 that heads for the south-west of the nursery")
     leaving_age: float = parameter(
@@ -44,7 +44,7 @@ class HerringMigration(Parameters):
         ge=2,
         le=4,
     )
-    emigration: float = _share(0.3, "Share of them that leaves for the coast each month from then")
+    emigration: float = _share(0.3, "Share of the young that leaves each month from that age on")
     wintering: float = _share(1.0, "Share of the adults that winters in area 1, October-January")
     spawning_north: float = _share(0.2, "Share of the adults in area 1 in February-April")
     file: DataFile = parameter("", "", "A table of moves that replace those built from the above")

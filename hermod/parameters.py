@@ -19,7 +19,7 @@ from fishstock.maturity import HerringMaturity
 from fishstock.observed import Start
 from fishstock.recruitment import Curve, Recruitment, StrongYears
 from fishstock.seasonal_growth import HerringSeasonalGrowth, SeasonalGrowth
-from fishstock.sources import APPENDIX_1, APPENDIX_2, UNPUBLISHED
+from fishstock.sources import APPENDIX_1, APPENDIX_2, UNPUBLISHED, scenario_c
 from fishstock.survey import Survey
 from hermod.migration import HerringMigration
 
@@ -38,6 +38,7 @@ class HerringRecruitment(Recruitment):
 
     law: Curve = restated("depensatory")
     maximum: float = restated(8000.0, APPENDIX_2, symbol="H15")
+    half_saturation: float = restated(1290.0, scenario_c("Table 1"), symbol="μ")
     strong_maximum: float = restated(100_000.0, APPENDIX_2)
     strong_years: StrongYears = restated("cycle")
     length: float = restated(5.0, UNPUBLISHED)

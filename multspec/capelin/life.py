@@ -57,6 +57,8 @@ class Capelin(Fish):
         stock.open_books()
         if date.month == 1:
             stock.grow_older()
+        self._thin_year_class(date, herring)
+        self.nursery.release(date, self._whereabouts, SEXES)
         observed = self._observed.at(date)
         for age, cohort in observed.items():
             stock.replace(age, *cohort.placed(self._whereabouts[date.month - 1, age]), SEXES)
@@ -67,8 +69,6 @@ class Capelin(Fish):
             self._mature([age for age in observed if age >= youngest])
         if date.month == SPAWNING_MONTH:
             self._spawn(date.year, anomaly)
-        self._thin_year_class(date, herring)
-        self.nursery.release(date, self._whereabouts, SEXES)
         stock.migrate(self._matrices[date.month - 1])
         self._fishery.fish(date, inputs)
 
@@ -93,12 +93,18 @@ class Capelin(Fish):
             outputs["capelin_spawning_biomass"] = self._spawners
         survey = self._parameters.survey
         if date.month == survey.month:
-            biomass = self.stock.by_class()[1]
-            old_enough = biomass[:, IMMATURE, self._parameters.youngest_maturing :]
-            maturing = np.array((old_enough * self._ogives).sum() + biomass[:, MATURE].sum())
+            maturing = np.array(self._maturing_biomass(date.month))
             seen = survey.observe(maturing, self._context, "capelin survey", date.year)
             outputs["capelin_survey_biomass"] = seen
         return outputs
+
+    def _maturing_biomass(self, month: int) -> float:
+        """The fish that will spawn next: those that have matured, or else those that would."""
+        biomass = self.stock.by_class()[1]
+        if not SPAWNING_MONTH <= month < MATURING_MONTH:
+            return float(biomass[:, MATURE].sum())
+        old_enough = biomass[:, IMMATURE, self._parameters.youngest_maturing :]
+        return float((old_enough * self._ogives).sum())
 
     def _mature(self, ages: Sequence[int]) -> None:
         """Eq. 3: a share of each length group leaves for the mature class."""

@@ -23,12 +23,12 @@ class CapelinMigration(Parameters):
     """North to feed from June, south from December, and mature fish to the coast from January."""
 
     mobility: float = _share(0.4, "Share of the fish that sets out each month")
-    drift: float = _share(0.4, "The same from areas 2 and 3 in June-November, when larvae drift")
+    drift: float = _share(0.4, "Share that leaves areas 2 and 3 each month in June-November")
     summer_north: float = _share(0.75, "Share that heads for areas 6 and 7 in June-November")
-    winter_north: float = _share(0.3, "The same in December-May")
-    svalbard: float = _share(0.3, "Of those, the share that heads for area 6")
-    east: float = _share(0.5, "Of the rest, the share for area 5")
-    coast: float = _share(0.3, "Of what is left, the share for area 3; the others go to area 4")
+    winter_north: float = _share(0.3, "Share that heads for areas 6 and 7 in December-May")
+    svalbard: float = _share(0.3, "Of the northern fish, the share for area 6")
+    east: float = _share(0.5, "Of the southern fish, the share for area 5")
+    coast: float = _share(0.3, "Of fish for areas 3 and 4, area 3's share")
     approach: float = _share(
         0.4, "Share of mature fish that makes for the coast in January, February"
     )

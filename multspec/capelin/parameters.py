@@ -21,7 +21,7 @@ from fishstock.fishing import Fishing
 from fishstock.grid import Grid
 from fishstock.maturity import Maturity
 from fishstock.observed import Start
-from fishstock.recruitment import Recruitment
+from fishstock.recruitment import EARLIEST_LARVAE, Recruitment
 from fishstock.seasonal_growth import SeasonalGrowth
 from fishstock.sources import APPENDIX_1, APPENDIX_2, UNPUBLISHED, scenario_c
 from fishstock.survey import Survey
@@ -184,3 +184,15 @@ class CapelinParameters(FishParameters):
     seasonal_growth: CapelinSeasonalGrowth = CapelinSeasonalGrowth()
     fishing: CapelinFishing = CapelinFishing()
     survey: CapelinSurvey = CapelinSurvey()
+
+    @model_validator(mode="after")
+    def _check_larvae(self) -> Self:
+        effect, recruits = self.herring_effect, self.recruitment
+        last = recruits.month if recruits.age == 0 else 12
+        if effect.law == "ramp" and not EARLIEST_LARVAE <= effect.month <= last:
+            months = f"{EARLIEST_LARVAE} to {last}"
+            raise BadKeyError("herring_effect.month", f"must be {months}, before recruits enter.")
+        if self.growth_law == "seasonal" and recruits.age == 0:
+            cause = "the seasonal law is too slow for larvae. Let recruits enter at age 1."
+            raise BadKeyError("growth_law", cause)
+        return self

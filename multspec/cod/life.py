@@ -31,6 +31,9 @@ class Cod(Fish):
         self._context = context
         self._matrices = parameters.migration.matrices(parameters.grid)
         self._whereabouts = follow_cohort(self._matrices, LOFOTEN, HATCHING_MONTH)
+        # As in the paper, the mature cod of a January stock are all in area 1.
+        spawning = parameters.grid.at_each_age(parameters.migration.spawning)[:, None]
+        self._whereabouts[0] = spawning * LOFOTEN + (1 - spawning) * self._whereabouts[0]
         self._observed = ObservedStocks(parameters.start, stock, context.calendar)
         self.nursery = Nursery(parameters.recruitment, stock, context, LOFOTEN)
         self._fishery = Fishery(parameters.fishing, stock)
@@ -40,7 +43,7 @@ class Cod(Fish):
             parameters.seasonal_growth, stock, self._ogive, SPAWNING_MONTH
         )
         self._density = DensityGrower(parameters.density_growth, stock)
-        self.mature_share = parameters.grid.at_each_age(parameters.migration.spawning)
+        self.mature_share = spawning.flatten()
         self._spawners = 0.0
 
     def begin_month(self, date: Date, inputs: Inputs, anomaly: float) -> None:
@@ -49,11 +52,11 @@ class Cod(Fish):
         stock.open_books()
         if date.month == 1:
             stock.grow_older()
+        self.nursery.release(date, self._whereabouts)
         for age, cohort in self._observed.at(date).items():
             stock.replace(age, *cohort.placed(self._whereabouts[date.month - 1, age]))
         if date.month == SPAWNING_MONTH:
             self._spawn(date.year, anomaly)
-        self.nursery.release(date, self._whereabouts)
         stock.migrate(self._matrices[date.month - 1])
         self._fishery.fish(date, inputs)
 

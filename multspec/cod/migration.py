@@ -26,15 +26,15 @@ class CodMigration(Parameters):
     """North and east in April-September, back south in October-March, and west with age."""
 
     mobility: float = _share(0.4, "Share of the fish that sets out each month")
-    drift: float = _share(0.5, "The same at age 0, as larvae drift from Lofoten")
+    drift: float = _share(0.5, "Share of age 0 that drifts on each month")
     summer_north: float = _share(0.4, "Share that heads for areas 6 and 7 in April-September")
     winter_north: float = _share(0.2, "Share that heads for area 6 in October-March")
     svalbard: float = _share(0.7, "Of the northern fish in summer, the share for area 6")
-    young_east: float = _share(0.5, "Of the rest, the share for area 5 at ages 0-1")
-    old_east: float = _share(0.1, "The same from age 8 on, with a straight line between")
-    summer_coast: float = _share(0.4, "Of what is left, the share for area 3 in April-September")
-    winter_coast: float = _share(0.7, "The same in October-March. The others go to areas 2 and 4")
-    troms: float = _share(0.3, "Of those others, the share for area 2 in October-March")
+    young_east: float = _share(0.5, "Of the southern fish, the share for area 5 at ages 0-1")
+    old_east: float = _share(0.03, "Share of southern fish for area 5 from age 8 on")
+    summer_coast: float = _share(0.4, "Of fish for areas 2-4, area 3's share in April-September")
+    winter_coast: float = _share(0.7, "Of fish for areas 2-4, area 3's share in October-March")
+    troms: float = _share(0.3, "Of fish for areas 2 and 4, area 2's share in October-March")
     spawning: list[Share] = parameter(
         [0.0] * 6 + [0.35, 0.65, 1.0],
         "1",

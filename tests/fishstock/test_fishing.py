@@ -63,3 +63,9 @@ def test_a_quota_is_filled_as_far_as_the_stock_allows(stock):
 def test_a_wrong_fleet_is_refused(key, value, message):
     with pytest.raises(InputError, match=message):
         load_run("scenario-c", {f"multspec.cod.fishing.{key}": value})
+
+
+def test_a_fleet_without_points_selects_as_the_fishery_does(stock):
+    fishery = {"months": [2], "lengths": [15, 35], "selection": [0.5, 1]}
+    fish_a_year(stock, 35, **fishery, fleets={"named": {}})
+    assert_allclose(stock.catch_biomass, [0, 5, 0, 30])

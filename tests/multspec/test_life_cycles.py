@@ -124,3 +124,36 @@ def test_a_yearly_step_is_refused():
 def test_larvae_cannot_enter_before_they_are_spawned(table):
     with pytest.raises(InputError, match=rf"{table}.recruitment.month: .* spawned"):
         load_run("reference", {f"{table}.recruitment.month": 2})
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "cause"),
+    [
+        ("cod.fishing.fleets.trawl.overfishing", 0.2, 'need control = "quota"'),
+        ("cod.recruitment.strong_years", "random", "needs a `strong_maximum`"),
+        ("capelin.herring_effect", {"law": "ramp", "month": 7}, "must be 5 to 6"),
+        ("capelin.growth_law", "seasonal", "too slow for larvae"),
+    ],
+)
+def test_a_setting_that_could_not_work_is_refused(key, value, cause):
+    with pytest.raises(InputError, match=cause):
+        load_run("reference", {f"multspec.{key}": value})
+
+
+def test_an_observed_age_includes_the_recruits_of_that_day():
+    yearlings = {"age": 1, "month": 1, "length": 12}
+    overrides = {"years": 2, "multspec.cod.recruitment": yearlings, **PLAIN_START}
+    results = simulate("multspec-alone", overrides)
+    left = results["cod_stock_number"][15, 1] + results["cod_deaths"][15, :, 1].sum()
+    assert results["cod_recruits"][15] > 0
+    assert left == pytest.approx(657.2)
+
+
+def test_a_survey_after_maturing_sees_only_the_mature_capelin():
+    results = simulate("multspec-alone", {"years": 1, "multspec.capelin.survey.month": 11})
+    mature = results["capelin_stock_biomass"][1].sum() - results["capelin_immature_biomass"][1]
+    assert results["capelin_survey_biomass"][1] == pytest.approx(mature)
+
+
+def test_the_oldest_cod_of_a_january_stock_are_in_area_1(results):
+    assert not results["cod_number"][[3, 15], 1:, 8:].any()
