@@ -2,26 +2,23 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from coupler.declarations import Array, Dimension, Output
+from coupler.declarations import Array
 from coupler.errors import InputError, suggest
-from coupler.output.netcdf import open_results
 from coupler.output.results import Column, Results
 from coupler.output.summary import summarise
 from coupler.references import data_path
+from coupler.report.stored import open_stored, stored_results
 from coupler.runfile.layers import nest, read_layers
 from coupler.runfile.run import Run, load_run
 from coupler.runfile.settings import RunSettings
 from coupler.runfile.validation import validate
 from coupler.tables import read_table
-
-if TYPE_CHECKING:
-    import xarray
 
 _MOST_HEADLINE_COLUMNS = 9
 
@@ -77,9 +74,24 @@ def open_run(
     home = Path(folder)
     if not home.is_dir():
         raise InputError(f"{home}: no such folder. Name the output folder of a finished run.")
-    dataset = open_results(home)
-    if not (home / "run.toml").is_file() or "time" not in dataset.dims:
-        raise InputError(f"{home}: not the output folder of one run, as `coupler launch` writes.")
+    with open_stored(home / "results.nc") as file:
+        if not (home / "run.toml").is_file() or "time" not in file.dimensions:
+            raise InputError(f"{home}: not the output folder of one run of `coupler launch`.")
+        settings, run, fault = _as_launched(home, observations)
+        results = stored_results(file, settings.calendar, run.schedule.outputs if run else {})
+        attributes = {name: file.getncattr(name) for name in file.ncattrs()}
+    summary = summarise(results, settings.summary)
+    observed, unmatched = _observations(settings, results, summary, observations is not None)
+    name = str(attributes.get("title") or home.resolve().name)
+    return FinishedRun(
+        name, home, settings, results, summary, observed, unmatched, run, fault, attributes
+    )
+
+
+def _as_launched(
+    home: Path, observations: str | os.PathLike[str] | None
+) -> tuple[RunSettings, Run | None, str]:
+    """The settings in `run.toml`, and the whole run or else why it no longer loads."""
     layers = read_layers(home / "run.toml")
     overrides: dict[str, Any] = {}
     if observations is not None:
@@ -89,38 +101,9 @@ def open_run(
     own = {key: value for key, value in layers.values.items() if key in RunSettings.model_fields}
     settings = validate(RunSettings, own, layers.error)
     try:
-        run, fault = load_run(home / "run.toml", overrides), ""
+        return settings, load_run(home / "run.toml", overrides), ""
     except InputError as error:
-        run, fault = None, str(error)
-    results = _results(dataset, settings, run)
-    summary = summarise(results, settings.summary)
-    observed, unmatched = _observations(settings, results, summary, observations is not None)
-    name = str(dataset.attrs.get("title") or home.resolve().name)
-    return FinishedRun(
-        name, home, settings, results, summary, observed, unmatched, run, fault, dataset.attrs
-    )
-
-
-def _results(dataset: "xarray.Dataset", settings: RunSettings, run: Run | None) -> Results:
-    """The file has units as CF spells them, so the declared ones are taken where known."""
-    calendar = settings.calendar
-    calendar = replace(calendar, years=dataset.sizes["time"] // calendar.steps_per_year)
-    dimensions = {
-        str(name): Dimension(
-            axis.values.tolist(), axis.attrs.get("long_name", ""), axis.attrs.get("units", "1")
-        )
-        for name, axis in dataset.coords.items()
-        if name not in ("time", "time_bounds", "year")
-    }
-    variables, values = {}, {}
-    for name, stored in dataset.data_vars.items():
-        if stored.dims[:1] == ("time",) and "cell_methods" in stored.attrs:
-            dims, told = tuple(map(str, stored.dims[1:])), stored.attrs
-            over_step = told["cell_methods"].split()[-1]
-            in_file = Output(dims, told["units"], told["long_name"], over_step=over_step)
-            variables[str(name)] = run.schedule.outputs.get(str(name), in_file) if run else in_file
-            values[str(name)] = stored.values
-    return Results(calendar, dimensions, variables, values)
+        return settings, None, str(error)
 
 
 def _observations(

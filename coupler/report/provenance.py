@@ -1,19 +1,22 @@
 """What was run, and where its numbers come from."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import takewhile
 from textwrap import shorten
 from typing import Any
 
-from pydantic_core import PydanticUndefined
+from pydantic_core import PydanticUndefined, to_jsonable_python
 
 from coupler.errors import InputError
+from coupler.fitting.space import look_up
 from coupler.parameters import Described, Parameters, describe
 from coupler.references import data_path
 from coupler.report.blocks import Block, Cell, Section, Table
 from coupler.report.finished import FinishedRun
 from coupler.report.values import differ, value_text
+from coupler.runfile.layers import nest
 from coupler.runfile.run import Run
 from coupler.text import read_text
 
@@ -67,22 +70,25 @@ def _facts(finished: FinishedRun) -> Iterator[list[Cell]]:
 
 
 def inputs_by_kind(run: Run) -> dict[str, list[list[Cell]]]:
-    """Key, value, meaning and source of each input. A key named in `[fit]` counts as fitted."""
-    in_fit = [key.partition("[")[0] + "." for key in run.settings.fit.fitted_keys]
+    """Key, value, meaning and source of each input. A value that a fit found counts as fitted."""
     rows: dict[str, list[list[Cell]]] = defaultdict(list)
     for name, seat in run.seats.items():
         for each, default in _with_defaults(seat.parameters, f"{name}."):
-            kind, source = _kind_and_source(each, default, in_fit)
+            kind, source = _kind_and_source(each, default, run.settings.fit.found)
             rows[kind].append([each.key, value_text(each.value, each.unit), each.meaning, source])
     return dict(rows)
 
 
-def _kind_and_source(each: Described, default: Any, in_fit: Sequence[str]) -> tuple[str, str]:
+def _kind_and_source(each: Described, default: Any, found: Mapping[str, Any]) -> tuple[str, str]:
     kind, note = each.source.kind, each.source.note
     was = f"The default is {value_text(default, each.unit)}"
     was += f" ({kind}: {note})." if kind != "setting" else "."
-    if any(key.startswith(f"{each.key}.") for key in in_fit):
-        return "fitted", note if kind == "fitted" else f"Named in [fit]. {was}"
+    if fitted := {key: v for key, v in found.items() if f"{key}.".startswith(f"{each.key}.")}:
+        table = nest(each.key, to_jsonable_python(each.value))
+        with suppress(ValueError):  # The key may have left its table since.
+            if not any(differ(look_up(table, key), value) for key, value in fitted.items()):
+                return "fitted", f"Found by `coupler fit`. {was}"
+        return "changed", f"`coupler fit` found {value_text([*fitted.values()])}. {was}"
     changed = default is not None and differ(each.value, default)
     if (file_note := _table_note(each.value)) is not None:
         return "table", file_note or ("" if changed else note) or "The file names no source."

@@ -146,7 +146,8 @@ def test_plots_are_saved_in_three_formats(study, tmp_path, form, start):
 def test_inputs_are_listed_by_source(study):
     (study.home / "rain.csv").write_text("# Observed by the\n# farmer.\nyear\n2000\n")
     changes = {"grass.growth": 12, "grass.file": study.home / "rain.csv"}
-    run = open_run(study("sources", changes | {"fit.parameters.grass.spare": [0, 2]}))
+    found = {"grass.spare": 1.5}
+    run = open_run(study("sources", changes | {"grass.spare": 1.5, "fit.found": found}))
     rows = inputs_by_kind(run.run)
     assert {kind: [row[0] for row in found] for kind, found in rows.items()} == {
         "changed": ["grass.growth"],
@@ -159,6 +160,8 @@ def test_inputs_are_listed_by_source(study):
         "The default is 10 kt (published: Smith, Table 1).",
     ]
     assert rows["table"][0][3] == "Observed by the farmer."
+    since = inputs_by_kind(run.run.changed({"grass.spare": 2}))
+    assert "fitted" not in since and since["changed"][1][3].startswith("`coupler fit` found 1.5.")
     (study.home / "rain.csv").unlink()
     assert "no longer loads" in Page(write_report(run.folder)).text
 
