@@ -111,17 +111,19 @@ def _step_back(survivors: float, catch: float, m: float, exact: bool) -> tuple[f
     if not survivors > 0:
         return np.nan, np.nan
     half_year = math.exp(m / 2)
-    f = math.log1p(catch / (survivors * half_year))
+    fished = catch / (survivors * half_year)
+    f = math.log1p(fished)
     if not exact or f == 0:
         return (survivors * half_year + catch) * half_year, f
     # Newton's method on C / N' = (F / Z) (exp(Z) - 1), which is convex, from Pope's F.
+    gain = fished * half_year**2 + (half_year**2 - 1)
     for _ in range(50):
         z = f + m
-        gain = math.expm1(z)
         step = (f * gain - catch / survivors * z) / (gain * m / z + f * (gain + 1))
         f -= step
-        if abs(step) < 1e-6 * f:
+        if step**2 < 1e-12 * f:  # The error that is left is about half the square of the step.
             break
+        gain = math.expm1(f + m)
     return survivors + catch * (f + m) / f, f
 
 
