@@ -4,6 +4,7 @@ import copy
 import math
 import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,13 @@ def _chosen(run: Run) -> Mapping[str, FreeParameter]:
             hint = suggest(wanted, free)
             raise InputError(f"{run.name}: fit.only: '{wanted}' is not in [fit.parameters]. {hint}")
         chosen |= under
-    return {key: each for key, each in free.items() if key in chosen or not chosen}
+    chosen = chosen or {key for key in free if not _is_switched_off(key.partition(".")[0], run)}
+    return {key: each for key, each in free.items() if key in chosen}
+
+
+def _is_switched_off(component: str, run: Run) -> bool:
+    """A name like that of a seat is taken for a slip, and one in `without` for a conflict."""
+    return component not in run.settings.fit.without and not get_close_matches(component, run.seats)
 
 
 def value_at(free: FreeParameter, share: float) -> float:

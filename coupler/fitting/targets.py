@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
 
 from coupler.declarations import Array
-from coupler.errors import InputError, suggest
+from coupler.errors import InputError, did_you_mean, suggest
 from coupler.fitting.settings import TargetColumn
 from coupler.output.results import Column
 from coupler.runfile.run import Run
@@ -88,9 +89,12 @@ def read_targets(path: Path, run: Run, summary: Mapping[str, Column]) -> Targets
     years = table.years(consecutive=False)
     rules = {name.lower(): rule for name, rule in run.settings.fit.columns.items()}
     names = {name.lower(): name for name in summary}
+    # A rule for a column that is not there may be inherited. It is a slip if it nearly names one.
+    without_rule = [name for name in table.columns if name not in rules and name != "year"]
     for name in rules:
-        if name not in names and name not in table.columns:
-            hint = suggest(name, summary)
+        nearest = get_close_matches(name, without_rule, n=1, cutoff=0.85)
+        if nearest and name not in names and name not in table.columns:
+            hint = did_you_mean(nearest)
             raise InputError(f"{run.name}: fit.columns: the summary has no '{name}'. {hint}")
     run_years = run.settings.calendar.year_labels
     columns = []

@@ -117,6 +117,13 @@ def test_a_bound_holds_and_tied_keys_move_together(line):
     assert found.estimates[0].remark == "at its upper bound"
 
 
+def test_what_is_inherited_for_other_components_is_passed_over(line):
+    others = "whales.rate = [0, 1]\n[fit.columns]\nwhales_kt.weight = 2"
+    found = fit(*line(f"line.slope = [0, 10]\n{others}"))
+    assert list(found.values) == ["line.slope"]
+    assert found.run.settings.fit.found == found.values
+
+
 def test_only_picks_among_inherited_numbers(line):
     free = "line.slope = [0, 10]\n'line.offsets[1]' = [-10, 10]\n[fit]\nonly = ['line.offsets']"
     assert fit(*line(free)).values == pytest.approx({"line.offsets[1]": 8 - 2}, rel=1e-4)
