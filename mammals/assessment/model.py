@@ -7,7 +7,7 @@ import numpy as np
 from coupler import Array
 from mammals.assessment.data import OLDEST, SealData
 from mammals.population.herd import Catch
-from mammals.population.life_history import one_year_older
+from popdyn.ageing import one_year_older
 
 NO_CATCH = Catch(0.0, 0.0)
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coupler import Array
-from mammals.population.life_history import LifeHistory, one_year_older
+from mammals.population.life_history import LifeHistory
+from popdyn.ageing import one_year_older
 
 
 class Catch(NamedTuple):

@@ -6,6 +6,7 @@ import numpy as np
 
 from coupler import Array
 from mammals.parameters.population import ConstantRates
+from popdyn.ageing import one_year_older
 
 
 @dataclass(frozen=True)
@@ -52,14 +53,6 @@ class LifeHistory:
         total = months_at_this_age * self.mortality + (12 - months_at_this_age) * next_age
         survival: Array = np.exp(-total)
         return survival
-
-
-def one_year_older(number: Array) -> Array:
-    """Move numbers up the last axis, whose last age is a plus group."""
-    older = np.zeros(number.shape)
-    older[..., 1:] = number[..., :-1]
-    older[..., -1] += number[..., -1]
-    return older
 
 
 def young_and_older(young: float, older: float, ages: int) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from coupler import Array, Results
+from popdyn.ageing import one_year_older
 
 
 def in_month(results: Results, name: str, month: int = 12, back: int = 0) -> Array:
@@ -30,10 +31,7 @@ def year_total(results: Results, name: str) -> Array:
 
 def new_year_numbers(results: Results, stock: str) -> Array:
     """The true numbers at age on 1 January: those of the day before, a year older."""
-    december = in_month(results, f"{stock}_stock_number", back=1)
-    january = np.column_stack([np.zeros(len(december)), december[:, :-1]])
-    january[:, -1] += december[:, -1]
-    return january
+    return one_year_older(in_month(results, f"{stock}_stock_number", back=1))
 
 
 def on_ages(table: Array, ages: range) -> Array:
