@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from coupler import InputError
 from coupler.command_line import new_app, run_app
 from coupler.options import Assignments, Force, Out, Seed, Years
 
@@ -68,13 +67,11 @@ def estimate(
 ) -> None:
     """Repeat the fits to the public series of 1955-1995, and give the values as a run file."""
     from coupler.output.atomic import write_atomically
+    from coupler.output.folder import require_free_file
     from iceland.estimation.fits import estimate_all
     from iceland.estimation.run_file import run_file_text
 
-    if out is not None and (out.is_dir() or not out.parent.is_dir()):
-        raise InputError(f"--out {out}: must be a file in a folder that exists.")
-    if out is not None and out.exists() and not force:
-        raise InputError(f"{out} exists. Choose another name, or replace it with --force.")
+    require_free_file(out, force=force)
     text = run_file_text(estimate_all())
     if out is None:
         print(text, end="")

@@ -8,17 +8,14 @@ from typing import Annotated, TypeAlias
 import typer
 
 from coupler.command_line import new_app, run_app
+from coupler.errors import InputError
+from coupler.options import Assignments, Force, Out
 
 app = new_app(
     "Assess a fish stock from its catches at age and its surveys.",
     "vpa run index.txt --method xsa --out cod",
 )
 
-_Out: TypeAlias = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="The folder to write. [default: a new one under results/]"),
-]
-_Force: TypeAlias = Annotated[bool, typer.Option("--force", help="Replace earlier results in DIR.")]
 _Results: TypeAlias = Annotated[
     Path, typer.Argument(metavar="RESULTS", help="The output folder of a coupled run.")
 ]
@@ -50,11 +47,8 @@ def run(
     settings: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A TOML file of settings.")
     ] = None,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change one setting. May be repeated."),
-    ] = None,
-    out: _Out = None,
+    assignments: Assignments = None,
+    out: Out = None,
     peels: Annotated[
         int, typer.Option(min=0, max=50, metavar="N", help="Retrospective runs of a tuned method.")
     ] = 5,
@@ -63,10 +57,10 @@ def run(
         typer.Option(metavar="F", help="Also forecast at this mean F. May be repeated."),
     ] = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False,
-    force: _Force = False,
+    force: Force = False,
 ) -> None:
     """Assess a stock, and write its estimates, diagnostics, forecast and report."""
-    from coupler.output.folder import REPORT, claim_folder
+    from coupler.output.folder import REPORT, claim_folder, require_free
     from coupler.runfile.layers import parse_assignments
     from vpa.assessment import output
     from vpa.assessment.run import full_assessment
@@ -74,6 +68,7 @@ def run(
 
     keys = parse_assignments(assignments or []) | ({"method": method.value} if method else {})
     choices = choose(settings, keys, "--set")
+    require_free(out, force=force, writes=output.FILE_NAMES)
     result = full_assessment(source, choices, peels, forecast_f or [])
     with claim_folder(out, "vpa", force=force, writes=output.FILE_NAMES) as folder:
         _warn(result.attrs["warnings"])
@@ -93,8 +88,8 @@ def run(
 def export(
     results: _Results,
     stock: Annotated[_Stock, typer.Option(help="The stock to write.")] = _Stock.COD,
-    out: _Out = None,
-    force: _Force = False,
+    out: Out = None,
+    force: Force = False,
 ) -> None:
     """Write a coupled run's catches and surveys as Lowestoft files."""
     from coupler.output.atomic import write_atomically
@@ -111,7 +106,7 @@ def export(
 
 
 @app.command(epilog="Example: vpa msvpa results/reference --out cannibalism")
-def msvpa(results: _Results, out: _Out = None, force: _Force = False) -> None:
+def msvpa(results: _Results, out: Out = None, force: Force = False) -> None:
     """Estimate the predation on a coupled run's young cod, and set it beside the truth.
 
     The run must have been launched with --set multspec.record_diet=true.
@@ -138,8 +133,6 @@ def _warn(lines: str) -> None:
 
 def _refuse_same_folder(results: Path, out: Path | None) -> None:
     """--force would otherwise clear away the run that is being read."""
-    from coupler.errors import InputError
-
     if out is not None and out.resolve() == results.resolve():
         raise InputError(f"--out {out}: that is the run's own folder. Choose another.")
 

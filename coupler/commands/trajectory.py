@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from coupler.errors import InputError
-
 
 def trajectory(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The output folder of a run.")],
@@ -18,11 +16,9 @@ def trajectory(
 ) -> None:
     """Write variables of a run as a table to edit and replay."""
     from coupler.legacy.replay.trajectory import trajectory_text
+    from coupler.output.folder import require_free_file
 
-    if out is not None and out.exists() and not force:
-        raise InputError(f"{out} exists. Name another file, or add --force.")
-    if out is not None and (out.is_dir() or not out.parent.is_dir()):
-        raise InputError(f"--out: {out} must name a file in a folder that exists.")
+    require_free_file(out, force=force)
     text = trajectory_text(folder, list(dict.fromkeys(variables)))
     if out is None:
         print(text, end="")

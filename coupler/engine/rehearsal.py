@@ -5,21 +5,25 @@ from contextlib import closing, suppress
 from dataclasses import replace
 
 from coupler.engine.simulation import Simulation
-from coupler.engine.team import LocalTeam
-from coupler.errors import RunError
+from coupler.engine.team import STARTING, LocalTeam
+from coupler.errors import InputError, RunError
 from coupler.references import load_code
 from coupler.runfile.run import Run
 
 
 def rehearse(run: Run) -> None:
     """Build the components that allow it, and raise `InputError` if the run could not start."""
-    seats = {
-        name: seat
-        for name, seat in run.seats.items()
-        if seat.program is None
-        and name not in run.settings.processes.by_hand
-        and load_code(seat.model).rehearsed
-    }
+    seats = {}
+    for name, seat in run.seats.items():
+        if name in run.settings.processes.by_hand:
+            continue
+        if seat.program is not None:
+            try:
+                seat.program.check(run.context(name))
+            except InputError as error:
+                raise InputError(f"{name}, {STARTING}: {error}") from None
+        elif load_code(seat.model).rehearsed:
+            seats[name] = seat
     # Warnings and crashes come again at the real start, where they reach the component's log.
     silenced = logging.getLogger().manager.disable
     logging.disable(logging.WARNING)

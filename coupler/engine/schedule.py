@@ -110,7 +110,8 @@ def _wiring_faults(call: Call, sources: Mapping[str, Call]) -> Iterator[str]:
         source = sources.get(name)
         if source is None:
             if not taken.optional:
-                yield f"{call} needs '{name}', which no component gives. {suggest(name, sources)}"
+                needs = f"{call} needs '{name}', which no component gives."
+                yield f"{needs} {suggest(name, sources)} Its meaning: {taken.meaning.rstrip('.')}."
             continue
         given = source.phase.gives[name]
         wants = f"{call} takes '{name}'"

@@ -8,20 +8,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coupler.engine.rehearsal import rehearse
-from coupler.ensemble.collecting import kept_layout, summary_parts, write_members
-from coupler.ensemble.dispatch import Failures, Workforce, complete
+from coupler.ensemble.collecting import kept_layout
+from coupler.ensemble.dispatch import Workforce, complete
+from coupler.ensemble.finishing import write_failures, write_results
 from coupler.ensemble.policies import RunSource, expand, policy_of
-from coupler.ensemble.results import read_results
-from coupler.ensemble.statistics.table import Statistic, compute_statistics, statistics_text
+from coupler.ensemble.statistics.table import Statistic
 from coupler.ensemble.statistics.wording import statistics_table
 from coupler.ensemble.store import Manifest, Members, claim, read_manifest, run_file_name
 from coupler.errors import InputError, RunError, suggest
 from coupler.launching import with_options
-from coupler.output.atomic import atomic_path, write_atomically
+from coupler.output.atomic import write_atomically
 from coupler.output.console import Console
 from coupler.output.folder import REPORT
 from coupler.output.netcdf import open_results
-from coupler.output.summary import csv_text
 from coupler.runfile.run import Run, run_from_table
 
 if TYPE_CHECKING:
@@ -117,7 +116,7 @@ def conduct(
         raise InputError("--force starts anew and --resume goes on. Give only one of them.")
     resolved = list(runs.values())
     kept_layout(resolved)
-    for run in resolved:
+    for run in resolved if workforce.scheduler is None else ():  # Others may have other files.
         rehearse(run)
     with claim(out, f"{resolved[0].name}-ensemble", manifest, force=force, resume=resume) as folder:
         manifest.write(folder)
@@ -128,8 +127,8 @@ def conduct(
         except KeyboardInterrupt:
             console.note(f"Interrupted. To go on: coupler resume {folder}")
             raise
-        failed = _write_failures(folder, manifest, failures, console)
-        statistics = _write_results(folder, resolved, manifest, console)
+        failed = write_failures(folder, manifest, failures, console)
+        statistics = write_results(folder, resolved, manifest, console)
         (folder / REPORT).unlink(missing_ok=True)
         manifest = replace(manifest, finished=True)
         manifest.write(folder)
@@ -163,48 +162,6 @@ def _check(manifest: Manifest, console: Console) -> None:
                 hint = suggest(key, known | {found.partition(".")[0] for found in known})
                 hint = hint if hint.startswith("Did") else ""
                 console.warn(f"ensemble.predators.{name}.keys: no run has '{key}'. {hint}")
-
-
-def _write_failures(folder: Path, manifest: Manifest, failures: Failures, console: Console) -> int:
-    rows = [
-        (policy.label, replicate, cause, run_file_name(place))
-        for place, policy in enumerate(manifest.policies)
-        for replicate, cause in sorted(failures.get(policy.fingerprint, {}).items())
-    ]
-    path = folder / "failures.csv"
-    write_atomically(path, csv_text(["run", "replicate", "cause", "run_file"], rows))
-    members = manifest.replicates * len(manifest.policies)
-    if len(rows) == members:
-        raise RunError(f"every replicate failed; see {path}. The first: {rows[0][2]}")
-    if rows:
-        console.warn(
-            f"{len(rows)} of {members} replicates failed and are left out of the statistics; see "
-            f"{path}. To look into the first: "
-            f"coupler launch {folder / rows[0][3]} --set replicate={rows[0][1]}"
-        )
-    return len(rows)
-
-
-def _write_results(
-    folder: Path, runs: list[Run], manifest: Manifest, console: Console
-) -> list[Statistic]:
-    with atomic_path(folder / "results.nc") as draft:
-        read = Members(folder).read
-        write_members(draft, runs, manifest.policies, manifest.replicate_numbers, read)
-    with read_results(folder / "results.nc", manifest.policies) as results:
-        with (
-            atomic_path(folder / "summary.csv") as draft,
-            draft.open("w", encoding="utf-8", newline="") as file,
-        ):
-            file.writelines(summary_parts(results))
-        if results.extinct:
-            console.warn(
-                f"a population died out in {results.extinct} replicates; `extinctions` in "
-                "results.nc says which. They count in the statistics."
-            )
-        statistics = compute_statistics(results)
-    write_atomically(folder / "statistics.csv", statistics_text(statistics))
-    return statistics
 
 
 def _opened(folder: Path) -> "xarray.Dataset":

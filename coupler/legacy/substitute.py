@@ -20,6 +20,9 @@ class Substitute(ABC):
     def start(self, context: Context) -> Component[Any]:
         """Build the component in this process."""
 
+    def check(self, context: Context) -> None:
+        """Raise `InputError` if it is plain that it cannot start on this machine."""
+
     @abstractmethod
     def files(self, phase: str) -> list[tuple[str, list[str]]]:
         """The files of a phase, each with what it holds."""

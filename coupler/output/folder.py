@@ -63,15 +63,28 @@ def reserve_folder(
         raise InputError(f"{error.filename}: cannot be the output folder: {cause}.") from None
     try:
         with locked(folder):
-            if not force and (found := _results(folder, writes)):
-                raise InputError(
-                    f"{folder} already holds results ({found[0].relative_to(folder)}). "
-                    "Choose another folder, or replace them with --force."
-                )
+            require_free(folder, force=force, writes=writes)
             yield folder
     finally:
         for path in [folder, *made] if out is None else made:
             _remove_if_empty(path)
+
+
+def require_free(out: Path | None, *, force: bool, writes: Iterable[str] = ()) -> None:
+    """Refuse a folder with results unless `force`. Makes nothing, so it can precede slow work."""
+    if out is not None and not force and (found := _results(out, writes)):
+        raise InputError(
+            f"{out} already holds results ({found[0].relative_to(out)}). "
+            "Choose another folder, or replace them with --force."
+        )
+
+
+def require_free_file(out: Path | None, *, force: bool) -> None:
+    """Refuse an `--out` that cannot be a file, or that is one already unless `force`."""
+    if out is not None and (out.is_dir() or not out.parent.is_dir()):
+        raise InputError(f"--out {out}: must be a file in a folder that exists.")
+    if out is not None and out.exists() and not force:
+        raise InputError(f"{out} exists. Choose another name, or replace it with --force.")
 
 
 @contextmanager

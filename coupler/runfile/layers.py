@@ -1,7 +1,6 @@
 """Lay a run file over those that it extends, and the command line's values over both."""
 
 import os
-import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ from typing import Any
 from coupler.bundled import bundled_runs
 from coupler.errors import InputError, suggest
 from coupler.references import Stated
+from coupler.runfile.syntax import syntax_advice
 from coupler.text import read_text
 
 FORMAT = 1
@@ -18,14 +18,6 @@ MAX_EXTENDS_DEPTH = 20
 MAX_TABLE_DEPTH = 20
 
 Key = tuple[str, ...]
-
-_MISTAKES = (
-    (r"=\s*-?\d+,\d", "Write a decimal point, not a comma."),
-    (r"[“”‘’]", 'Use straight quotes (").'),
-    (r'"[^"]*\\', "Write a path with /, not with a backslash."),
-    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in small letters."),
-    (r"=\s*([A-Za-z]|[-\d.]+ +[A-Za-z])", "Put text, and a number with its unit, in quotes."),
-)
 
 
 class OptionKey(str):
@@ -127,16 +119,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{path}: nested more than {MAX_TABLE_DEPTH} levels deep.") from None
     except ValueError as error:
-        raise InputError(f"{path}: not valid TOML: {error}{_advice(text, str(error))}") from None
-
-
-def _advice(text: str, fault: str) -> str:
-    """The line that `tomllib` names, and how to mend it if it has one of the usual mistakes."""
-    if not (named := re.search(r"at line (\d+)", fault)):
-        return ""
-    line = text.split("\n")[int(named[1]) - 1].strip()
-    advice = next((f" {advice}" for form, advice in _MISTAKES if re.search(form, line)), "")
-    return f".{advice}\n  | {line[:100]}"
+        raise InputError(
+            f"{path}: not valid TOML: {error}{syntax_advice(text, str(error))}"
+        ) from None
 
 
 def _stated(value: Any, folder: Path, origin: str, depth: int) -> Any:

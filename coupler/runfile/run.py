@@ -109,6 +109,9 @@ def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> 
 def _seat(name: str, layers: Layers) -> Seat | None:
     """The component that a table describes, or None if it says `enabled = false`."""
     table = layers.values[name]
+    if not isinstance(table, dict) and any(key[:1] == (name,) != key for key in layers.origins):
+        off = f"{name}.enabled = false"
+        raise layers.error([name], f"must be a table of keys. To take it out, set {off}.")
     if not _is_component(table):
         raise layers.error([name], f"unknown key. {_nearest_top_key(name, layers.values)}")
     if not _COMPONENT_NAME.fullmatch(name):

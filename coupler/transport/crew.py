@@ -27,9 +27,10 @@ class Crew:
 
     def __init__(self, run: Run, folder: Path, console: Console) -> None:
         settings = run.settings.processes
+        _check_by_hand(run)
         if can_fork():
             _preload(run)
-        _check_seats(run)
+        _check_loadable(run)
         self.processes: dict[str, WorkerProcess] = {}
         with ExitStack() as started:
             private, signpost = _private_folder(), folder.resolve() / HUB_ADDRESS
@@ -64,11 +65,14 @@ class Crew:
         self._started.close()
 
 
-def _check_seats(run: Run) -> None:
+def _check_by_hand(run: Run) -> None:
     for name in run.settings.processes.by_hand:
         if name not in run.seats:
             hint = suggest(name, run.seats)
             raise InputError(f"{run.name}: processes.by_hand: no component '{name}'. {hint}")
+
+
+def _check_loadable(run: Run) -> None:
     for name, seat in run.seats.items():
         if seat.model.startswith("__main__:") and not can_fork():
             raise InputError(

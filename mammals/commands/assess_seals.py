@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from mammals.commands.options import AsJson, Force, require_within
+from coupler.options import Force
+from mammals.commands.options import AsJson, require_within
 
 STOCK = "stock.csv"
 ADVICE = "advice.json"

@@ -19,9 +19,6 @@ Quantile: TypeAlias = Annotated[
 ]
 Slope: TypeAlias = Annotated[float, typer.Option(metavar="B", help="The control law's slope.")]
 AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-Force: TypeAlias = Annotated[
-    bool, typer.Option("--force", help="Replace the results that the folder holds.")
-]
 
 
 def from_options(table: type[TableT], **options: Any) -> TableT:

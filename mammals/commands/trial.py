@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mammals.commands.options import AsJson, Force, Quantile, Slope, Tuning, from_options
+from coupler.options import Force
+from mammals.commands.options import AsJson, Quantile, Slope, Tuning, from_options
 from mammals.rmp.tunings import SLOPE
 
 if TYPE_CHECKING:

@@ -50,6 +50,11 @@ class ProgramPlan(Substitute):
             build() if self.settings.restart_files else Journalled(build, self.interface, context)
         )
 
+    def check(self, context: Context) -> None:
+        """Refuse a command whose program is not there."""
+        for exchange in self.exchanges.values():
+            _require_program(exchange.filled(exchange.command, context.calendar.date(0))[0])
+
     def files(self, phase: str) -> list[tuple[str, list[str]]]:
         """The input and the output, unless the program never acts in this phase."""
         exchange = self.exchanges[phase]
@@ -85,8 +90,7 @@ class Program(StandIn):
         # What is carried through the months in which the program does not act.
         self._sums: dict[str, Array] = {}
         self._latest: dict[str, Array] = {}
-        for exchange in plan.exchanges.values():
-            _require_program(exchange.filled(exchange.command, context.calendar.date(0))[0])
+        plan.check(context)
         self._mode = self._prepare()
 
     def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:

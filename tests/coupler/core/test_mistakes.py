@@ -25,6 +25,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
         ("[minke.hunt]\nyears = 3", {}, "`years` belongs above the file's first"),
         ("[minke.hunt]\nrate = 0,1", {}, r"decimal point.*\n  \| rate = 0,1"),
         ("description = more whales", {}, "in quotes"),
+        ("", {"overrides": {"minke": 0}}, "set minke.enabled = false"),
         ("", {"years": 0}, "^--years: must be at least 1"),
         ("[minke.hunt]\nrat = 0", {"overrides": {"minke.hunt.rate": 0}}, "^my.toml: minke.hunt"),
         ("[minky]\nrate = 0", {"overrides": {"minky.x": 0}}, "^my.toml with --set: minky"),
