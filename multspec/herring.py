@@ -56,7 +56,7 @@ class Herring(Fish):
         self.stock.take_over(inputs["herring_handed_number"], inputs["herring_handed_biomass"])
 
     def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
-        """Grow for a month, at the `feeding_level` [area, 1, 1] and the temperature of each area."""
+        """Grow for a month, at the `feeding_level` [area, 1, 1] and each area's temperature."""
         if self._law == "feeding":
             self._feeding.grow(feeding_level, temperature)
         else:

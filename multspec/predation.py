@@ -73,14 +73,15 @@ class Predation:
 
     def feed(self, month: int, temperature: Array) -> None:
         """Find what cod eat, and what the others get of their `demands`."""
-        feeding, lookup, ration = self._feeding, self._lookups[month - 1], self._ration
+        feeding, ration = self._feeding, self._ration
+        edges, suitability, reach = self._lookups[month - 1]
         number, _, rows = self._cod.cells
         weight_power = self._cod.weight_powers(feeding.ration_exponent)
         laws.maximum_ration(number, rows, weight_power, feeding.ration, temperature, ration)
-        density = laws.suitable_density(self._biomass, *lookup)
+        density = laws.suitable_density(self._biomass, edges, suitability, reach)
         self._intake = intake = self._diet.intake(month, ration, density)
         wishes = density, intake, self.demands, self._most_eaten
-        laws.share_out(self._biomass, *lookup, *wishes, self.shares, self.eaten)
+        laws.share_out(self._biomass, edges, suitability, reach, *wishes, self.shares, self.eaten)
         laws.level_reached(intake, ration, self.cod_feeding_level, self.cod_other_food)
 
     def cod_diet(self, month: int) -> dict[str, Array]:

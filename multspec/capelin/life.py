@@ -79,7 +79,7 @@ class Capelin(Fish):
             lose_larvae(*self.stock.cells, herring.number, self._larval_mortality, deaths)
 
     def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
-        """Grow for a month, at the `feeding_level` [area, 1, 1] and the temperature of each area."""
+        """Grow for a month, at the `feeding_level` [area, 1, 1] and each area's temperature."""
         if self._parameters.growth_law == "feeding":
             self._feeding.grow(feeding_level, temperature)
         else:
