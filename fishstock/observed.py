@@ -94,7 +94,9 @@ def _read_stocks(
     by_age = (scaling.age_1, scaling.age_1, scaling.age_2, scaling.older)
     rows = list(_rows(table, stock))
     last = max(row[:2] for row in rows)
-    for row, (year, month, age, place, number, length, weight) in enumerate(rows):
+    by_number = length_shares(stock.midpoints, np.array([row[5] for row in rows]), start.length_cv)
+    by_biomass = biomass_shares(stock.midpoints, by_number)
+    for row, (year, month, age, place, number, _, weight) in enumerate(rows):
         number *= start.factor * by_age[min(age + (month > 6), 3)]
         number *= scaling.last if (year, month) == last else 1.0
         biomass[year, month] += number * weight
@@ -106,12 +108,11 @@ def _read_stocks(
                 "Numbers are in millions and weights in kg. "
                 "If it is meant, raise `start.largest_biomass`.",
             )
-        cohort = stocks[year, month].setdefault(
-            min(age, stock.ages - 1), Cohort(np.zeros(shape), np.zeros(shape))
-        )
-        shares = length_shares(stock.midpoints, length, start.length_cv * length)
-        cohort.number[place] += number * shares
-        cohort.biomass[place] += number * weight * biomass_shares(stock.midpoints, shares)
+        cohorts, age = stocks[year, month], min(age, stock.ages - 1)
+        if age not in cohorts:
+            cohorts[age] = Cohort(np.zeros(shape), np.zeros(shape))
+        cohorts[age].number[place] += number * by_number[row]
+        cohorts[age].biomass[place] += number * weight * by_biomass[row]
     return dict(stocks)
 
 

@@ -98,7 +98,7 @@ class Nursery:
         self._stock = stock
         self._context = context
         self._strong_years = _strong_years(parameters, context)
-        self._number_shares = length_shares(stock.midpoints, parameters.length)
+        self._number_shares = length_shares(stock.midpoints, np.array([parameters.length]))[0]
         weight = weight_at_length(np.array(parameters.length), parameters.condition)
         self._biomass_shares = weight * biomass_shares(stock.midpoints, self._number_shares)
         self.spawned = np.zeros((parameters.age + 1, len(born)))

@@ -8,23 +8,26 @@ _DEVIATES = np.linspace(-3, 3, 61)
 _WEIGHTS = np.exp(-0.5 * _DEVIATES**2) / np.exp(-0.5 * _DEVIATES**2).sum()
 
 
-def length_shares(midpoints: Array, mean: float, deviation: float = 0.0) -> Array:
-    """The share of the fish in each of evenly spaced groups, all lengths in cm.
+def length_shares(midpoints: Array, means: Array, variation: float = 0.0) -> Array:
+    """For each of the `means`, the share of the fish in each evenly spaced group, all in cm.
 
-    Lengths are normal around `mean`. Each is split between the two nearest midpoints, which keeps
-    the mean, and makes the shares change smoothly with it.
+    Lengths are normal around a mean, with a coefficient of `variation`. Each is split between the
+    two nearest midpoints, which keeps the mean, and makes the shares change smoothly with it.
     """
-    deviates, weights = (_DEVIATES, _WEIGHTS) if deviation else (np.zeros(1), np.ones(1))
+    deviates, weights = (_DEVIATES, _WEIGHTS) if variation else (np.zeros(1), np.ones(1))
     groups = len(midpoints)
-    positions = np.interp(mean + deviation * deviates, midpoints, np.arange(groups))
+    positions = np.interp(np.outer(means, 1 + variation * deviates), midpoints, np.arange(groups))
     lower = np.minimum(positions.astype(int), groups - 2)
     upper_share = positions - lower
-    shares: Array = np.bincount(lower, weights * (1 - upper_share), groups).astype(np.float64)
-    return shares + np.bincount(lower + 1, weights * upper_share, groups)
+    cells, size = (lower + groups * np.arange(len(means))[:, None]).ravel(), len(means) * groups
+    shares: Array = np.zeros(size)
+    shares += np.bincount(cells, (weights * (1 - upper_share)).ravel(), size)
+    shares += np.bincount(cells + 1, (weights * upper_share).ravel(), size)
+    return shares.reshape(len(means), groups)
 
 
 def biomass_shares(midpoints: Array, number_shares: Array) -> Array:
     """The share of the biomass in each group, when weight goes as the cube of length."""
     bulk = number_shares * midpoints**3
-    shares: Array = bulk / bulk.sum()
+    shares: Array = bulk / bulk.sum(axis=-1, keepdims=True)
     return shares

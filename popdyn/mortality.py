@@ -55,11 +55,13 @@ def be_eaten(
     This stock's length groups are the sizes from `first_size` on.
     """
     predators, (areas, _, lengths) = len(eaten), number.shape
-    shares = eaten[:, :, first_size : first_size + lengths].copy()
-    spared = np.ones((areas, lengths))
+    shares, spared = np.empty((predators, areas, lengths)), np.ones((areas, lengths))
     for predator in range(predators):
         for area in range(areas):
             for length in range(lengths):
+                shares[predator, area, length] = eaten[
+                    predator, area, np.uint64(first_size + length)
+                ]
                 spared[area, length] -= shares[predator, area, length]
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]

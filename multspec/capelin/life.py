@@ -88,7 +88,7 @@ class Capelin(Fish):
     def outputs(self, date: Date) -> dict[str, Array | float]:
         """The stock at the month's end, its books, and what was seen of it."""
         outputs = self.stock.outputs()
-        outputs["capelin_immature_biomass"] = float(self._immature_biomass.sum())
+        outputs["capelin_immature_biomass"] = float(np.add.reduce(self._immature_biomass, None))
         if date.month == SPAWNING_MONTH:
             outputs["capelin_spawning_biomass"] = self._spawners
         survey = self._parameters.survey

@@ -9,7 +9,7 @@ from coupler import Array
 from coupler.parameters import NonNegative, Parameters, parameter
 from fishstock.sources import scenario_c
 from fishstock.stock import Stock
-from multspec.capelin.life import IMMATURE
+from multspec.capelin.life import SEXES
 
 SMALL_CAPELIN = 10.0
 Coefficients = Annotated[list[float], Field(min_length=7, max_length=7)]
@@ -63,11 +63,11 @@ class DensityGrower:
 
     def monthly_approach(self, capelin: Stock, herring: Stock) -> Array:
         """G / 12 for each age of cod."""
-        cod = self._cod.number.sum(axis=(0, 2)) / 1e3
-        small_groups = int(np.searchsorted(capelin.midpoints, SMALL_CAPELIN))
-        small = capelin.by_class()[0][:, IMMATURE, :, :small_groups].sum() / 1e6
+        cod = (self._cod.census()[2] / 1e3).tolist()
+        small_groups = int(capelin.midpoints.searchsorted(SMALL_CAPELIN))
+        small = capelin.number[:, : SEXES * capelin.ages, :small_groups].sum() / 1e6
         other = capelin.number.sum() / 1e6 - small
-        abundance = [1.0, cod[1], cod[2], cod[3:].sum(), small, other, herring.number.sum() / 1e6]
-        yearly = (self._coefficients * abundance).sum(axis=1)
+        abundance = [1.0, cod[1], cod[2], sum(cod[3:]), small, other, herring.number.sum() / 1e6]
+        yearly = self._coefficients.dot(abundance)
         approach: Array = np.minimum(np.maximum(yearly, self._least), self._most) / 12
         return approach

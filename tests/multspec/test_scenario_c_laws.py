@@ -28,7 +28,7 @@ def test_density_growth_by_eq_8():
     age_3 = 0.09676 - 0.0136 + 0.01724 * 0.5 - 0.03336 - 0.00417 * 0.2 + 0.06256 * 0.15
     assert yearly[3] == pytest.approx(age_3)
     assert yearly[8] == pytest.approx(0.11498)
-    eaters.number *= 100
+    eaters.number *= 100.0
     crowded = 12 * DensityGrower(DensityGrowth(), eaters).monthly_approach(capelin, herring)
     assert crowded[3] == pytest.approx(0.7 * 0.07196)
 

@@ -74,10 +74,10 @@ def test_growth_toward_a_largest_length():
     assert weight_at_length(np.array(100.0), 0.87) == pytest.approx(8.7)
 
 
-@pytest.mark.parametrize("deviation", [0.0, 4.0])
-def test_length_shares_keep_the_mean(deviation):
+@pytest.mark.parametrize("variation", [0.0, 0.1])
+def test_length_shares_keep_the_mean(variation):
     midpoints = 2.5 + 5 * np.arange(20)
-    shares = length_shares(midpoints, 41.3, deviation)
+    _, shares = length_shares(midpoints, np.array([10.0, 41.3]), variation)
     assert shares.sum() == pytest.approx(1)
     assert shares @ midpoints == pytest.approx(41.3)
     assert biomass_shares(midpoints, shares).sum() == pytest.approx(1)
