@@ -24,6 +24,7 @@ from coupler.fitting.space import Space, look_up
 from coupler.fitting.targets import read_targets
 from coupler.fitting.workers import Job, Workers
 from coupler.output.summary import summarise
+from coupler.references import data_path
 from coupler.runfile.layers import find_run_file, read_layers
 from coupler.runfile.run import Run, load_run
 
@@ -44,7 +45,7 @@ def fit(
 
     Args:
         run: A bundled name, a run file or a loaded run.
-        to: A table with `year` and columns of the run's summary.
+        to: A table with `year` and columns of the run's summary: a path, or "bundled:...".
         out: The run file to write, with its tables beside it. A fit that was interrupted goes on
             from its journal there. With None, nothing is written.
         overrides: Values by dotted key, as `--set` gives them. They go into `out` too.
@@ -58,10 +59,10 @@ def fit(
     space = Space(quick)
     path = None if out is None else Path(out)
     if path is not None:
-        _check_output(path, run, Path(to), force)
+        _check_output(path, run, data_path(os.fspath(to)), force)
     first = quick.changed(space.overrides(space.values(space.start)))
     summary = summarise(simulate(first), first.settings.summary)
-    targets = read_targets(Path(to), quick, summary)
+    targets = read_targets(data_path(os.fspath(to)), quick, summary)
     try:
         prediction = targets.predict(summary)
     except InputError as error:
@@ -96,7 +97,7 @@ def fit(
     )
     if path is not None:
         top = whole.as_table() if isinstance(run, Run) else {"extends": _parent(run, path)}
-        top["description"] = f"{whole.name}, fitted to {Path(to).name}"
+        top["description"] = f"{whole.name}, fitted to {data_path(os.fspath(to)).name}"
         write_fit(outcome, path, top, {**_as_resolved(whole, overrides or {}), **changes})
         beside(path, JOURNAL).unlink()
     return outcome

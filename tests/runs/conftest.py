@@ -14,8 +14,3 @@ def yearly():
         return {column: values for column, (values, _, _) in made.items()}
 
     return columns
-
-
-@pytest.fixture(scope="session")
-def reference():
-    return simulate("reference")
