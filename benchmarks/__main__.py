@@ -12,10 +12,11 @@ use_one_thread()
 
 from benchmarks import assessment, catch_limit, ensemble, hub  # noqa: E402
 from benchmarks.baseline import Baseline  # noqa: E402
-from benchmarks.timing import Cost, command_cost, cpu_seconds, in_turn  # noqa: E402
+from benchmarks.timing import Cost, command_cost, cpu_seconds, in_turn, peak_megabytes  # noqa: E402
 from coupler import load_run, simulate  # noqa: E402
 
 COUPLER = Path(sys.executable).with_name("coupler")
+LAUNCH = [COUPLER, "launch", "reference", "--out", "out", "--force"]
 FINER_GRIDS = {
     f"{table}.grid": {"width": width / 10, "length_groups": 10 * groups}
     for table, width, groups in [
@@ -37,10 +38,9 @@ def simulation(name: str, overrides: dict[str, object]) -> Callable[[], float]:
     return partial(cpu_seconds, partial(simulate, load_run(name, overrides)))
 
 
-def launch(scratch: Path, *options: str, **environment: str) -> Cost:
+def launch(scratch: Path, **environment: str) -> Cost:
     """The whole `coupler launch reference` command."""
-    line = [COUPLER, "launch", "reference", "--out", "out", "--force", *options]
-    return command_cost(line, scratch, environment)
+    return command_cost(LAUNCH, scratch, environment)
 
 
 def in_process(baseline: Baseline, scratch: Path) -> None:
@@ -59,7 +59,7 @@ def processes(baseline: Baseline, scratch: Path) -> None:
     show("Five-process command, elapsed, over Gadget's 20 years", ratio, "at most 6")
     ratio = in_turn(lambda: launch(scratch).cpu, partial(baseline.seconds, 20), 3)
     show("The same, CPU of all processes", ratio)
-    show("The same, MB in the largest process", launch(scratch).memory, "at most 300")
+    show("The same, MB in the largest process", peak_megabytes(LAUNCH, scratch), "at most 300")
     show("An exchange through the hub, in bare round trips", hub.hub_ratio(), "at most 3.5")
     cold = launch(scratch, NUMBA_CACHE_DIR=str(scratch / "cold"))
     show(
@@ -85,8 +85,8 @@ def scaling(baseline: Baseline, scratch: Path) -> None:
     show("200 years over 20", in_turn(longer, usual, 3), "about 10")
     finer = simulation("reference", {"vpa.enabled": False, **FINER_GRIDS})
     show("Ten times the length groups", in_turn(finer, usual, 3), "at most 10")
-    short, long = (launch(scratch, "--in-process", "--years", years) for years in ("20", "200"))
-    show("MB more memory for 200 years than for 20", long.memory - short.memory)
+    short, long = (peak_megabytes([*LAUNCH, "--years", years], scratch) for years in ("20", "200"))
+    show("MB more memory for 200 years than for 20", long - short)
     show("MB of results in 200 years", (scratch / "out/results.nc").stat().st_size / 2**20)
 
 

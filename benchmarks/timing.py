@@ -3,6 +3,7 @@
 import os
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -10,11 +11,10 @@ from typing import NamedTuple
 
 
 class Cost(NamedTuple):
-    """Seconds elapsed, CPU seconds of all processes, and the peak memory of the largest in MB."""
+    """Seconds elapsed, and CPU seconds of all processes."""
 
     elapsed: float
     cpu: float
-    memory: float
 
 
 def command_cost(
@@ -35,7 +35,20 @@ def command_cost(
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise RuntimeError(f"{line} failed:\n{(folder / 'output.txt').read_text()}")
-    return Cost(elapsed, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    return Cost(elapsed, usage.ru_utime + usage.ru_stime)
+
+
+def peak_megabytes(line: Sequence[str | Path], folder: Path) -> float:
+    """The peak memory of a command's largest process.
+
+    A child counts its parent's memory as its own, so a small process starts it in our place.
+    """
+    starter = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], capture_output=True, check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    return int(subprocess.check_output([sys.executable, "-c", starter, *line], cwd=folder)) / 1024
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
