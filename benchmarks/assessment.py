@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 import xarray
-from benchmarks.yardstick import yardstick
 
 import vpa
+from benchmarks.yardstick import yardstick
 from vpa.assessment.datasets import stock_from
 from vpa.assessment.estimate import estimate
 from vpa.assessment.settings import choose

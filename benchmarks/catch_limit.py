@@ -5,8 +5,8 @@ from functools import partial
 from time import process_time
 
 import numpy as np
-from benchmarks.yardstick import yardstick
 
+from benchmarks.yardstick import yardstick
 from mammals.rmp.catch_limit import COARSE, FINE, Grid, posterior
 from mammals.rmp.records import Survey
 
