@@ -55,10 +55,13 @@ class Month:
             board.post(call, self.date, self.outputs)
         self.after = stocks
         self.temperature = self.outputs["temperature"]
+        self.granted = [np.ones((7, len(lengths))) for lengths in LENGTHS]
+        self._feed_cod()
+        self.granted = [0.95 / np.maximum(self._asked(prey), 0.95) for prey in range(3)]
         self._feed_cod()
 
     def _feed_cod(self):
-        """Eq. 16 and 17."""
+        """Eq. 16 and 17, less what is not granted where more than 95% of a size is asked for."""
         tastes = [suitability(prey) for prey in range(3)]
         self.level = np.zeros(self.number[2].shape)
         self.by_cod = [np.zeros((7, len(lengths))) for lengths in LENGTHS]
@@ -73,18 +76,28 @@ class Month:
                 food[1] = 0 * food[1]
             other = 0.007 - 0.0005 * age
             total = sum(map(np.sum, food)) + other
-            self.level[area, age, length] = level = total / (0.0054 + total)
+            level = total / (0.0054 + total)
+            food = [
+                sizes * granted[area] for sizes, granted in zip(food, self.granted, strict=True)
+            ]
+            self.level[area, age, length] = level * (sum(map(np.sum, food)) + other) / total
             weight = self.biomass[2][area, age, length] / fish
             most = 0.27 * math.exp(0.104 * warmth - 0.000112 * warmth**3) * weight**0.802
             for prey in range(3):
                 self.by_cod[prey][area] += fish * most * level * food[prey] / total
             self.other[area] += fish * most * level * other / total
 
-    def survival(self, prey):
-        """The share of each cell that predators and other deaths leave."""
+    def _asked(self, prey):
+        """The share of each size that cod and mammals take, given what is granted so far."""
         there = self.biomass[prey].sum(axis=1) + 1e-300
         demand = self.inputs["whale_demand"][:, prey] + self.inputs["seal_demand"][:, prey]
-        eaten = self.by_cod[prey] / there + (demand / there.sum(axis=1))[:, None]
+        return (
+            self.by_cod[prey] / there + (demand / there.sum(axis=1))[:, None] * self.granted[prey]
+        )
+
+    def survival(self, prey):
+        """The share of each cell that predators and other deaths leave."""
+        eaten = self._asked(prey)
         survival = np.ones(self.number[prey].shape) * (1 - eaten[:, None])
         if prey == 0:
             herring = (self.number[1] * self.survival(1))[:, :4].sum(axis=2)
@@ -112,9 +125,13 @@ def test_cod_eat_by_eq_16_and_17(month):
         assert month.outputs[f"cod_diet_{name}"].sum() == pytest.approx(expected[:, prey].sum())
 
 
-def test_mammals_get_what_they_ask_for_when_there_is_enough(month):
-    for mammal in ("whale", "seal"):
-        assert_allclose(month.outputs[f"{mammal}_consumption"], month.inputs[f"{mammal}_demand"])
+def test_mammals_get_what_they_ask_for_as_far_as_there_is_enough(month):
+    for prey, granted in enumerate(month.granted):
+        there = month.biomass[prey].sum(axis=1) + 1e-300
+        share = (granted * there).sum(axis=1) / there.sum(axis=1)
+        for mammal in ("whale", "seal"):
+            asked = month.inputs[f"{mammal}_demand"][:, prey]
+            assert_allclose(month.outputs[f"{mammal}_consumption"][:, prey], asked * share)
 
 
 @pytest.mark.parametrize("prey", range(3), ids=["capelin", "herring", "cod"])
