@@ -1,6 +1,8 @@
 """Where the fish models' numbers come from."""
 
-from coupler.parameters import Source, assumed, published
+from typing import Any
+
+from coupler.parameters import Source, assumed, parameter, published
 
 APPENDIX_1 = published("Bogstad et al. (1997), Appendix 1")
 APPENDIX_2 = published("Bogstad et al. (1997), Appendix 2")
@@ -11,3 +13,8 @@ HERRING_CONDITION = assumed("gives the observed 0.385 kg of old herring at eq. 1
 def scenario_c(place: str) -> Source:
     """A value from the documentation of Scenario C."""
     return published(f"Hagen and Schweder (2005), {place}")
+
+
+def unpublished_share(default: float, meaning: str) -> Any:
+    """Declare a share from 0 to 1 that the 1997 paper describes in words only."""
+    return parameter(default, "1", meaning, UNPUBLISHED, ge=0, le=1)

@@ -1,13 +1,13 @@
 """The six life stages of herring and their migrations, built from the paper's words."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from coupler import Array, DataFile
 from coupler.parameters import Parameters, parameter
 from fishstock.migration_table import with_table
-from fishstock.sources import UNPUBLISHED
+from fishstock.sources import UNPUBLISHED, unpublished_share
 from popdyn.migration import relocation
 
 AREAS = 9
@@ -18,24 +18,22 @@ LOFOTEN, COAST, NORWEGIAN_SEA = np.eye(AREAS)[[0, 7, 8]]
 STAGES = ("larva", "yearling", "juvenile", "emigrant", "coastal", "adult")
 
 
-def _share(default: float, meaning: str) -> Any:
-    return parameter(default, "1", meaning, UNPUBLISHED, ge=0, le=1)
-
-
 class HerringMigration(Parameters):
     """Areas 1-7 are MULTSPEC's, 8 is the coast south of them and 9 the Norwegian Sea."""
 
     pattern: Literal["1990s", "1950s"] = parameter(
         "1990s", "", "Adults winter in area 1, or in the Norwegian Sea as in the 1950s"
     )
-    drift: float = _share(0.5, "Share of the larvae that drifts on each month")
-    barents: float = _share(0.9, "Share of the young that grows up in the Barents Sea")
-    east: float = _share(0.3, "Of the young in the Barents Sea, the share in area 5")
-    north: float = _share(0.1, "Of the young in areas 2-4 and 6, area 6's share")
-    finnmark: float = _share(0.5, "Of the young in areas 2-4, area 3's share")
-    troms: float = _share(0.4, "Of the young in areas 2 and 4, area 2's share")
-    mobility: float = _share(0.3, "Share of ages 1 and 2 that changes area each month")
-    westward: float = _share(0.3, "Share of age 2 that heads for the south-west of the nursery")
+    drift: float = unpublished_share(0.5, "Share of the larvae that drifts on each month")
+    barents: float = unpublished_share(0.9, "Share of the young that grows up in the Barents Sea")
+    east: float = unpublished_share(0.3, "Of the young in the Barents Sea, the share in area 5")
+    north: float = unpublished_share(0.1, "Of the young in areas 2-4 and 6, area 6's share")
+    finnmark: float = unpublished_share(0.5, "Of the young in areas 2-4, area 3's share")
+    troms: float = unpublished_share(0.4, "Of the young in areas 2 and 4, area 2's share")
+    mobility: float = unpublished_share(0.3, "Share of ages 1 and 2 that changes area each month")
+    westward: float = unpublished_share(
+        0.3, "Share of age 2 that heads for the south-west of the nursery"
+    )
     leaving_age: float = parameter(
         3.25,
         "years",
@@ -44,9 +42,15 @@ class HerringMigration(Parameters):
         ge=2,
         le=4,
     )
-    emigration: float = _share(0.3, "Share of the young that leaves each month from that age on")
-    wintering: float = _share(1.0, "Share of the adults that winters in area 1, October-January")
-    spawning_north: float = _share(0.2, "Share of the adults in area 1 in February-April")
+    emigration: float = unpublished_share(
+        0.3, "Share of the young that leaves each month from that age on"
+    )
+    wintering: float = unpublished_share(
+        1.0, "Share of the adults that winters in area 1, October-January"
+    )
+    spawning_north: float = unpublished_share(
+        0.2, "Share of the adults in area 1 in February-April"
+    )
     file: DataFile = parameter("", "", "A table of moves that replace those built from the above")
 
     @property

@@ -1,13 +1,11 @@
 """Capelin migration, built from the paper's words."""
 
-from typing import Any
-
 import numpy as np
 
 from coupler import Array, DataFile
 from coupler.parameters import Parameters, parameter
 from fishstock.migration_table import with_table
-from fishstock.sources import UNPUBLISHED
+from fishstock.sources import unpublished_share
 from multspec.sea import AREAS
 from popdyn.migration import relocation
 
@@ -15,24 +13,28 @@ STAGES = ("immature", "mature")
 _FEEDING_MONTHS = range(6, 12)
 
 
-def _share(default: float, meaning: str) -> Any:
-    return parameter(default, "1", meaning, UNPUBLISHED, ge=0, le=1)
-
-
 class CapelinMigration(Parameters):
     """North to feed from June, south from December, and mature fish to the coast from January."""
 
-    mobility: float = _share(0.4, "Share of the fish that sets out each month")
-    drift: float = _share(0.4, "Share that leaves areas 2 and 3 each month in June-November")
-    summer_north: float = _share(0.75, "Share that heads for areas 6 and 7 in June-November")
-    winter_north: float = _share(0.3, "Share that heads for areas 6 and 7 in December-May")
-    svalbard: float = _share(0.3, "Of the northern fish, the share for area 6")
-    east: float = _share(0.5, "Of the southern fish, the share for area 5")
-    coast: float = _share(0.3, "Of fish for areas 3 and 4, area 3's share")
-    approach: float = _share(
+    mobility: float = unpublished_share(0.4, "Share of the fish that sets out each month")
+    drift: float = unpublished_share(
+        0.4, "Share that leaves areas 2 and 3 each month in June-November"
+    )
+    summer_north: float = unpublished_share(
+        0.75, "Share that heads for areas 6 and 7 in June-November"
+    )
+    winter_north: float = unpublished_share(
+        0.3, "Share that heads for areas 6 and 7 in December-May"
+    )
+    svalbard: float = unpublished_share(0.3, "Of the northern fish, the share for area 6")
+    east: float = unpublished_share(0.5, "Of the southern fish, the share for area 5")
+    coast: float = unpublished_share(0.3, "Of fish for areas 3 and 4, area 3's share")
+    approach: float = unpublished_share(
         0.4, "Share of mature fish that makes for the coast in January, February"
     )
-    spawning_west: float = _share(0.4, "Share that spawns in area 2; the rest spawns in area 3")
+    spawning_west: float = unpublished_share(
+        0.4, "Share that spawns in area 2; the rest spawns in area 3"
+    )
     file: DataFile = parameter("", "", "A table of moves that replace those built from the above")
 
     @property

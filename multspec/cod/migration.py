@@ -1,14 +1,12 @@
 """Cod migration, built from the paper's words."""
 
-from typing import Any
-
 import numpy as np
 
 from coupler import Array, DataFile
 from coupler.parameters import Parameters, Share, observed, parameter
 from fishstock.grid import Grid
 from fishstock.migration_table import with_table
-from fishstock.sources import UNPUBLISHED
+from fishstock.sources import unpublished_share
 from multspec.sea import AREAS
 from popdyn.migration import relocation
 
@@ -18,23 +16,29 @@ _SPAWNING_RUN = (1, 2, 3)
 _OLD = 8
 
 
-def _share(default: float, meaning: str) -> Any:
-    return parameter(default, "1", meaning, UNPUBLISHED, ge=0, le=1)
-
-
 class CodMigration(Parameters):
     """North and east in April-September, back south in October-March, and west with age."""
 
-    mobility: float = _share(0.4, "Share of the fish that sets out each month")
-    drift: float = _share(0.5, "Share of age 0 that drifts on each month")
-    summer_north: float = _share(0.4, "Share that heads for areas 6 and 7 in April-September")
-    winter_north: float = _share(0.2, "Share that heads for area 6 in October-March")
-    svalbard: float = _share(0.7, "Of the northern fish in summer, the share for area 6")
-    young_east: float = _share(0.5, "Of the southern fish, the share for area 5 at ages 0-1")
-    old_east: float = _share(0.03, "Share of southern fish for area 5 from age 8 on")
-    summer_coast: float = _share(0.4, "Of fish for areas 2-4, area 3's share in April-September")
-    winter_coast: float = _share(0.7, "Of fish for areas 2-4, area 3's share in October-March")
-    troms: float = _share(0.3, "Of fish for areas 2 and 4, area 2's share in October-March")
+    mobility: float = unpublished_share(0.4, "Share of the fish that sets out each month")
+    drift: float = unpublished_share(0.5, "Share of age 0 that drifts on each month")
+    summer_north: float = unpublished_share(
+        0.4, "Share that heads for areas 6 and 7 in April-September"
+    )
+    winter_north: float = unpublished_share(0.2, "Share that heads for area 6 in October-March")
+    svalbard: float = unpublished_share(0.7, "Of the northern fish in summer, the share for area 6")
+    young_east: float = unpublished_share(
+        0.5, "Of the southern fish, the share for area 5 at ages 0-1"
+    )
+    old_east: float = unpublished_share(0.03, "Share of southern fish for area 5 from age 8 on")
+    summer_coast: float = unpublished_share(
+        0.4, "Of fish for areas 2-4, area 3's share in April-September"
+    )
+    winter_coast: float = unpublished_share(
+        0.7, "Of fish for areas 2-4, area 3's share in October-March"
+    )
+    troms: float = unpublished_share(
+        0.3, "Of fish for areas 2 and 4, area 2's share in October-March"
+    )
     spawning: list[Share] = parameter(
         [0.0] * 6 + [0.35, 0.65, 1.0],
         "1",
