@@ -55,10 +55,14 @@ class Component(ABC, Generic[ParametersT]):
 
     With `rehearsed`, the launcher builds one beforehand and throws it away, so that a bad table is
     refused before any process starts or folder is made. Set it if that is quick and harmless.
+
+    Set `brief` if a phase takes about a millisecond or less, and starts no thread or process. The
+    processes of a run in which all are brief share one core, where they wake each other sooner.
     """
 
     parameter_class: ClassVar[type[Parameters]] = Parameters
     rehearsed: ClassVar[bool] = False
+    brief: ClassVar[bool] = False
 
     def __init__(self, parameters: ParametersT, context: Context) -> None:
         self.parameters = parameters

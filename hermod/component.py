@@ -27,6 +27,7 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
     """
 
     parameter_class = HerringModelParameters
+    brief = True
 
     @classmethod
     def declare(cls, parameters: HerringModelParameters) -> Interface:

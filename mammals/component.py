@@ -49,6 +49,7 @@ class Mammal(Component[ParametersT]):
     """What whales and seals have in common. `animal` begins the names of the variables."""
 
     rehearsed = True
+    brief = True
 
     animal: ClassVar[str]
 

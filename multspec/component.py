@@ -21,6 +21,7 @@ class FishModel(ArrayComponent[FishModelParameters]):
     """
 
     parameter_class = FishModelParameters
+    brief = True
 
     @classmethod
     def declare(cls, parameters: FishModelParameters) -> Interface:

@@ -4,9 +4,8 @@ numba notices a change in a kernel's own file only. So kernels that call each ot
 file, and take parameters as arguments rather than as constants from elsewhere.
 """
 
-import logging
 from collections.abc import Callable
-from functools import update_wrapper
+from functools import partial, update_wrapper
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -17,35 +16,37 @@ def kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function))
 
 
-class _Kernel:
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
-        self.compiled: Callable[..., Any] | None = None
-        update_wrapper(self, function)
+class _Kernel(partial[Any]):
+    """A `partial`, since that hands a call on without running any Python."""
 
-    def __call__(self, *arguments: Any) -> Any:
-        if self.compiled is None:
-            _hand_to_numba(self.function.__globals__)
-            assert self.compiled is not None
-        return self.compiled(*arguments)
+    function: Callable[..., Any]
+
+    def __new__(cls, function: Callable[..., Any]) -> "_Kernel":
+        def first_call(*arguments: Any) -> Any:
+            _hand_to_numba(function.__globals__)
+            return lazy(*arguments)
+
+        lazy = super().__new__(cls, first_call)
+        lazy.function = function
+        update_wrapper(lazy, function)
+        return lazy
+
+    def become(self, compiled: Callable[..., Any]) -> None:
+        self.__setstate__((compiled, (), None, vars(self)))  # type: ignore[attr-defined]
 
 
 def _hand_to_numba(module: dict[str, Any]) -> None:
     """Replace all kernels of a module at once, since they may call each other."""
-    import numba
+    from popdyn.compiler import compiled
 
     for name, lazy in list(module.items()):
         if isinstance(lazy, _Kernel) and lazy.function.__globals__ is module:
-            try:
-                lazy.compiled = numba.njit(cache=True, error_model="numpy")(lazy.function)
-            except RuntimeError:
-                logging.getLogger(__name__).info("No writable cache: compiling %s anew.", name)
-                lazy.compiled = numba.njit(error_model="numpy")(lazy.function)
-            module[name] = lazy.compiled
+            module[name] = compiled(lazy.function)
+            lazy.become(module[name])
 
 
 def load_compiler() -> None:
     """Do the part of numba's start-up that processes forked afterwards can share."""
-    from numba.core.registry import cpu_target
+    from popdyn.compiler import start
 
-    cpu_target.target_context.refresh()
+    start()

@@ -29,6 +29,7 @@ class Assessment(Component[AssessmentParameters]):
 
     parameter_class = AssessmentParameters
     rehearsed = True
+    brief = True
 
     @classmethod
     def declare(cls, parameters: AssessmentParameters) -> Interface:

@@ -9,40 +9,45 @@ import numpy as np
 from coupler.clock import Date
 from coupler.declarations import Array, Outputs
 from coupler.engine.schedule import Call, Schedule
+from coupler.engine.sheet import Sheet
 from coupler.errors import RunError, suggest
 
 # Read as integers, the finite floats that are not negative are just those below infinity.
 _INFINITY_BITS = int(np.float64(np.inf).view(np.uint64))
 
 
-class _Desk:
-    """One call's part of the board: its outputs side by side, the signed ones last."""
+def regular_shapes(call: Call, schedule: Schedule) -> dict[str, tuple[int, ...]]:
+    """The outputs that a call gives in every step, in the order in which the board keeps them."""
+    gives = sorted(call.phase.gives.items(), key=lambda item: item[1].signed)
+    return {name: schedule.shape(output) for name, output in gives if not output.occasional}
 
-    def __init__(self, call: Call, schedule: Schedule, values: Array, start: int) -> None:
-        self.places: dict[str, slice] = {}
-        self.slots: dict[str, tuple[Array, tuple[int, ...]]] = {}
-        self.end = unsigned_end = start
-        for name, output in sorted(call.phase.gives.items(), key=lambda item: item[1].signed):
-            shape = schedule.shape(output)
-            self.places[name] = place = slice(self.end, self.end + math.prod(shape))
-            self.slots[name] = values[place].reshape(shape), shape
-            self.end = place.stop
-            unsigned_end = unsigned_end if output.signed else self.end
-        self.unsigned_bits = values[start:unsigned_end].view(np.uint64)
-        self.signed = values[unsigned_end : self.end]
-        self.occasional = [name for name, output in call.phase.gives.items() if output.occasional]
+
+class _Desk:
+    """One call's part of the board. Its regular outputs lie together, and so do its signed ones."""
+
+    def __init__(self, call: Call, schedule: Schedule, values: Array) -> None:
+        gives, regular = call.phase.gives, regular_shapes(call, schedule)
+        self.occasional = [name for name in gives if name not in regular]
+        first = [name for name in self.occasional if not gives[name].signed]
+        last = [name for name in self.occasional if gives[name].signed]
+        shapes = {name: schedule.shape(gives[name]) for name in (*first, *regular, *last)}
+        self.sheet = sheet = Sheet(shapes, values)
+        self.regular = Sheet(regular, values[sum(sheet.slots[name].size for name in first) :])
+        unsigned = sum(slot.size for name, slot in sheet.slots.items() if not gives[name].signed)
+        self.unsigned_bits = sheet.cells[:unsigned].view(np.uint64)
+        self.signed = sheet.cells[unsigned:].data
         self.sources = {
             name: np.full(schedule.shape(taken), float(taken.default))
             for name, taken in call.phase.takes.items()
         }
-        self.never_given = set(call.phase.gives)
+        self.never_given = set(gives)
 
     def looks_sound(self) -> bool:
         """A quick check. It also doubts -0.0 and sums that overflow, which are allowed."""
         bits = self.unsigned_bits
         if len(bits) and bits.item(bits.argmax()) >= _INFINITY_BITS:
             return False
-        return not len(self.signed) or math.isfinite(sum(self.signed.tolist()))
+        return math.isfinite(sum(self.signed))
 
 
 class Board:
@@ -61,9 +66,10 @@ class Board:
         self._given: dict[str, Array] = {}
         end = 0
         for call in schedule.calls:
-            self._desks[id(call)] = desk = _Desk(call, schedule, self.values, end)
-            self.places.update(desk.places)
-            end = desk.end
+            self._desks[id(call)] = desk = _Desk(call, schedule, self.values[end:])
+            for name, place in desk.sheet.places.items():
+                self.places[name] = slice(end + place.start, end + place.stop)
+            end += len(desk.sheet.cells)
 
     def inputs(self, call: Call) -> dict[str, Array]:
         """Copies of what `call` takes, as a message would bring them."""
@@ -72,33 +78,19 @@ class Board:
     def post(self, call: Call, date: Date, outputs: Outputs) -> list[str]:
         """Take the outputs of `call` or stop the run. Return the occasional ones left out."""
         desk = self._desks[id(call)]
-        slots = desk.slots
-        if not isinstance(outputs, (dict, Mapping)):
-            raise RunError(f"{call}, {date}: returned {outputs!r:.40}, not its outputs by name.")
-        try:
-            for name, value in outputs.items():
-                slot, shape = slots[name]
-                if type(value) is np.ndarray and value.shape == shape:
-                    slot[...] = value
-                elif type(value) is float and not shape:
-                    slot[()] = value
-                else:
-                    slot[...] = _of_shape(value, shape)
-        except KeyError:
-            hint = suggest(str(name), slots)
-            raise RunError(f"{call}, {date}: '{name}' is not declared. {hint}") from None
-        except (ValueError, TypeError) as error:
-            raise RunError(f"{call}, {date}: '{name}' {error}.") from None
-        left_out = [name for name in desk.occasional if name not in outputs]
-        if len(outputs) + len(left_out) < len(slots):
-            name = next(name for name in slots if name not in outputs and name not in left_out)
-            raise RunError(f"{call}, {date}: '{name}' is declared but was not given.")
+        others = desk.regular.fill(outputs)
+        left_out = desk.occasional
+        if others is None or others:
+            self._copy_each(call, date, others or outputs)
+            left_out = [name for name in left_out if name not in (others or outputs)]
+        if others is None and (missing := [n for n in desk.regular.slots if n not in outputs]):
+            raise RunError(f"{call}, {date}: '{missing[0]}' is declared but was not given.")
         if not desk.looks_sound() and (fault := self._bad_value(call)):
             raise RunError(f"{call}, {date}: {fault}.")
         if desk.never_given:
-            for name in desk.never_given.intersection(outputs):
+            for name in desk.never_given.difference(left_out):
                 self._connect(name)
-        return left_out
+        return left_out.copy()
 
     def held(self) -> dict[str, Array]:
         """The values that a later step may still read, which a checkpoint must keep."""
@@ -115,11 +107,24 @@ class Board:
         for name, value in values.items():
             self._connect(name)[...] = value
 
+    def _copy_each(self, call: Call, date: Date, outputs: Outputs) -> None:
+        slots = self._desks[id(call)].sheet.slots
+        if not isinstance(outputs, (dict, Mapping)):
+            raise RunError(f"{call}, {date}: returned {outputs!r:.40}, not its outputs by name.")
+        for name, value in outputs.items():
+            if name not in slots:
+                hint = suggest(str(name), slots)
+                raise RunError(f"{call}, {date}: '{name}' is not declared. {hint}")
+            try:
+                slots[name][...] = _of_shape(value, slots[name].shape)
+            except (ValueError, TypeError) as error:
+                raise RunError(f"{call}, {date}: '{name}' {error}.") from None
+
     def _connect(self, name: str) -> Array:
         """From now on, those who take an output get it and not their default."""
         source = self._desks[id(self._schedule.sources[name])]
         source.never_given.discard(name)
-        self._given[name] = slot = source.slots[name][0]
+        self._given[name] = slot = source.sheet.slots[name]
         for desk in self._desks.values():
             if name in desk.sources:
                 desk.sources[name] = slot
@@ -128,10 +133,10 @@ class Board:
     def _bad_value(self, call: Call) -> str:
         """What is wrong with the first bad cell, if there is one."""
         for name, output in call.phase.gives.items():
-            slot, shape = self._desks[id(call)].slots[name]
+            slot = self._desks[id(call)].sheet.slots[name]
             bad = ~np.isfinite(slot) | ((slot < 0) & (not output.signed))
             if bad.any():
-                cell = np.unravel_index(bad.argmax(), shape)
+                cell = np.unravel_index(bad.argmax(), slot.shape)
                 labels = ", ".join(
                     f"{dim} {self._schedule.dimensions[dim].labels[int(index)]}"
                     for dim, index in zip(output.dims, cell, strict=True)

@@ -55,10 +55,11 @@ class LocalTeam:
     def act(self, date: Date, stage: Sequence[Call], inputs: Sequence[Inputs]) -> list[Outputs]:
         """Make the calls one after another."""
         outputs = []
-        for call, taken in zip(stage, inputs, strict=True):
+        for place, call in enumerate(stage):
             self._turn_to(call.component)
+            component = self.components[call.component]
             try:
-                outputs.append(self.components[call.component].act(call.phase.name, date, taken))
+                outputs.append(component.act(call.phase.name, date, inputs[place]))
             except (Exception, SystemExit) as error:
                 raise self._failure(call.component, f"{call}, {date}", error) from error
         return outputs

@@ -1,5 +1,6 @@
 """The processes and the socket of a run: set up together, and gone together."""
 
+import os
 import shlex
 import shutil
 import tempfile
@@ -16,6 +17,7 @@ from coupler.output.logs import open_log
 from coupler.references import load_code
 from coupler.runfile.run import Run
 from coupler.transport.processes import WorkerProcess, can_fork
+from coupler.transport.shared_core import SharedCore, threads_of
 from coupler.transport.switchboard import Switchboard
 from coupler.transport.tether import Tether
 
@@ -31,6 +33,7 @@ class Crew:
         if can_fork():
             _preload(run)
         _check_loadable(run)
+        self._takes_turns = settings.one_core and not settings.by_hand and _all_brief(run)
         self.processes: dict[str, WorkerProcess] = {}
         with ExitStack() as started:
             private, signpost = _private_folder(), folder.resolve() / HUB_ADDRESS
@@ -45,7 +48,9 @@ class Crew:
                         self.processes[name] = WorkerProcess(name, address, log, tether)
                         started.callback(self.processes[name].close)
             tickets = {name: process.ticket for name, process in self.processes.items()}
+            earlier_threads = threads_of(os.getpid())
             self.switchboard = Switchboard(address, tickets, settings, console.warn)
+            self._socket_threads = threads_of(os.getpid()) - earlier_threads
             started.callback(self.switchboard.close)
             if settings.by_hand:
                 write_atomically(signpost, f"{address}\n")
@@ -55,6 +60,13 @@ class Crew:
                 )
             self._started = started.pop_all()
 
+    def shared_core(self) -> SharedCore:
+        """What keeps the started processes on one core, if they would gain nothing from more."""
+        if not self._takes_turns:
+            return SharedCore(())
+        theirs = (threads_of(process.pid) for process in self.processes.values())
+        return SharedCore(self._socket_threads.union(*theirs))
+
     def _join_command(self, folder: Path, name: str) -> str:
         if address := self.switchboard.public_address:
             return f"coupler join {address} {name} --key YOURS.key_secret --hub-key HUB.key"
@@ -63,6 +75,10 @@ class Crew:
     def close(self) -> None:
         """Kill what still runs, and remove the socket."""
         self._started.close()
+
+
+def _all_brief(run: Run) -> bool:
+    return all(seat.program is None and load_code(seat.model).brief for seat in run.seats.values())
 
 
 def _check_by_hand(run: Run) -> None:

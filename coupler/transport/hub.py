@@ -2,7 +2,7 @@
 
 import signal
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 from coupler.clock import Date
 from coupler.declarations import Array, Inputs, Outputs
 from coupler.engine.schedule import Call
+from coupler.engine.sheet import Packed
 from coupler.engine.team import CLOSING, RESTORING, SAVING, STARTING, States
 from coupler.errors import CouplerError, InputError, RunError
 from coupler.output.console import Console
@@ -17,6 +18,8 @@ from coupler.output.logs import last_lines, open_log
 from coupler.runfile.run import Run
 from coupler.transport import wire
 from coupler.transport.crew import Crew
+from coupler.transport.shared_core import SharedCore
+from coupler.transport.sheets import Sheets, pack_cells, pack_sheets, sheets_of, unpack_cells
 from coupler.transport.wire import Message
 from coupler.version import VERSION
 
@@ -35,22 +38,33 @@ class HubTeam:
         self._run, self._folder, self._console = run, folder, console
         self._crew = Crew(run, folder, console)
         self._switchboard = self._crew.switchboard
+        self._core = SharedCore(())
         self._date: Date | None = None
         self._stage: Sequence[Call] = ()
         self._busy: dict[str, Call | str] = {}
         """What each component that owes an answer is doing."""
+        self._sheets: dict[str, dict[str, Sheets]] = {}
+        """By component and phase, for those that have asked for sheets."""
 
     def start(self) -> None:
         """Wait until every component has joined and built its start state."""
         self._busy = dict.fromkeys(self._run.seats, STARTING)
         self._gather("ready", "start_deadline")
+        self._core = self._crew.shared_core()
 
     def act(self, date: Date, stage: Sequence[Call], inputs: Sequence[Inputs]) -> list[Outputs]:
         """Make the calls side by side."""
+        if date != self._date:
+            self._core.before_step()
         self._date, self._stage = date, stage
         for call, taken in zip(stage, inputs, strict=True):
-            request = {"type": "act", "phase": call.phase.name, "date": date}
-            self._ask(call.component, call, request | {"inputs": wire.pack_arrays(taken)})
+            request: Message = {"type": "act", "phase": call.phase.name, "date": tuple(date)}
+            sheets = self._sheets[call.component].get(call.phase.name)
+            if sheets and sheets.inputs.fill(taken) == {}:
+                request["cells"] = pack_cells(sheets.inputs)
+            else:
+                request["inputs"] = wire.pack_arrays(taken)
+            self._ask(call.component, call, request)
         answers = self._gather("outputs", "deadline")
         return [answers[call.component] for call in stage]
 
@@ -68,6 +82,7 @@ class HubTeam:
 
     def close(self, *, finished: bool = False) -> None:
         """Give each component a moment to close, and then leave nothing behind."""
+        self._core.release()
         with closing(self._crew):
             for name in self._busy.keys() & self._crew.processes.keys():
                 self._crew.processes[name].send_signal(signal.SIGTERM)
@@ -92,7 +107,7 @@ class HubTeam:
         except wire.ProtocolError as error:
             raise self._fault(name, str(error)) from None
 
-    def _gather(self, expected: str, deadline: str) -> dict[str, dict[str, Array]]:
+    def _gather(self, expected: str, deadline: str) -> dict[str, Mapping[str, Array]]:
         """The arrays in the answer of each busy component."""
         answers = {}
         waited, checked = 0.0, time.monotonic()
@@ -112,13 +127,13 @@ class HubTeam:
                     raise self._overdue(deadline)
         return answers
 
-    def _read(self, name: str, message: Message, expected: str) -> dict[str, Array] | None:
+    def _read(self, name: str, message: Message, expected: str) -> Mapping[str, Array] | None:
         if "warnings" in message:
             for text in wire.field(message, "warnings", list):
                 self._console.warn(f"{name}: {text}")
         kind = message["type"]
         if kind == expected and name in self._busy:
-            arrays = {} if kind == "ready" else wire.unpack_arrays(message, kind)
+            arrays = {} if kind == "ready" else self._arrays(name, message)
             del self._busy[name]
             return arrays
         if kind == "hello" and self._busy.get(name) == STARTING:
@@ -129,6 +144,14 @@ class HubTeam:
                 log.write(str(message.get("log", "")))
             raise (InputError if message.get("bad_input") else RunError)(message.get("message"))
         raise RunError(f"it sent {kind!r:.40} out of turn.")
+
+    def _arrays(self, name: str, answer: Message) -> Mapping[str, Array]:
+        doing = self._busy[name]
+        sheets = self._sheets[name].get(doing.phase.name) if isinstance(doing, Call) else None
+        if sheets is None or "cells" not in answer:
+            return wire.unpack_arrays(answer, answer["type"])
+        others = wire.unpack_arrays(answer, "outputs") if "outputs" in answer else {}
+        return Packed(sheets.outputs, unpack_cells(answer, sheets.outputs), others)
 
     def _welcome(self, name: str, hello: Message) -> None:
         if (version := hello.get("version", VERSION)) != VERSION:
@@ -142,7 +165,12 @@ class HubTeam:
             "folder": str(self._folder.resolve()),
         }
         table = self._run.seats[name].as_table()
-        self._switchboard.send(name, {"type": "start", "table": table, "context": told})
+        start: Message = {"type": "start", "table": table, "context": told}
+        self._sheets[name] = {}
+        if hello.get("sheets") is True:
+            self._sheets[name] = sheets_of(name, self._run.schedule)
+            start["sheets"] = pack_sheets(self._sheets[name])
+        self._switchboard.send(name, start)
 
     def _check_all_alive(self) -> None:
         for name in self._run.seats:

@@ -3,7 +3,6 @@
 import time
 
 import zmq
-from zmq.utils.monitor import recv_monitor_message
 
 from coupler.errors import InputError, RunError
 from coupler.transport import wire
@@ -89,6 +88,8 @@ class Line:
 
     def _check_connection(self) -> None:
         if self._events.poll(0) and not self._socket.poll(0):
+            from zmq.utils.monitor import recv_monitor_message  # It imports asyncio.
+
             event = recv_monitor_message(self._events)["event"]
             if event in _REFUSALS:
                 raise InputError(f"{self._address}: {_REFUSALS[event]}")

@@ -5,6 +5,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from coupler.clock import Calendar, Date
 from coupler.component import Component, Context
 from coupler.engine.team import cause_of
@@ -13,6 +15,7 @@ from coupler.output.logs import logging_to_stderr, traceback_text
 from coupler.runfile.seats import resolve_seat
 from coupler.transport import wire
 from coupler.transport.line import Line
+from coupler.transport.sheets import Sheets, pack_cells, unpack_cells, unpack_sheets
 from coupler.transport.wire import Message
 from coupler.version import VERSION
 
@@ -32,8 +35,8 @@ def serve(
         adapt: May change the `start` message, to fit this machine.
     """
     with closing(line), closing(_Worker(name)) as worker, logging_to_stderr(worker.warnings.append):
-        hello = {"type": "hello", "protocol": wire.PROTOCOL, "component": name, "version": VERSION}
-        line.send(wire.encode(hello))
+        hello = {"type": "hello", "protocol": wire.PROTOCOL, "component": name}
+        line.send(wire.encode(hello | {"version": VERSION, "sheets": True}))
         request = adapt(line.receive(patience))
         while request["type"] != "refused":
             line.send(worker.answer(request))
@@ -53,6 +56,7 @@ class _Worker:
         self.warnings: list[str] = []
         self.failure: CouplerError | None = None
         self._component: Component[Any] | None = None
+        self._sheets: dict[str, Sheets] = {}
 
     def answer(self, request: Message) -> bytes:
         """The encoded reply, which is an `error` if the component raises."""
@@ -80,9 +84,7 @@ class _Worker:
     def _reply(self, request: Message) -> Message:
         match request["type"], self._component:
             case "act", Component() as component:
-                inputs = wire.unpack_arrays(request, "inputs")
-                outputs = component.act(request["phase"], Date(*request["date"]), inputs)
-                return {"type": "outputs", "outputs": wire.pack_arrays(outputs)}
+                return self._act(component, request)
             case "get_state", Component() as component:
                 return {"type": "state", "state": wire.pack_arrays(component.get_state())}
             case "set_state", Component() as component:
@@ -91,11 +93,29 @@ class _Worker:
             case "start", None:
                 seat = resolve_seat(self.name, request["table"], _blame)
                 self._component = seat.start(self._context(request["context"]))
+                self._sheets = unpack_sheets(request)
                 return {"type": "ready"}
             case "stop", _:
                 self.close()
                 return {"type": "stopped"}
         raise wire.ProtocolError(f"the request {request['type']!r:.40} is unknown or out of turn.")
+
+    def _act(self, component: Component[Any], request: Message) -> Message:
+        phase = request["phase"]
+        sheets = self._sheets.get(phase)
+        if sheets and "cells" in request:
+            cells = unpack_cells(request, sheets.inputs)
+            inputs = sheets.inputs.split(cells.astype(np.float64))
+        else:
+            inputs = wire.unpack_arrays(request, "inputs")
+        outputs = component.act(phase, Date(*request["date"]), inputs)
+        # What does not fit the sheet goes by name, so that the hub can say what is wrong with it.
+        if sheets is None or (others := sheets.outputs.fill(outputs)) is None:
+            return {"type": "outputs", "outputs": wire.pack_arrays(outputs)}
+        reply: Message = {"type": "outputs", "cells": pack_cells(sheets.outputs)}
+        if others:
+            reply["outputs"] = wire.pack_arrays(others)
+        return reply
 
     def _context(self, told: Message) -> Context:
         return Context(

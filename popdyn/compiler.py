@@ -1,0 +1,46 @@
+"""How kernels are handed to numba. Importing this imports numba.
+
+Before numba reads a kernel from its cache, it loads all that it needs to compile, and scipy too.
+That takes several times as long as a whole run, and cached code has no use for it. Leaving it out
+rests on numba's internals, so only the version that the tests cover takes that way.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
+
+TESTED_NUMBA = "0.68."
+_IS_TESTED = numba.__version__.startswith(TESTED_NUMBA)
+
+
+def start() -> None:
+    """Get ready to read kernels from the cache."""
+    if _IS_TESTED:
+        rtsys.initialize(cpu_target.target_context)
+    else:
+        cpu_target.target_context.refresh()
+
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The numba form of `function`. It is compiled, or read from the cache, when first called."""
+    dispatcher: Any = numba.njit(error_model="numpy")(function)
+    try:
+        if _IS_TESTED:
+            dispatcher._cache = _QuickCache(function)
+        else:
+            dispatcher.enable_caching()
+    except RuntimeError:
+        logging.getLogger(__name__).info("No writable cache: compiling %s anew.", function.__name__)
+    return dispatcher  # type: ignore[no-any-return]
+
+
+class _QuickCache(FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        start()
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
