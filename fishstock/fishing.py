@@ -18,6 +18,7 @@ from coupler.parameters import (
 from fishstock.stock import Stock
 from popdyn.arrays import ratio
 from popdyn.mortality import share_dying
+from popdyn.quota import fill_quotas
 
 # No fleet finds the last fish: this is the most that a month's quota takes from one group.
 MOST_CAUGHT = 0.95
@@ -102,15 +103,33 @@ class Fishery:
     """Takes each month's catch from a stock. `fished` [group] is 0 for groups that it spares."""
 
     def __init__(self, fishing: Fishing, stock: Stock, fished: Array | None = None) -> None:
-        self._fishing = fishing
         self._stock = stock
+        self._quota = f"{stock.name}_quota"
+        self._months = fishing.months
         self._opens = year_and_month(fishing.opens)
         groups = stock.number.shape[1]
         fished = np.ones(groups) if fished is None else fished
         by_age = np.resize(stock.grid.at_each_age(fishing.age_selection), groups)
         selection = (fished * by_age)[:, None] * fishing.at(stock.midpoints)
         self._share = share_dying(fishing.mortality * selection)
+        has_quota = fishing.control == "quota"
+        self._fleets = _Fleets(fishing, stock, fished, selection) if has_quota else None
 
+    def fish(self, date: Date, inputs: Inputs) -> None:
+        """Take this month's catch."""
+        if (date.year, date.month) < self._opens:
+            return
+        if self._fleets:
+            self._fleets.fill(date.month, inputs[self._quota])
+        elif date.month in self._months:
+            self._stock.catch(self._share)
+
+
+class _Fleets:
+    """The fleets that share a quota. Those with no selection of their own have the fishery's."""
+
+    def __init__(self, fishing: Fishing, stock: Stock, fished: Array, selection: Array) -> None:
+        self._stock = stock
         fleets = list(fishing.fleets.values()) or [Fleet()]
         caught = np.array(
             [
@@ -119,41 +138,21 @@ class Fishery:
             ]
         )
         kept = np.array([stock.midpoints >= fleet.discard_below for fleet in fleets])
-        self._landed = caught * kept[:, None]
-        self._killed = caught * np.array([1 + fleet.overfishing for fleet in fleets])[:, None, None]
+        self._landing = caught * kept[:, None]
+        self._killing = caught * np.array([[[1 + fleet.overfishing]] for fleet in fleets])
         usual = [float(month in fishing.months) for month in range(1, 13)]
         seasons = np.array([fleet.season or usual for fleet in fleets]).T
-        self._quota_shares = ratio(seasons, seasons.sum(axis=0)) * [fleet.share for fleet in fleets]
+        shares = ratio(seasons, seasons.sum(axis=0)) * [fleet.share for fleet in fleets]
+        self._shares = {month: row for month, row in enumerate(shares, 1) if row.any()}
+        self._landed, self._unreported = np.zeros((2, *selection.shape))
 
-    def fish(self, date: Date, inputs: Inputs) -> None:
-        """Take this month's catch."""
-        if (date.year, date.month) < self._opens:
-            return
-        if self._fishing.control == "quota":
-            self._fill(inputs[f"{self._stock.name}_quota"] * self._quota_shares[date.month - 1])
-        elif date.month in self._fishing.months:
-            self._stock.catch(self._share)
-
-    def _fill(self, targets: Array) -> None:
-        """Each fleet lands its target in kt, spread as selection times biomass.
-
-        Hagen and Schweder (2005), section 6.3. Where that would empty a group, the fleets turn to
-        the others that they select, until the targets are met or nothing more is to be had.
-        """
-        if not targets.any():
-            return
-        biomass = self._stock.biomass.sum(axis=0)
-        landable = self._landed * biomass
-        spared: Array | float = 1.0
-        for _ in range(50):
-            # The floor keeps the last traces of a stock from overflowing the effort.
-            effort = targets / np.maximum((landable * spared).sum(axis=(1, 2)), 1e-12)
-            killed = (effort[:, None, None] * self._killed).sum(axis=0)
-            before, spared = spared, MOST_CAUGHT / np.maximum(killed, MOST_CAUGHT)
-            if np.abs(spared - before).max() < 1e-9:
-                break
-        landed = (effort[:, None, None] * self._landed).sum(axis=0) * spared
-        self._stock.catch(landed)
-        unreported = killed * spared - landed
-        if unreported.any():
-            self._stock.kill("unreported", np.maximum(unreported, 0.0) / (1 - landed))
+    def fill(self, month: int, quota: Array) -> None:
+        """Take this month's part of a `quota` in kt."""
+        if month in self._shares and quota:
+            stock, landed, unreported = self._stock, self._landed, self._unreported
+            _, biomass, rows = stock.cells
+            fleets = quota * self._shares[month], self._landing, self._killing
+            is_cheating = fill_quotas(biomass, rows, *fleets, MOST_CAUGHT, landed, unreported)
+            stock.catch(landed)
+            if is_cheating:
+                stock.kill("unreported", unreported)

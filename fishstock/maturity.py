@@ -5,6 +5,8 @@ from coupler.parameters import Parameters, parameter, restated
 from fishstock.sources import APPENDIX_2
 from popdyn.maturity import ogive
 
+HERRING_SPAWNING_MONTH = 3
+
 
 class Maturity(Parameters):
     """A logistic curve of length."""

@@ -12,6 +12,7 @@ from coupler.parameters import BadKeyError, Month, Parameters, assumed, paramete
 from fishstock.sources import APPENDIX_1, APPENDIX_2, UNPUBLISHED, scenario_c
 from fishstock.stock import Stock
 from popdyn import recruitment as laws
+from popdyn.arrays import Values
 from popdyn.growth import weight_at_length
 from popdyn.lengths import biomass_shares, length_shares
 
@@ -95,6 +96,7 @@ class Nursery:
         self, parameters: Recruitment, stock: Stock, context: Context, born: Array
     ) -> None:
         self._parameters = parameters
+        self._month = parameters.month
         self._stock = stock
         self._context = context
         self._strong_years = _strong_years(parameters, context)
@@ -116,18 +118,20 @@ class Nursery:
         self, year: int, spawners: Array, immature: float = 0.0, anomaly: float = 0.0
     ) -> None:
         """Fix a year class from the `spawners` in each area and the `immature` stock, in kt."""
-        settings, total = self._parameters, float(spawners.sum())
+        settings = self._parameters
         maximum = settings.strong_maximum if year in self._strong_years else settings.maximum
-        if settings.by_area:
-            recruits = _curve(settings, spawners, maximum)
-        else:
-            recruits = _curve(settings, np.array(total), maximum) * spawners / (total or 1.0)
         luck = settings.temperature_effect * anomaly
         if settings.noise:
             random = self._context.random(f"{self._stock.name} recruitment", year)
             luck += settings.noise * random.standard_normal()
         survival = laws.fry_survival(immature, settings.cannibalism_above, settings.cannibalism)
-        self.year_class(year)[:] = recruits * math.exp(luck) * survival
+        survival *= math.exp(luck)
+        if settings.by_area:
+            self.year_class(year)[:] = _curve(settings, spawners, maximum) * survival
+        else:
+            total = np.float64(sum(spawners.tolist()))  # A float would raise on overflow.
+            recruits = _curve(settings, total, maximum) * survival
+            self.year_class(year)[:] = recruits * (spawners / (total or 1.0))
 
     def release(self, date: Date, whereabouts: Array, classes: int = 1) -> None:
         """In the month of recruitment, add the year class to the stock.
@@ -135,8 +139,8 @@ class Nursery:
         Larvae enter where they were spawned, and older recruits where `whereabouts`
         [month, age, area] has their cohort.
         """
-        age = self._parameters.age
-        if date.month == self._parameters.month:
+        if date.month == self._month:
+            age = self._parameters.age
             recruits = self.year_class(date.year - age)
             placed = recruits.sum() * whereabouts[date.month - 1, age] if age else recruits
             number = placed[:, None] * self._number_shares
@@ -144,7 +148,7 @@ class Nursery:
             recruits[:] = 0.0
 
 
-def _curve(settings: Recruitment, spawners: Array, maximum: float) -> Array:
+def _curve(settings: Recruitment, spawners: Values, maximum: float) -> Values:
     match settings.law:
         case "beverton-holt":
             return laws.beverton_holt(spawners, maximum, settings.half_saturation)
@@ -155,7 +159,7 @@ def _curve(settings: Recruitment, spawners: Array, maximum: float) -> Array:
         case "hockey-stick":
             return laws.hockey_stick(spawners, maximum, settings.half_saturation)
         case "constant":
-            return np.where(spawners > 0, maximum, 0.0)
+            return maximum * np.sign(spawners)
         case "depensatory":
             return laws.depensatory(spawners, maximum, settings.steepness, settings.inflection)
 

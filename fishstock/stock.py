@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coupler import Array, Output
 from fishstock.grid import Grid
-from popdyn import census, mortality
-from popdyn.arrays import Rows
-from popdyn.migration import migrate
+from popdyn import census, migration, mortality, regrouping
+from popdyn.arrays import Indices, Rows
 
 
 class Stock:
@@ -37,7 +37,12 @@ class Stock:
         self._weights = np.empty((len(self._all_rows), grid.length_groups))
         self._sums = sums = np.zeros((3, areas + 1, self.ages))
         self._census = sums[0, :-1], sums[1, :-1], sums[0, -1], sums[1, -1], sums[2, -1]
-        self._output_names = [f"{name}_{output}" for output in _OUTPUTS]
+        live: list[Array | float] = [*self._census, 0.0, 0.0, self.catch_number, self.catch_biomass]
+        self._outputs = dict(zip((f"{name}_{output}" for output in _OUTPUTS), live, strict=True))
+        self._added = f"{name}_recruits", f"{name}_correction"
+        groups = np.arange(classes * self.ages, dtype=np.uint32)
+        is_ageing = groups % self.ages < self.ages - 1
+        self._ageing = self.of_groups(is_ageing), groups + is_ageing
 
     @property
     def cells(self) -> tuple[Array, Array, Rows]:
@@ -67,24 +72,35 @@ class Stock:
 
     def grow_older(self) -> None:
         """Make every fish a year older. The oldest age is a plus group."""
-        for cells in self.by_class():
-            oldest = cells[:, :, -1].copy()
-            cells[:, :, 1:] = cells[:, :, :-1].copy()
-            cells[:, :, -1] += oldest
-            cells[:, :, 0] = 0.0
+        self.forget_rows()
+        self.regroup(*self._ageing)
+
+    def regroup(self, share: Array, destination: Indices) -> None:
+        """Move `share` [group, length] of each group into its `destination` group."""
+        regrouping.regroup(*self.cells, share, destination)
+        self._cells = None
+
+    def of_groups(self, share: ArrayLike) -> Array:
+        """A `share` of each group, as one of [group, length]."""
+        return np.repeat(np.asarray(share, np.float64)[:, None], len(self.midpoints), axis=1)
 
     def recruit(self, age: int, number: Array, biomass: Array, classes: int = 1) -> None:
         """Add fish [area, length] of one age, in equal parts to the first `classes`."""
-        for cells, added in zip(self.by_class(), (number, biomass), strict=True):
-            cells[:, :classes, age] += added[:, None] / classes
-        self.recruits += float(number.sum())
+        self.recruits += self._add(age, number, biomass, classes)
 
     def replace(self, age: int, number: Array, biomass: Array, classes: int = 1) -> None:
         """Put observed fish [area, length] in place of one age, as `recruit` adds them."""
-        self.correction += float(number.sum() - self.by_class()[0][:, :, age].sum())
-        for cells, observed in zip(self.by_class(), (number, biomass), strict=True):
-            cells[:, :, age] = 0.0
-            cells[:, :classes, age] = observed[:, None] / classes
+        every_class = slice(age, None, self.ages)
+        before = float(self.number[:, every_class].sum())
+        self.number[:, every_class] = self.biomass[:, every_class] = 0.0
+        self.correction += self._add(age, number, biomass, classes) - before
+
+    def _add(self, age: int, number: Array, biomass: Array, classes: int) -> float:
+        groups = slice(age, classes * self.ages, self.ages)
+        self.number[:, groups] += number[:, None] / classes
+        self.biomass[:, groups] += biomass[:, None] / classes
+        self._cells = None
+        return float(number.sum())
 
     def take_over(self, number: Array, biomass: Array) -> None:
         """Put the fish that another model hands over in place of those in the first areas."""
@@ -94,7 +110,7 @@ class Stock:
 
     def migrate(self, matrices: Array) -> None:
         """Move by one matrix for each group."""
-        migrate(*self.cells, matrices)
+        migration.migrate(*self.cells, matrices)
         self._cells = None
 
     def catch(self, share: Array) -> None:
@@ -117,19 +133,26 @@ class Stock:
         census.by_age(*self.cells, self.midpoints, self._sums)
         return self._census
 
+    def biomass_of(self, share: Array) -> tuple[float, Array]:
+        """The kt of `share` [group, length]: in all, and by area."""
+        _, biomass, rows = self.cells
+        in_areas = np.empty(len(biomass))
+        return census.by_area(biomass, rows, share, in_areas), in_areas
+
     def weight_powers(self, exponent: Array | float) -> Array:
         """W^exponent as [row, length], with W in kg. The next call overwrites it."""
         cells = self.cells
         weights = self._weights[: len(cells[2])]
         census.mean_weights(*cells, weights)
         # Taken here and not in a kernel, since numpy takes many powers at a time.
-        np.power(weights, exponent, out=weights)
+        np.power(weights, exponent, weights)
         return weights
 
     def outputs(self) -> dict[str, Array | float]:
         """What `stock_outputs` declares."""
-        books = (self.recruits, self.correction, self.catch_number, self.catch_biomass)
-        return dict(zip(self._output_names, (*self.census(), *books), strict=True))
+        self.census()
+        recruits, correction = self._added
+        return {**self._outputs, recruits: self.recruits, correction: self.correction}
 
 
 _OUTPUTS = (

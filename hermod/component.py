@@ -4,6 +4,7 @@ import numpy as np
 
 from coupler import Array, ArrayComponent, Context, Date, Inputs, Interface, Outputs
 from fishstock.fishing import Fishery
+from fishstock.maturity import HERRING_SPAWNING_MONTH
 from fishstock.observed import ObservedStocks
 from fishstock.recruitment import Nursery
 from fishstock.seasonal_growth import SeasonalGrower
@@ -15,7 +16,7 @@ from hermod.stages import LifeStages
 from popdyn.kernel import load_compiler
 from popdyn.mortality import share_dying
 
-SPAWNING_MONTH = 3
+SPAWNING_MONTH = HERRING_SPAWNING_MONTH
 _BARENTS = slice(BARENTS_AREAS)
 
 

@@ -8,6 +8,7 @@ from fishstock.stock import Stock
 from hermod.migration import AREAS, STAGES, HerringMigration
 from popdyn.arrays import ratio
 from popdyn.migration import follow_cohort, migrate_by_maturity
+from popdyn.regrouping import age_and_mature
 
 HATCHING_MONTH = 6
 
@@ -31,16 +32,9 @@ class LifeStages:
     def grow_older(self) -> None:
         """Age the stock and its mature shares by a year, and let more fish mature."""
         stock = self._stock
-        mature = self.mature_share * stock.census()[0]
-        mature[:, -2] += mature[:, -1]
+        last_year = stock.census()[0].copy()
         stock.grow_older()
-        number, _, total, _, mean_length = stock.census()
-        self.mature_share[:, 1:] = np.minimum(ratio(mature[:, :-1], number[:, 1:]), 1.0)
-        self.mature_share[:, 0] = 0.0
-        # Eq. 13 gives the mature share of a whole age. Immature fish anywhere make up the lack.
-        already = ratio((self.mature_share * number).sum(axis=0), total)
-        lacking = np.maximum(self._maturity.at(mean_length) - already, 0.0)
-        self.mature_share += (1 - self.mature_share) * ratio(lacking, 1 - already)
+        age_and_mature(self.mature_share, last_year, self._maturity.at(stock.census()[4]))
 
     def settle(self, age: int, month: int, mean_length: float) -> Array:
         """Set the maturity of an observed age, and return where it is in this month."""

@@ -45,6 +45,19 @@ class Species(NamedTuple):
     hunt_month: int
 
 
+class _Names(NamedTuple):
+    """What a species calls the variables of every month."""
+
+    demand: str
+    other_food: str
+    presence: str
+    births: str
+    catch: str
+    consumption: str
+    deaths: str
+    number: str
+
+
 class Mammal(Component[ParametersT]):
     """What whales and seals have in common. `animal` begins the names of the variables."""
 
@@ -69,7 +82,8 @@ class Mammal(Component[ParametersT]):
         self.herd = Herd(species.life, species.numbers, by_area, species.huntable)
         self._metabolism = self._chosen_metabolism(species.weights)
         self._own_prey = None if "prey_biomass" in context.connected else read_prey(parameters.prey)
-        self._consumption = f"{self.animal}_consumption"
+        self._names = _Names(*(f"{self.animal}_{variable}" for variable in _Names._fields))
+        self._is_told_eaten = self._names.consumption in context.connected
         self._all_groups = np.ones(2 * self.herd.ages)
 
     @classmethod
@@ -86,7 +100,7 @@ class Mammal(Component[ParametersT]):
 
     def feed(self, date: Date, inputs: Inputs) -> Outputs:
         """Phase 3: the events that open the month, then the demand for food."""
-        herd, animal, month = self.herd, self.animal, date.month
+        herd, names, month = self.herd, self._names, date.month
         habits = self._unusual_years.get(date.year, self._normal_year)
         if habits.migration:
             herd.migrate(habits.migration[month - 1])
@@ -97,24 +111,24 @@ class Mammal(Component[ParametersT]):
         fish = self._own_prey.at(date.year, month) if self._own_prey else inputs["prey_biomass"]
         demand = self._metabolism.demand(month, fish, habits.survival)
         return {
-            f"{animal}_demand": demand[:, :3],
-            f"{animal}_other_food": demand[:, 3],
-            f"{animal}_presence": herd.number.dot(self._all_groups)[1:],
-            f"{animal}_births": births,
+            names.demand: demand[:, :3],
+            names.other_food: demand[:, 3],
+            names.presence: herd.number.dot(self._all_groups)[1:],
+            names.births: births,
             **hunted,
         }
 
     def live(self, date: Date, inputs: Inputs) -> Outputs:
         """Phase 5: growth on the food obtained, and natural deaths."""
-        herd, animal = self.herd, self.animal
-        eaten = inputs[self._consumption] if self._consumption in self.context.connected else None
+        herd, names = self.herd, self._names
+        eaten = inputs[names.consumption] if self._is_told_eaten else None
         survival = self._unusual_years.get(date.year, self._normal_year).survival
         outputs: dict[str, Array | float] = {
-            f"{animal}_deaths": self._metabolism.live(date.month, eaten, survival),
-            f"{animal}_number": herd.by_sex_and_age(),
+            names.deaths: self._metabolism.live(date.month, eaten, survival),
+            names.number: herd.by_sex_and_age(),
         }
         if herd.weight_factor is not None:
-            outputs[f"{animal}_weight_factor"] = herd.mean_weight_factor()
+            outputs[f"{self.animal}_weight_factor"] = herd.mean_weight_factor()
         return outputs
 
     def get_state(self) -> dict[str, Array]:
@@ -140,7 +154,7 @@ class Mammal(Component[ParametersT]):
             self.herd.weight_factor = state["weight_factor"].reshape(PLACES, -1).copy()
 
     def _no_hunt(self) -> dict[str, float]:
-        return {f"{self.animal}_catch": 0.0}
+        return {self._names.catch: 0.0}
 
     def _habits(self, migration: Migration, coastal_mortality: float = 0.0) -> Habits:
         switches = self.parameters.processes

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from coupler import Array, Inputs
 from coupler.parameters import parameter, restated
 from fishstock.grid import HerringGrid
-from fishstock.maturity import HerringMaturity
+from fishstock.maturity import HERRING_SPAWNING_MONTH, HerringMaturity
 from fishstock.seasonal_growth import HerringSeasonalGrowth, SeasonalGrower
 from fishstock.sources import APPENDIX_2
 from multspec.fish import Fish, FishParameters, GrowthLaw
 from multspec.growth import FeedingGrower, FeedingGrowth
 
-SPAWNING_MONTH = 3
+SPAWNING_MONTH = HERRING_SPAWNING_MONTH
 
 
 class HerringGrowth(FeedingGrowth):
@@ -43,12 +43,13 @@ class Herring(Fish):
 
     def __init__(self, parameters: HerringParameters, causes: Sequence[str]) -> None:
         super().__init__("herring", parameters, causes)
-        self._law = parameters.growth_law
-        self._feeding = FeedingGrower([parameters.growth], self.stock)
-        mature = parameters.maturity.at(self.stock.midpoints)
-        self._seasonal = SeasonalGrower(
-            parameters.seasonal_growth, self.stock, mature, SPAWNING_MONTH
-        )
+        self._grower: FeedingGrower | SeasonalGrower
+        if parameters.growth_law == "feeding":
+            self._grower = FeedingGrower([parameters.growth], self.stock)
+        else:
+            mature = parameters.maturity.at(self.stock.midpoints)
+            growth = parameters.seasonal_growth
+            self._grower = SeasonalGrower(growth, self.stock, mature, SPAWNING_MONTH)
 
     def receive(self, inputs: Inputs) -> None:
         """Take over this month's herring."""
@@ -57,7 +58,7 @@ class Herring(Fish):
 
     def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
         """Grow for a month, at the `feeding_level` [area, 1, 1] and each area's temperature."""
-        if self._law == "feeding":
-            self._feeding.grow(feeding_level, temperature)
+        if isinstance(self._grower, FeedingGrower):
+            self._grower.grow(feeding_level, temperature)
         else:
-            self._seasonal.grow(month)
+            self._grower.grow(month)

@@ -27,7 +27,7 @@ class Predation:
         first_sizes: Where each prey's length groups begin among the sizes.
         eaten: [predator, area, prey] in kt.
         cod_other_food: [area] in kt.
-        cod_feeding_level: [area, age, length].
+        cod_feeding_level: [area, age, length]. 0 if neither diet nor growth has a use for it.
     """
 
     def __init__(
@@ -38,6 +38,7 @@ class Predation:
         context: Context,
     ) -> None:
         self._feeding = feeding = parameters.cod.feeding
+        self._needs_ration = feeding.law != "logit" or parameters.cod.growth_law == "feeding"
         self._most_eaten = parameters.most_eaten
         self._stocks, self._cod = stocks, stocks[-1]
         edges = np.cumsum([0, *(len(stock.midpoints) for stock in stocks)], dtype=np.uint32)
@@ -73,16 +74,17 @@ class Predation:
 
     def feed(self, month: int, temperature: Array) -> None:
         """Find what cod eat, and what the others get of their `demands`."""
-        feeding, ration = self._feeding, self._ration
         edges, suitability, reach = self._lookups[month - 1]
-        number, _, rows = self._cod.cells
-        weight_power = self._cod.weight_powers(feeding.ration_exponent)
-        laws.maximum_ration(number, rows, weight_power, feeding.ration, temperature, ration)
+        if self._needs_ration:
+            number, _, rows = self._cod.cells
+            weight_power = self._cod.weight_powers(self._feeding.ration_exponent)
+            rate = self._feeding.ration
+            laws.maximum_ration(number, rows, weight_power, rate, temperature, self._ration)
         density = laws.suitable_density(self._biomass, edges, suitability, reach)
-        self._intake = intake = self._diet.intake(month, ration, density)
+        self._intake = intake = self._diet.intake(month, self._ration, density)
         wishes = density, intake, self.demands, self._most_eaten
         laws.share_out(self._biomass, edges, suitability, reach, *wishes, self.shares, self.eaten)
-        laws.level_reached(intake, ration, self.cod_feeding_level, self.cod_other_food)
+        laws.level_reached(intake, self._ration, self.cod_feeding_level, self.cod_other_food)
 
     def cod_diet(self, month: int) -> dict[str, Array]:
         """What each age of cod ate of each age of each prey, in kt. Call before the prey dies."""

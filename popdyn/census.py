@@ -44,6 +44,22 @@ def by_length(cells: Array, rows: Rows, sums: Array, totals: Array) -> None:
 
 
 @kernel
+def by_area(cells: Array, rows: Rows, share: Array, sums: Array) -> float:
+    """Sum the `share` [group, length] of the cells into `sums` [area], and return their total."""
+    sums[:] = 0.0
+    for row in range(len(rows)):
+        area, group = rows[row, 0], rows[row, 1]
+        counted = 0.0
+        for length in range(cells.shape[2]):
+            counted += cells[area, group, length] * share[group, length]
+        sums[area] += counted
+    total = 0.0
+    for counted in sums:
+        total += counted
+    return total
+
+
+@kernel
 def mean_weights(number: Array, biomass: Array, rows: Rows, weights: Array) -> None:
     """Put the weight of one fish in kg into `weights` [row, length]. It is 1 in an empty cell."""
     for row in range(len(rows)):

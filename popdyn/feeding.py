@@ -123,6 +123,30 @@ def saturating_intake(
 
 
 @kernel
+def fixed_intake(number: Array, ration: Array, shares: Array) -> Array:
+    """N times a fixed `ration` [age] in kg, as [food, area, age, length] in kt.
+
+    `shares` [area, length, prey] are those of the diet. The rest is other food, which comes last.
+    """
+    areas, ages, lengths = number.shape
+    preys = shares.shape[2]
+    intake, share = np.empty((preys + 1, areas, ages, lengths)), np.empty((preys + 1, lengths))
+    for area in range(areas):
+        for length in range(lengths):
+            of_fish = 0.0
+            for prey in range(preys):
+                share[prey, length] = shares[area, length, prey]
+                of_fish += share[prey, length]
+            share[preys, length] = max(1 - of_fish, 0.0)
+        for food in range(preys + 1):
+            for age in range(ages):
+                for length in range(lengths):
+                    wanted = number[area, age, length] * ration[age]
+                    intake[food, area, age, length] = share[food, length] * wanted
+    return intake
+
+
+@kernel
 def share_sought(
     intake: Array, density: Array, edges: Indices, suitability: Array, reach: Array
 ) -> Array:
@@ -132,6 +156,7 @@ def share_sought(
     """
     preys, areas, lengths = density.shape
     share = np.zeros((areas, len(suitability)))
+    by_length = suitability.T.copy()
     pressure = np.empty(lengths)
     for prey in range(preys):
         for area in range(areas):
@@ -141,12 +166,10 @@ def share_sought(
                     pressure[length] += intake[prey, area, age, length]
             for length in range(lengths):
                 there = density[prey, area, length]
-                pressure[length] *= reach[prey, area] / there if there > TRACE else 0.0
-            for size in range(edges[prey], edges[prey + 1]):
-                sought = 0.0
-                for length in range(lengths):
-                    sought += pressure[length] * suitability[size, length]
-                share[area, size] = sought
+                if there > TRACE:
+                    per_suitability = pressure[length] * (reach[prey, area] / there)
+                    for size in range(edges[prey], edges[prey + 1]):
+                        share[area, size] += per_suitability * by_length[length, size]
     return share
 
 
@@ -215,18 +238,24 @@ def share_out(
     """Divide the prey as `divide_prey` does, and cut `intake` back to what was really obtained."""
     sought = share_sought(intake, density, edges, suitability, reach)
     granted = divide_prey(biomass, edges, sought, demands, most, shares, eaten)
-    for area, size in np.ndindex(granted.shape):
-        if granted[area, size] < 1:
-            break
-    else:
+    short_sizes = 0
+    for share in granted.ravel():
+        short_sizes += int(share < 1)
+    if not short_sizes:
         return
-    obtained = suitable_density(biomass * granted, edges, suitability, reach)
-    for prey, area, length in np.ndindex(density.shape):
-        if density[prey, area, length] > 0:
+    for area in range(len(biomass)):
+        for size in range(biomass.shape[1]):
+            granted[area, size] *= biomass[area, size]
+    obtained = suitable_density(granted, edges, suitability, reach)
+    preys, areas, lengths = density.shape
+    for prey in range(preys):
+        for area in range(areas):
+            for length in range(lengths):
+                there = density[prey, area, length]
+                obtained[prey, area, length] = obtained[prey, area, length] / there if there else 1
             for age in range(intake.shape[2]):
-                intake[prey, area, age, length] *= (
-                    obtained[prey, area, length] / density[prey, area, length]
-                )
+                for length in range(lengths):
+                    intake[prey, area, age, length] *= obtained[prey, area, length]
 
 
 @kernel
@@ -235,17 +264,17 @@ def level_reached(intake: Array, ration: Array, level: Array, other_food: Array)
 
     The last food is also summed into `other_food` [area].
     """
-    foods, areas = intake.shape[:2]
-    by_food = intake.reshape(foods, areas, -1)
-    most, reached = ration.reshape(areas, -1), level.reshape(areas, -1)
-    for area in range(areas):
-        other_food[area] = 0.0
-        for cell in range(most.shape[1]):
-            reached[area, cell] = by_food[foods - 1, area, cell]
-            other_food[area] += reached[area, cell]
-        for food in range(foods - 1):
-            for cell in range(most.shape[1]):
-                reached[area, cell] += by_food[food, area, cell]
-        for cell in range(most.shape[1]):
-            full = most[area, cell]
-            reached[area, cell] = min(reached[area, cell] / full, 1.0) if full > 0 else 0.0
+    foods, areas, ages, lengths = intake.shape
+    by_food = intake.reshape(foods, level.size)
+    most, reached = ration.reshape(level.size), level.reshape(level.size)
+    for cell in range(level.size):
+        reached[cell] = by_food[foods - 1, cell]
+    other_food[:] = 0.0
+    for cell in range(ages * lengths):
+        for area in range(areas):
+            other_food[area] += reached[np.uint64(area * ages * lengths + cell)]
+    for food in range(foods - 1):
+        for cell in range(level.size):
+            reached[cell] += by_food[food, cell]
+    for cell in range(level.size):
+        reached[cell] = min(reached[cell] / most[cell], 1.0) if most[cell] > 0 else 0.0

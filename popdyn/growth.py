@@ -84,9 +84,12 @@ def grow_to_weight(
         area, group = rows[row, 0], rows[row, 1]
         if area < first_area:
             continue
+        is_growing = False
         for length in range(len(midpoints)):
             moves[0, length] = increment[group, length]
-        _lengthen(number, biomass, area, group, midpoints, moves)
+            is_growing |= increment[group, length] != 0
+        if is_growing:
+            _lengthen(number, biomass, area, group, midpoints, moves)
         for length in range(len(midpoints)):
             biomass[area, group, length] = number[area, group, length] * weight[length]
 

@@ -35,7 +35,7 @@ class Metabolism:
         """Go to the month's end, and return the deaths. None means that the demand was met."""
         before = self._herd.number
         self._herd.number = before * (survival if self._steps == 1 else survival**self._steps)
-        return float((before - self._herd.number).sum())
+        return float(np.add.reduce(before - self._herd.number, None))
 
 
 class FedMetabolism(Metabolism):

@@ -13,7 +13,6 @@ from fishstock.stock import Stock
 from multspec.capelin.parameters import CapelinParameters
 from multspec.fish import Fish
 from multspec.growth import FeedingGrower
-from multspec.sea import AREAS
 from popdyn.migration import follow_cohort
 from popdyn.mortality import lose_larvae
 from popdyn.recruitment import after_larval_predation
@@ -44,11 +43,13 @@ class Capelin(Fish):
         sexes = (parameters.female_maturity, parameters.male_maturity)
         self._ogives = np.array([[maturity.at(stock.midpoints)] for maturity in sexes])
         self._larval_mortality = np.array(parameters.herring_effect.larval_mortality)
-        males = parameters.growth.model_copy(update=parameters.male_growth.model_dump())
-        self._feeding = FeedingGrower([parameters.growth, males] * 2, stock)
-        mature = self._ogives.mean(axis=(0, 1))
-        self._seasonal = SeasonalGrower(parameters.seasonal_growth, stock, mature, SPAWNING_MONTH)
-        self._immature_biomass = stock.by_class()[1][:, IMMATURE].reshape(AREAS, -1)
+        self._grower = self._chosen_grower()
+        self._herring_effect = parameters.herring_effect.law
+        self._mature_fish = stock.of_groups(self._is_mature)
+        self._immature_fish = 1 - self._mature_fish
+        groups = np.arange(len(self._is_mature), dtype=np.uint32)
+        self._other_stage = np.roll(groups, SEXES * stock.ages)
+        self._old_enough = self._maturing(range(parameters.youngest_maturing, stock.ages))
         self._spawners = 0.0
 
     def begin_month(self, date: Date, inputs: Inputs, anomaly: float, herring: Stock) -> None:
@@ -57,16 +58,18 @@ class Capelin(Fish):
         stock.open_books()
         if date.month == 1:
             stock.grow_older()
-        self._thin_year_class(date, herring)
+        if self._herring_effect == "ramp":
+            self._thin_year_class(date, herring)
         self.nursery.release(date, self._whereabouts, SEXES)
         observed = self._observed.at(date)
         for age, cohort in observed.items():
             stock.replace(age, *cohort.placed(self._whereabouts[date.month - 1, age]), SEXES)
         if date.month == MATURING_MONTH:
-            self._mature(range(self._parameters.youngest_maturing, stock.ages))
-        elif date.month > MATURING_MONTH or date.month <= SPAWNING_MONTH:
+            stock.regroup(self._old_enough, self._other_stage)
+        elif observed and not SPAWNING_MONTH < date.month < MATURING_MONTH:
             youngest = self._parameters.youngest_maturing + (date.month <= SPAWNING_MONTH)
-            self._mature([age for age in observed if age >= youngest])
+            old_enough = self._maturing([age for age in observed if age >= youngest])
+            stock.regroup(old_enough, self._other_stage)
         if date.month == SPAWNING_MONTH:
             self._spawn(date.year, anomaly)
         stock.migrate(self._matrices[date.month - 1])
@@ -74,21 +77,21 @@ class Capelin(Fish):
 
     def lose_larvae(self, herring: Stock) -> None:
         """Eq. 8: M = Σ larval_mortality[age] N_herring[age], on age 0 in each area."""
-        if self._parameters.herring_effect.law == "larval-mortality":
+        if self._herring_effect == "larval-mortality":
             deaths = self.stock.deaths_by["herring"]
             lose_larvae(*self.stock.cells, herring.number, self._larval_mortality, deaths)
 
     def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
         """Grow for a month, at the `feeding_level` [area, 1, 1] and each area's temperature."""
-        if self._parameters.growth_law == "feeding":
-            self._feeding.grow(feeding_level, temperature)
+        if isinstance(self._grower, FeedingGrower):
+            self._grower.grow(feeding_level, temperature)
         else:
-            self._seasonal.grow(month)
+            self._grower.grow(month)
 
     def outputs(self, date: Date) -> dict[str, Array | float]:
         """The stock at the month's end, its books, and what was seen of it."""
         outputs = self.stock.outputs()
-        outputs["capelin_immature_biomass"] = float(np.add.reduce(self._immature_biomass, None))
+        outputs["capelin_immature_biomass"] = self.stock.biomass_of(self._immature_fish)[0]
         if date.month == SPAWNING_MONTH:
             outputs["capelin_spawning_biomass"] = self._spawners
         survey = self._parameters.survey
@@ -100,36 +103,34 @@ class Capelin(Fish):
 
     def _maturing_biomass(self, month: int) -> float:
         """The fish that will spawn next: those that have matured, or else those that would."""
-        biomass = self.stock.by_class()[1]
-        if not SPAWNING_MONTH <= month < MATURING_MONTH:
-            return float(biomass[:, MATURE].sum())
-        old_enough = biomass[:, IMMATURE, self._parameters.youngest_maturing :]
-        return float((old_enough * self._ogives).sum())
+        has_matured = not SPAWNING_MONTH <= month < MATURING_MONTH
+        return self.stock.biomass_of(self._mature_fish if has_matured else self._old_enough)[0]
 
-    def _mature(self, ages: Sequence[int]) -> None:
-        """Eq. 3: a share of each length group leaves for the mature class."""
-        for age in ages:
-            for cells in self.stock.by_class():
-                maturing = cells[:, IMMATURE, age] * self._ogives[:, 0]
-                cells[:, IMMATURE, age] -= maturing
-                cells[:, MATURE, age] += maturing
+    def _maturing(self, ages: Sequence[int]) -> Array:
+        """Eq. 3: the share [group, length] of these ages that leaves for the mature class."""
+        share = np.zeros((len(CLASSES), self.stock.ages, len(self.stock.midpoints)))
+        share[IMMATURE, ages] = self._ogives
+        return share.reshape(len(self._is_mature), -1)
 
     def _spawn(self, year: int, anomaly: float) -> None:
         stock = self.stock
-        biomass = stock.by_class()[1]
-        spawners = biomass[:, MATURE].sum(axis=(1, 2, 3))
-        self._spawners = float(spawners.sum())
-        self.nursery.spawn(year, spawners, float(biomass[:, IMMATURE].sum()), anomaly)
-        dying = self._parameters.spawning_mortality * self._is_mature
-        stock.kill("spawning", np.outer(dying, np.ones_like(stock.midpoints)))
-        for cells in stock.by_class():
-            cells[:, IMMATURE] += cells[:, MATURE]
-            cells[:, MATURE] = 0.0
+        self._spawners, by_area = stock.biomass_of(self._mature_fish)
+        self.nursery.spawn(year, by_area, stock.biomass_of(self._immature_fish)[0], anomaly)
+        stock.kill("spawning", self._parameters.spawning_mortality * self._mature_fish)
+        stock.regroup(self._mature_fish, self._other_stage)
+
+    def _chosen_grower(self) -> FeedingGrower | SeasonalGrower:
+        parameters = self._parameters
+        if parameters.growth_law == "feeding":
+            males = parameters.growth.model_copy(update=parameters.male_growth.model_dump())
+            return FeedingGrower([parameters.growth, males] * 2, self.stock)
+        mature = self._ogives.mean(axis=(0, 1))
+        return SeasonalGrower(parameters.seasonal_growth, self.stock, mature, SPAWNING_MONTH)
 
     def _thin_year_class(self, date: Date, herring: Stock) -> None:
         """Scenario C's eq. 3, on the year class that was spawned this spring."""
         effect = self._parameters.herring_effect
-        if effect.law == "ramp" and date.month == effect.month:
+        if date.month == effect.month:
             year_class = self.nursery.year_class(date.year)
             if recruits := float(year_class.sum()):
                 young_herring = float(herring.biomass[1:].sum())

@@ -38,11 +38,14 @@ class Cod(Fish):
         self.nursery = Nursery(parameters.recruitment, stock, context, LOFOTEN)
         self._fishery = Fishery(parameters.fishing, stock)
         self._ogive = parameters.maturity.at(stock.midpoints)
-        self._feeding = FeedingGrower([parameters.growth], stock)
-        self._seasonal = SeasonalGrower(
-            parameters.seasonal_growth, stock, self._ogive, SPAWNING_MONTH
-        )
-        self._density = DensityGrower(parameters.density_growth, stock)
+        self._grower: FeedingGrower | SeasonalGrower
+        if parameters.growth_law == "feeding":
+            self._grower = FeedingGrower([parameters.growth], stock)
+        else:
+            growth = parameters.seasonal_growth
+            self._grower = SeasonalGrower(growth, stock, self._ogive, SPAWNING_MONTH)
+        by_density = parameters.growth_law == "density"
+        self._density = DensityGrower(parameters.density_growth, stock) if by_density else None
         self.mature_share = spawning.flatten()
         self._spawners = 0.0
 
@@ -64,13 +67,12 @@ class Cod(Fish):
         self, month: int, feeding_level: Array, temperature: Array, capelin: Stock, herring: Stock
     ) -> None:
         """Grow for a month by the chosen law. `feeding_level` is [area, age, length]."""
-        match self._parameters.growth_law:
-            case "feeding":
-                self._feeding.grow(feeding_level, temperature)
-            case "seasonal":
-                self._seasonal.grow(month)
-            case "density":
-                self._seasonal.grow(month, self._density.monthly_approach(capelin, herring))
+        if isinstance(self._grower, FeedingGrower):
+            self._grower.grow(feeding_level, temperature)
+        elif self._density:
+            self._grower.grow(month, self._density.monthly_approach(capelin, herring))
+        else:
+            self._grower.grow(month)
 
     def outputs(self, date: Date) -> dict[str, Array | float]:
         """The stock at the month's end, its books, and what was seen of it."""
@@ -78,20 +80,23 @@ class Cod(Fish):
         if date.month == SPAWNING_MONTH:
             outputs["cod_spawning_biomass"] = self._spawners
         survey = self._parameters.survey
-        outputs.update(survey.at_age(self.stock, self.mature_share, self._context, date))
+        if date.month == survey.month:
+            outputs.update(survey.at_age(self.stock, self.mature_share, self._context, date))
         return outputs
 
     def _spawn(self, year: int, anomaly: float) -> None:
-        stock, by_area = self.stock, self._parameters.maturity.law == "area"
-        mature = LOFOTEN[:, None, None] if by_area else self._ogive
-        self._spawners = float((stock.biomass * mature).sum())
-        immature = float(stock.biomass.sum()) - self._spawners
-        self.mature_share[:] = ratio(
-            (stock.number * mature).sum(axis=(0, 2)), stock.number.sum(axis=(0, 2))
-        )
-        self.nursery.spawn(year, self._spawners * LOFOTEN, immature, anomaly)
-        dying = np.full(stock.ages, self._parameters.spawning_mortality)
+        stock, dying = self.stock, self._parameters.spawning_mortality
+        number, biomass, all_number, all_biomass, _ = stock.census()
+        by_area = self._parameters.maturity.law == "area"
         if by_area:
-            stock.die("spawning", np.outer(LOFOTEN, dying))
+            spawners, self._spawners = LOFOTEN.dot(number), float(LOFOTEN.dot(biomass).sum())
         else:
-            stock.kill("spawning", np.outer(dying, self._ogive))
+            spawners = (stock.number.sum(axis=0) * self._ogive).sum(axis=1)
+            self._spawners = float((stock.biomass.sum(axis=0) * self._ogive).sum())
+        self.mature_share[:] = ratio(spawners, all_number)
+        immature = float(all_biomass.sum()) - self._spawners
+        self.nursery.spawn(year, self._spawners * LOFOTEN, immature, anomaly)
+        if dying and by_area:
+            stock.die("spawning", np.outer(LOFOTEN, np.full(stock.ages, dying)))
+        elif dying:
+            stock.kill("spawning", np.outer(np.full(stock.ages, dying), self._ogive))

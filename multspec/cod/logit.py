@@ -9,10 +9,12 @@ from coupler.parameters import NonNegative, Parameters, assumed, parameter
 from fishstock.sources import scenario_c
 from fishstock.stock import Stock
 from popdyn.diets import logit_odds, logit_shares
+from popdyn.feeding import fixed_intake
 
 _TABLE_15, _TABLE_16 = scenario_c("Table 15"), scenario_c("Table 16")
 _PER_PREY: dict[str, Any] = {"min_length": 3, "max_length": 3}
 _PER_KT = {"kg/nmi2": 1e6, "t/nmi2": 1e3}
+_BY_PREY = (-1, 1, 1)
 
 
 class LogitFeeding(Parameters):
@@ -71,23 +73,20 @@ class LogitDiet:
         yearly = cod.grid.at_each_age(logit.ration) + luck[0] * cod.grid.at_each_age(
             logit.ration_sd
         )
-        self._monthly_ration = np.maximum(yearly, 0.0)[:, None] / 12
+        self._monthly_ration = np.maximum(yearly, 0.0) / 12
         self._unit = _PER_KT[logit.prey_unit]
-        self._scarce = np.maximum(np.divide(logit.scarce_below, _PER_KT["t/nmi2"]), 1e-100)
+        scarce = np.divide(logit.scarce_below, _PER_KT["t/nmi2"])
+        self._scarce = np.maximum(scarce, 1e-100).reshape(_BY_PREY)
         self._coefficients = (
-            logit.intercept + luck[1:4] * logit.intercept_sd,
+            np.reshape(logit.intercept + luck[1:4] * logit.intercept_sd, _BY_PREY),
             logit.slope + luck[4] * logit.slope_sd,
             max(logit.log_slope + luck[5] * logit.log_slope_sd, 0.0),
-            np.array(logit.refuge) * self._unit / _PER_KT["t/nmi2"],
+            np.reshape(logit.refuge, _BY_PREY) * self._unit / _PER_KT["t/nmi2"],
         )
 
     def intake(self, month: int, ration: Array, density: Array) -> Array:
         """[food, area, age, length] in kt. The maximum `ration` plays no part."""
-        by_prey = density.transpose(1, 2, 0)
-        odds = logit_odds(by_prey * self._unit, *self._coefficients)
-        odds *= np.minimum(by_prey / self._scarce, 1.0)
-        shares = np.empty((len(density) + 1, *density.shape[1:]))
-        shares[:-1] = logit_shares(odds).transpose(2, 0, 1)
-        shares[-1] = np.maximum(1 - shares[:-1].sum(axis=0), 0.0)
-        intake: Array = shares[:, :, None] * (self._cod.number * self._monthly_ration)
-        return intake
+        odds = logit_odds(density * self._unit, *self._coefficients)
+        odds *= np.minimum(density / self._scarce, 1.0)
+        shares = logit_shares(odds.transpose(1, 2, 0))
+        return fixed_intake(self._cod.number, self._monthly_ration, shares)
