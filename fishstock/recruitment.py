@@ -143,9 +143,10 @@ class Nursery:
             age = self._parameters.age
             recruits = self.year_class(date.year - age)
             placed = recruits.sum() * whereabouts[date.month - 1, age] if age else recruits
-            number = placed[:, None] * self._number_shares
-            self._stock.recruit(age, number, placed[:, None] * self._biomass_shares, classes)
-            recruits[:] = 0.0
+            by_area = placed[:, None]
+            number, biomass = by_area * self._number_shares, by_area * self._biomass_shares
+            self._stock.recruit(age, number, biomass, classes)
+            recruits.fill(0.0)
 
 
 def _curve(settings: Recruitment, spawners: Values, maximum: float) -> Values:

@@ -41,6 +41,7 @@ class Stock:
         self._outputs = dict(zip((f"{name}_{output}" for output in _OUTPUTS), live, strict=True))
         self._added = f"{name}_recruits", f"{name}_correction"
         groups = np.arange(classes * self.ages, dtype=np.uint32)
+        self._groups_by_age = groups.reshape(classes, self.ages).T.copy()
         is_ageing = groups % self.ages < self.ages - 1
         self._ageing = self.of_groups(is_ageing), groups + is_ageing
 
@@ -96,11 +97,9 @@ class Stock:
         self.correction += self._add(age, number, biomass, classes) - before
 
     def _add(self, age: int, number: Array, biomass: Array, classes: int) -> float:
-        groups = slice(age, classes * self.ages, self.ages)
-        self.number[:, groups] += number[:, None] / classes
-        self.biomass[:, groups] += biomass[:, None] / classes
         self._cells = None
-        return float(number.sum())
+        groups = self._groups_by_age[age, :classes]
+        return regrouping.add_cohort(self.number, self.biomass, groups, number, biomass)
 
     def take_over(self, number: Array, biomass: Array) -> None:
         """Put the fish that another model hands over in place of those in the first areas."""

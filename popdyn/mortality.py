@@ -56,20 +56,24 @@ def be_eaten(
     """
     predators, (areas, _, lengths) = len(eaten), number.shape
     shares, spared = np.empty((predators, areas, lengths)), np.ones((areas, lengths))
+    is_eating = np.zeros((predators, areas), np.bool_)
     for predator in range(predators):
         for area in range(areas):
+            is_any = False
             for length in range(lengths):
-                shares[predator, area, length] = eaten[
-                    predator, area, np.uint64(first_size + length)
-                ]
-                spared[area, length] -= shares[predator, area, length]
+                share = eaten[predator, area, np.uint64(first_size + length)]
+                shares[predator, area, length] = share
+                spared[area, length] -= share
+                is_any |= share != 0
+            is_eating[predator, area] = is_any
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
         for predator in range(predators):
-            fish = 0.0
-            for length in range(lengths):
-                fish += shares[predator, area, length] * number[area, group, length]
-            deaths[predator, group % deaths.shape[1]] += fish
+            if is_eating[predator, area]:
+                fish = 0.0
+                for length in range(lengths):
+                    fish += shares[predator, area, length] * number[area, group, length]
+                deaths[predator, group % deaths.shape[1]] += fish
         for length in range(lengths):
             number[area, group, length] *= spared[area, length]
             biomass[area, group, length] *= spared[area, length]

@@ -1,9 +1,27 @@
-"""Fish that change group where they are, as they age or mature. Cells as in `popdyn.census`."""
+"""Fish that enter a group, or change it as they age or mature. Cells as in `popdyn.census`."""
 
 import numpy as np
 
 from popdyn.arrays import Array, Indices, Rows
 from popdyn.kernel import kernel
+
+
+@kernel
+def add_cohort(
+    number: Array, biomass: Array, groups: Indices, added_number: Array, added_biomass: Array
+) -> float:
+    """Add fish [area, length] in equal parts to the `groups`, and return how many they are."""
+    areas, _, lengths = number.shape
+    if not added_number.shape == added_biomass.shape == (areas, lengths):
+        raise ValueError("the added fish must be by area and length")
+    added = 0.0
+    for area in range(areas):
+        for length in range(lengths):
+            added += added_number[area, length]
+            for group in groups:
+                number[area, group, length] += added_number[area, length] / len(groups)
+                biomass[area, group, length] += added_biomass[area, length] / len(groups)
+    return added
 
 
 @kernel

@@ -31,6 +31,7 @@ class Herd:
         self.huntable: Array = np.tile(huntable, 2)
         self.weight_factor: Array | None = None
         self._all_areas = np.ones(len(by_area))
+        self._both_sexes = np.ones(2 * len(by_area))
         still_out = 1 - life.huntable[:-1]
         self._staying_out = (1 - life.huntable[1:]) / np.where(still_out > 0, still_out, 1)
 
@@ -41,8 +42,7 @@ class Herd:
 
     def by_age(self) -> Array:
         """Numbers summed over areas and sexes."""
-        females, males = self.by_sex_and_age()
-        summed: Array = females + males
+        summed: Array = self._both_sexes.dot(self.number.reshape(-1, self.ages))
         return summed
 
     def mean_weight_factor(self) -> float:
@@ -82,22 +82,23 @@ class Herd:
             mothers = mothers * np.minimum(self.weight_factor[:, : self.ages], 1)
             self.weight_factor[:, :: self.ages] = 1
         born = mothers.dot(self.life.birth_rates) * self.life.density_effect(self.by_age())
-        self.number[:, :: self.ages] += born[:, None] / 2
-        return float(born.sum())
+        young = self.number[:, :: self.ages]
+        young += born[:, None] / 2
+        return float(self._all_areas.dot(born))
 
     def hunt(self, wanted: Catch) -> Catch:
         """Take the catch from areas 1-7 in proportion to numbers, as far as the animals last."""
-        inside = self.number[1:]
-        present = inside.sum(axis=0)
-        young, older = float(present[:: self.ages].sum()), float(present.dot(self.huntable))
+        inside, ages = self.number[1:], self.ages
+        present = self._all_areas[1:].dot(inside)
+        young, older = present.item(0) + present.item(ages), float(present.dot(self.huntable))
         taken = Catch(min(wanted.young, young), min(wanted.older, older))
         share = self.huntable * (taken.older / older if older else 0.0)
+        share[0] = share[ages] = taken.young / young if young else 0.0
         unhuntable = self._all_areas.dot(self.number) * (1 - self.huntable)
-        share[:: self.ages] = taken.young / young if young else 0.0
         inside *= 1 - share
         left = self._all_areas.dot(self.number)
         np.divide(np.maximum(left - unhuntable, 0), left, out=self.huntable, where=left > 0)
-        self.huntable[:: self.ages] = 0
+        self.huntable[0] = self.huntable[ages] = 0
         return taken
 
     def _aged(self, number: Array) -> Array:
