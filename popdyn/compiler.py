@@ -7,6 +7,7 @@ rests on numba's internals, so only the version that the tests cover takes that 
 
 import logging
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 import numba
@@ -22,6 +23,7 @@ def start() -> None:
     """Get ready to read kernels from the cache."""
     if _IS_TESTED:
         rtsys.initialize(cpu_target.target_context)
+        import_module("numba.np.arrayobj")  # Reading any kernel that makes an array imports it.
     else:
         cpu_target.target_context.refresh()
 
