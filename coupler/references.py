@@ -3,6 +3,7 @@
 import importlib
 import importlib.util
 import sys
+import threading
 import zlib
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeAlias
@@ -13,6 +14,8 @@ from coupler.bundled import bundled_folder
 from coupler.errors import InputError, similar_file, suggest
 
 BUNDLED = "bundled:"
+# Without it, one thread of a Dask worker could be given a file that another has half run.
+_LOADING = threading.RLock()
 
 
 class Stated(str):
@@ -91,13 +94,14 @@ def load_code(reference: str) -> Any:
 def _run_file(path: Path) -> Any:
     # Two studies may each have a model.py, so the module's name includes the whole path.
     name = f"{path.stem}_{zlib.crc32(bytes(path)):08x}"
-    if name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(name, path)
-        assert spec is not None and spec.loader is not None
-        sys.modules[name] = module = importlib.util.module_from_spec(spec)
-        try:
-            spec.loader.exec_module(module)
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
+    with _LOADING:
+        if name not in sys.modules:
+            spec = importlib.util.spec_from_file_location(name, path)
+            assert spec is not None and spec.loader is not None
+            sys.modules[name] = module = importlib.util.module_from_spec(spec)
+            try:
+                spec.loader.exec_module(module)
+            except BaseException:
+                del sys.modules[name]
+                raise
+        return sys.modules[name]

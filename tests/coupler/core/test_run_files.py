@@ -1,10 +1,11 @@
 import re
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from coupler import InputError, load_run
+from coupler import InputError, load_code, load_run
 from coupler.runfile.layers import parse_assignments
 
 
@@ -120,3 +121,9 @@ def test_assignments_are_toml_or_else_text():
     }
     with pytest.raises(InputError, match="expected KEY=VALUE"):
         parse_assignments(["years"])
+
+
+def test_a_thread_waits_for_a_file_that_another_is_loading(tmp_path):
+    (tmp_path / "slow.py").write_text("import time\ntime.sleep(0.2)\nanswer = 42\n")
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(load_code, [f"{tmp_path / 'slow.py'}:answer"] * 2)) == [42, 42]
