@@ -24,6 +24,7 @@ from coupler.output.folder import REPORT, RUN_FILE, replacing, reserve_folder
 from coupler.output.headline import headline_table
 from coupler.output.lock import locked
 from coupler.output.logged_team import LoggedTeam
+from coupler.report.observations import check_observations
 from coupler.runfile.run import Run, load_run
 from coupler.runfile.seats import seat_warnings
 from coupler.text import read_text
@@ -59,6 +60,8 @@ class Conductor:
             run = run.changed({"checkpoints.start_from": parent})
         origin = branch_point(run, self.console.warn)
         rehearse(run)
+        if self.report:
+            check_observations(run.settings)
         with reserve_folder(out, run.name, force=force) as folder:
             return self._conduct(run, folder, origin, replacing(folder))
 

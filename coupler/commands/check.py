@@ -34,6 +34,7 @@ def check(
     program has acted. The exit status is 2 if the run is refused, and 1 if the trial fails.
     """
     from coupler.output.console import Console
+    from coupler.report.observations import check_observations
     from coupler.runfile.layers import parse_assignments
     from coupler.runfile.run import load_run
     from coupler.runfile.seats import seat_warnings
@@ -45,6 +46,10 @@ def check(
     console = Console()
     for warning in seat_warnings(resolved):
         console.warn(warning)
+    try:
+        check_observations(resolved.settings)
+    except InputError as error:
+        console.warn(f"the report will fail: {error}")
     with redirect_stdout(sys.stderr):
         steps = _try(resolved, keep, console.warn)
     verdict = "The wiring is sound and every component starts."

@@ -13,12 +13,12 @@ from coupler.errors import InputError, suggest
 from coupler.output.results import Column, Results
 from coupler.output.summary import summarise
 from coupler.references import data_path
+from coupler.report.observations import read_observations
 from coupler.report.stored import open_stored, stored_results
 from coupler.runfile.layers import nest, read_layers
 from coupler.runfile.run import Run, load_run
 from coupler.runfile.settings import RunSettings
 from coupler.runfile.validation import validate
-from coupler.tables import read_table
 
 _MOST_HEADLINE_COLUMNS = 9
 
@@ -81,7 +81,7 @@ def open_run(
         results = stored_results(file, settings.calendar, run.schedule.outputs if run else {})
         attributes = {name: file.getncattr(name) for name in file.ncattrs()}
     summary = summarise(results, settings.summary)
-    observed, unmatched = _observations(settings, results, summary, observations is not None)
+    observed, unmatched = _observations(settings, summary, observations is not None)
     name = str(attributes.get("title") or home.resolve().name)
     return FinishedRun(
         name, home, settings, results, summary, observed, unmatched, run, fault, attributes
@@ -107,29 +107,17 @@ def _as_launched(
 
 
 def _observations(
-    settings: RunSettings, results: Results, summary: Mapping[str, Column], asked_for: bool
+    settings: RunSettings, summary: Mapping[str, Column], asked_for: bool
 ) -> tuple[dict[str, Array], list[str]]:
-    if not settings.report.observations:
-        return {}, []
-    table = read_table(data_path(settings.report.observations), ["year"])
-    rows = {year: row for row, year in enumerate(table.years(consecutive=False))}
-    names = {name.lower(): name for name in summary}
-    unmatched = [column for column in table.columns if column not in names and column != "year"]
-    years = results.calendar.year_labels
-    observed = {}
-    for column in table.columns:
-        if column in names:
-            stated = table.numbers(column, low=-np.inf, allow_empty=True)
-            values = np.array([stated[rows[year]] if year in rows else np.nan for year in years])
-            if np.isfinite(values).any():
-                observed[names[column]] = values
-    if asked_for and not observed:
+    observed, unmatched = read_observations(settings, summary)
+    if asked_for and settings.report.observations and not observed:
+        path, years = data_path(settings.report.observations), settings.calendar.year_labels
         hint = (
             f"'{unmatched[0]}' is no summary column. {suggest(unmatched[0], summary)}"
             if unmatched
             else ""
         )
         raise InputError(
-            f"{table.path}: has no value of a summary column in {years[0]}-{years[-1]}. {hint}"
+            f"{path}: has no value of a summary column in {years[0]}-{years[-1]}. {hint}"
         )
     return observed, unmatched

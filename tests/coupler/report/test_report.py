@@ -124,6 +124,19 @@ def test_a_browser_shows_the_page_and_runs_nothing(marked_up, tmp_path):
     assert MARKUP in built.text
 
 
+@pytest.mark.parametrize("rows", ["2000,1\n2000,2", "2000,1\n2001,much"])
+def test_bad_observations_are_found_before_the_run(study, tmp_path, command, rows):
+    (tmp_path / "seen.csv").write_text(f"year,grass_kt\n{rows}\n")
+    (tmp_path / "run.toml").write_text(
+        f"extends = '{study.home / 'field.toml'}'\nheadline = ['grass_kt']\n"
+        "report.observations = 'seen.csv'\n"
+    )
+    with pytest.raises(InputError, match=r"seen\.csv, line 3"):
+        launch(tmp_path / "run.toml", out=tmp_path / "out", report=True)
+    assert not (tmp_path / "out").exists()
+    assert "seen.csv, line 3" in command("coupler", "check", "run.toml").stderr
+
+
 def test_observations_lie_over_their_own_years(marked_up):
     run = open_run(marked_up)
     (axes,) = plot_columns(run).axes
