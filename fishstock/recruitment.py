@@ -160,7 +160,8 @@ def _curve(settings: Recruitment, spawners: Values, maximum: float) -> Values:
         case "hockey-stick":
             return laws.hockey_stick(spawners, maximum, settings.half_saturation)
         case "constant":
-            return maximum * np.sign(spawners)
+            recruits: Values = maximum * np.sign(spawners)
+            return recruits
         case "depensatory":
             return laws.depensatory(spawners, maximum, settings.steepness, settings.inflection)
 

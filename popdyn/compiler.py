@@ -44,5 +44,9 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 class _QuickCache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         start()
+        loaded = None
         with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
+            loaded = self._load_overload(sig, target_context)
+        if loaded is None:
+            target_context.refresh()
+        return loaded

@@ -4,11 +4,13 @@ numba notices a change in a kernel's own file only. So kernels that call each ot
 file, and take parameters as arguments rather than as constants from elsewhere.
 """
 
+import threading
 from collections.abc import Callable
 from functools import partial, update_wrapper
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_HANDING_OVER = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
@@ -22,9 +24,10 @@ class _Kernel(partial[Any]):
     function: Callable[..., Any]
 
     def __new__(cls, function: Callable[..., Any]) -> "_Kernel":
-        def first_call(*arguments: Any) -> Any:
-            _hand_to_numba(function.__globals__)
-            return lazy(*arguments)
+        def first_call(*arguments: Any, **named: Any) -> Any:
+            with _HANDING_OVER:
+                _hand_to_numba(function.__globals__)
+            return lazy(*arguments, **named)
 
         lazy = super().__new__(cls, first_call)
         lazy.function = function
@@ -32,6 +35,7 @@ class _Kernel(partial[Any]):
         return lazy
 
     def become(self, compiled: Callable[..., Any]) -> None:
+        """Hand calls to `compiled` from now on, also for those who have imported this by name."""
         self.__setstate__((compiled, (), None, vars(self)))  # type: ignore[attr-defined]
 
 

@@ -33,7 +33,7 @@ class Crew:
         if can_fork():
             _preload(run)
         _check_loadable(run)
-        self._takes_turns = settings.one_core and not settings.by_hand and _all_brief(run)
+        self._shares_core = _all_brief(run) if settings.one_core is None else settings.one_core
         self.processes: dict[str, WorkerProcess] = {}
         with ExitStack() as started:
             private, signpost = _private_folder(), folder.resolve() / HUB_ADDRESS
@@ -61,8 +61,8 @@ class Crew:
             self._started = started.pop_all()
 
     def shared_core(self) -> SharedCore:
-        """What keeps the started processes on one core, if they would gain nothing from more."""
-        if not self._takes_turns:
+        """What keeps the started processes on one core, if they are to share one."""
+        if not self._shares_core:
             return SharedCore(())
         theirs = (threads_of(process.pid) for process in self.processes.values())
         return SharedCore(self._socket_threads.union(*theirs))
@@ -78,7 +78,9 @@ class Crew:
 
 
 def _all_brief(run: Run) -> bool:
-    return all(seat.program is None and load_code(seat.model).brief for seat in run.seats.values())
+    return not run.settings.processes.by_hand and all(
+        seat.program is None and load_code(seat.model).brief for seat in run.seats.values()
+    )
 
 
 def _check_by_hand(run: Run) -> None:

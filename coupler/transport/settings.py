@@ -17,8 +17,8 @@ class ProcessSettings(Parameters):
     start_deadline: float = parameter(
         1800.0, "s", "The longest that a component may take to join, start or be restored.", gt=0
     )
-    one_core: bool = parameter(
-        True, "", "Whether the processes share a core, which is quicker, if all models are brief."
+    one_core: bool | None = parameter(
+        None, "", "Whether the processes share a core. If not given: when all models are `brief`."
     )
     by_hand: list[str] = parameter([], "", "Components that the user starts with `coupler join`.")
     listen: str = parameter(

@@ -11,7 +11,6 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-_REVIEW_SECONDS = 1.0
 _CORE_FIELD = 36  # Of /proc/PID/stat, counted from after the program's name.
 
 
@@ -25,7 +24,8 @@ def threads_of(process: int) -> set[int]:
 class SharedCore:
     """Binds the calling thread and these others to one core. Only Linux allows that."""
 
-    def __init__(self, threads: Collection[int]) -> None:
+    def __init__(self, threads: Collection[int], review_seconds: float = 1.0) -> None:
+        self._review_seconds = review_seconds
         self._threads = {threading.get_native_id(), *threads}
         can_bind = bool(threads) and hasattr(os, "sched_setaffinity")
         self._allowed = os.sched_getaffinity(0) if can_bind else set()
@@ -36,7 +36,7 @@ class SharedCore:
         if len(self._allowed) < 2:
             return
         if self._review_at is None:
-            self._review_at = time.monotonic() + _REVIEW_SECONDS
+            self._review_at = time.monotonic() + self._review_seconds
             with suppress(OSError):
                 fields = Path("/proc/thread-self/stat").read_bytes().rpartition(b")")[2].split()
                 self._bind({int(fields[_CORE_FIELD])})

@@ -54,6 +54,7 @@ class Stock(Component[StockParametersT], Generic[StockParametersT]):
     """A component with a yearly step, whose random numbers can be switched off."""
 
     rehearsed = True
+    brief = True
 
     def __init__(self, parameters: StockParametersT, context: Context) -> None:
         super().__init__(parameters, context)

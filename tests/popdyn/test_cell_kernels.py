@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from popdyn import census, growth, migration, mortality
+from popdyn import census, growth, migration, mortality, regrouping
 
 AREAS, AGES, GROUPS, LENGTHS = 3, 2, 4, 12
 MIDPOINTS = 1.0 + 2.0 * np.arange(LENGTHS)
@@ -52,6 +52,9 @@ def test_census(seed):
     assert_allclose(sums[0, :-1], number.reshape(AREAS, -1, AGES, LENGTHS).sum(axis=(1, 3)))
     assert_allclose(sums[1, -1], per_age(biomass))
     assert_allclose(sums[2, -1] * per_age(number), per_age(number * MIDPOINTS))
+    share, by_area = np.linspace(0, 1, GROUPS * LENGTHS).reshape(GROUPS, -1), np.ones(AREAS)
+    assert census.by_area(biomass, rows, share, by_area) == pytest.approx((biomass * share).sum())
+    assert_allclose(by_area, (biomass * share).sum(axis=(1, 2)))
     cells = tuple(rows.T)
     assert_allclose(mean_weights(number, biomass, rows) * number[cells], biomass[cells])
 
@@ -115,10 +118,38 @@ def test_die(seed):
 def test_be_eaten(seed):
     random, number, biomass, rows = random_stock(seed)
     shares, before = random.random((3, AREAS, LENGTHS)) / 3, np.array([number, biomass])
+    shares[1, 0] = shares[2, :, 1:] = 0.0
     deaths = np.zeros((3, AGES))
     mortality.be_eaten(number, biomass, rows, np.pad(shares, [(0, 0), (0, 0), (2, 1)]), 2, deaths)
     assert_allclose([number, biomass], before * (1 - shares.sum(axis=0))[:, None])
     assert_allclose(deaths, per_age(before[0] * shares[:, :, None]))
+
+
+@seeds
+def test_fish_change_group_all_at_once(seed):
+    random, number, biomass, rows = random_stock(seed)
+    share, before = random.random((GROUPS, LENGTHS)), np.array([number, biomass])
+    destination = random.integers(GROUPS, size=GROUPS, dtype=np.uint32)
+    regrouping.regroup(number, biomass, rows, share, destination)
+    arrivals = np.einsum("gt,magl->matl", np.eye(GROUPS)[destination], before * share)
+    assert_allclose([number, biomass], before * (1 - share) + arrivals)
+
+
+def test_a_cohort_is_shared_equally_between_its_groups():
+    cells, groups = np.ones((2, AREAS, GROUPS, LENGTHS)), np.array([1, 3], np.uint32)
+    added = np.full((AREAS, LENGTHS), 4.0)
+    assert regrouping.add_cohort(*cells, groups, added, 2 * added) == 4 * AREAS * LENGTHS
+    assert cells.mean(axis=(1, 3)).tolist() == [[1, 3, 1, 3], [1, 5, 1, 5]]
+    with pytest.raises(ValueError, match="by area and length"):
+        regrouping.add_cohort(*cells, groups, added[1:], added)
+
+
+def test_mature_shares_follow_their_cohorts_and_rise_to_the_ogive():
+    number = np.array([[10.0, 10, 30, 10], [0, 30, 0, 0]])
+    share = np.array([[0.0, 0.4, 0.5, 0.9], [0.7, 0, 0, 0]])
+    regrouping.age_and_mature(share, number, np.array([0.0, 0.2, 0.55, 0.3]))
+    # Age 2 is 10% mature, so half of the rest mature. The plus group is (15 + 9) / 40 already.
+    assert_allclose(share, [[0, 0.2, 0.7, 0.6], [0, 0.2, 0.5, 0]])
 
 
 def grow(number, biomass, rows, level, temperature, maintenance=0.03):

@@ -1,4 +1,6 @@
 import re
+from contextlib import nullcontext
+from types import MappingProxyType
 
 import numpy as np
 import pytest
@@ -42,6 +44,41 @@ def test_neither_side_can_change_what_is_on_the_board():
 
 
 @pytest.mark.parametrize(
+    "outputs",
+    [
+        {"warmth": np.array(-2.0), "fish": np.array([1, 3])},
+        {"warmth": -2, "fish": [1, 3]},
+        {"warmth": np.float32(-2), "fish": np.array([1.0, 2.0, 3.0], ">f8")[::2]},
+        MappingProxyType({"fish": np.array([1.0, 3.0]), "warmth": -2.0}),
+    ],
+)
+def test_outputs_may_be_of_any_numeric_type(outputs):
+    board = Board(SCHEDULE)
+    assert board.post(SEA, MARCH, outputs) == ["quota"]
+    assert {name: board.values[place].tolist() for name, place in board.places.items()} == {
+        "warmth": [-2],
+        "fish": [1, 3],
+        "quota": [0],
+    }
+
+
+def test_only_signed_outputs_may_be_negative_wherever_they_are_declared():
+    gives = {
+        f"v{signed:d}{occasional:d}": Output((), "1", "V", signed=signed, occasional=occasional)
+        for signed in (True, False)
+        for occasional in (False, True)
+    }
+    schedule = plan({"sea": Interface([Phase(1, "swim", gives=gives)])})
+    board, (call,), good = Board(schedule), schedule.calls, dict.fromkeys(gives, 1.0)
+    for name, output in gives.items():
+        with pytest.raises(RunError, match=f"'{name}' is not a finite"):
+            board.post(call, MARCH, good | {name: -np.inf})
+        with nullcontext() if output.signed else pytest.raises(RunError, match="is negative"):
+            board.post(call, MARCH, good | {name: -1.0})
+        assert board.values[board.places[name]] == -1
+
+
+@pytest.mark.parametrize(
     ("outputs", "message"),
     [
         (GOOD | {"fish": [1, -1e-300]}, "'fish' is negative (-1e-300) at area south"),
@@ -50,6 +87,8 @@ def test_neither_side_can_change_what_is_on_the_board():
         (GOOD | {"quota": None}, "'quota' is not a finite number"),
         (GOOD | {"fish": 1.0}, "'fish' has the shape (), not the declared (2,)"),
         (GOOD | {"fsh": 1.0}, "'fsh' is not declared. Did you mean 'fish'?"),
+        (GOOD | {"fish": np.ones((1, 2))}, "'fish' has the shape (1, 2), not the declared (2,)"),
+        (GOOD | {"warmth": np.ones(1)}, "'warmth' has the shape (1,), not the declared ()"),
         ({"warmth": 1.0}, "'fish' is declared but was not given"),
         (None, "returned None, not its outputs by name"),
     ],

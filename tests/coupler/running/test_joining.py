@@ -3,6 +3,7 @@
 import re
 import shutil
 import stat
+import struct
 from pathlib import Path
 
 import msgpack
@@ -110,6 +111,20 @@ def test_another_language_can_speak_the_protocol(waiting, connect, tmp_path):
     socket.send(msgpack.packb({"type": "stopped"}))
     assert hub.finish() == 0
     assert list(coupler.open_results(tmp_path / "out")["goats"][:, 0]) == list(range(1, 13))
+
+
+def test_another_language_can_speak_the_short_form(waiting, connect, tmp_path):
+    hub = waiting("years=1", "checkpoints.enabled=false")
+    socket = connect(address_in(tmp_path))
+    sheets = exchange(socket, HELLO | {"sheets": True})["sheets"]
+    assert sheets == {"browse": {"inputs": [], "outputs": [["goats", [2]]]}}
+    request = exchange(socket, {"type": "ready"})
+    while request["date"][2] < 12:
+        assert request["cells"] == b""
+        request = exchange(socket, {"type": "outputs", "cells": struct.pack("<2d", 3, 4)})
+    socket.send(msgpack.packb({"type": "outputs", "cells": bytes(8)}))
+    assert hub.finish() == 1
+    assert "goat, phase 2 (browse), 2000-12: `cells` has 8 bytes, not 16." in hub.stderr
 
 
 @pytest.mark.parametrize(
