@@ -47,7 +47,7 @@ def in_process(baseline: Baseline, scratch: Path) -> None:
     """CPU per simulated year."""
     for words, assessing, target in (("off", False, 5), ("on", True, 3)):
         ours = simulation("reference", {"vpa.enabled": assessing})
-        ratio = in_turn(partial(baseline.seconds, 20), ours, 15)
+        ratio = in_turn(partial(baseline.seconds, 20), ours, 25)
         show(f"Reference run, assessments {words}: times as fast", ratio, f"at least {target}")
     ratio = in_turn(simulation("scenario-c", {}), partial(baseline.seconds, 100), 5)
     show("A managed century, over Gadget's unmanaged one", ratio, "at most 1")
@@ -82,9 +82,13 @@ def scaling(baseline: Baseline, scratch: Path) -> None:
     """Ten times the work."""
     usual = simulation("reference", {"vpa.enabled": False})
     longer = simulation("reference", {"vpa.enabled": False, "years": 200})
-    show("200 years over 20", in_turn(longer, usual, 3), "about 10")
+
+    def mean_of_ten() -> float:
+        return sum(usual() for _ in range(10)) / 10
+
+    show("200 years over 20", in_turn(longer, mean_of_ten), "at most 10")
     finer = simulation("reference", {"vpa.enabled": False, **FINER_GRIDS})
-    show("Ten times the length groups", in_turn(finer, usual, 3), "at most 10")
+    show("Ten times the length groups", in_turn(finer, mean_of_ten), "at most 10")
     short, long = (peak_megabytes([*LAUNCH, "--years", years], scratch) for years in ("20", "200"))
     show("MB more memory for 200 years than for 20", long - short)
     show("MB of results in 200 years", (scratch / "out/results.nc").stat().st_size / 2**20)

@@ -44,6 +44,7 @@ def write_results(
         for name, output in results.variables.items():
             dims, chunk = ("time", *output.dims), _chunk(results[name].shape)
             variable = file.createVariable(name, "f8", dims, fill_value=np.nan, chunksizes=chunk)
+            variable.set_var_chunk_cache(size=1)  # Else HDF5 holds a second copy of the results.
             describe_variable(variable, output.unit, output.meaning)
             variable.cell_methods = f"time: {output.over_step}"
             contents.append((variable, results[name]))
