@@ -144,7 +144,7 @@ class Stock:
         weights = self._weights[: len(cells[2])]
         census.mean_weights(*cells, weights)
         # Taken here and not in a kernel, since numpy takes many powers at a time.
-        np.power(weights, exponent, weights)
+        np.power(weights, exponent, out=weights)
         return weights
 
     def outputs(self) -> dict[str, Array | float]:

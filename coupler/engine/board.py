@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -79,18 +80,20 @@ class Board:
         """Take the outputs of `call` or stop the run. Return the occasional ones left out."""
         desk = self._desks[id(call)]
         others = desk.regular.fill(outputs)
-        left_out = desk.occasional
-        if others is None or others:
-            self._copy_each(call, date, others or outputs)
-            left_out = [name for name in left_out if name not in (others or outputs)]
-        if others is None and (missing := [n for n in desk.regular.slots if n not in outputs]):
-            raise RunError(f"{call}, {date}: '{missing[0]}' is declared but was not given.")
+        if others is None:
+            others = outputs
+            self._copy_each(call, date, outputs)
+            if missing := [name for name in desk.regular.slots if name not in outputs]:
+                raise RunError(f"{call}, {date}: '{missing[0]}' is declared but was not given.")
+        elif others:
+            self._copy_each(call, date, others)
+        left_out = [*filterfalse(others.__contains__, desk.occasional)]
         if not desk.looks_sound() and (fault := self._bad_value(call)):
             raise RunError(f"{call}, {date}: {fault}.")
         if desk.never_given:
             for name in desk.never_given.difference(left_out):
                 self._connect(name)
-        return left_out.copy()
+        return left_out
 
     def held(self) -> dict[str, Array]:
         """The values that a later step may still read, which a checkpoint must keep."""
@@ -108,6 +111,7 @@ class Board:
             self._connect(name)[...] = value
 
     def _copy_each(self, call: Call, date: Date, outputs: Outputs) -> None:
+        """The slow way, which takes numbers of any type and says what is wrong."""
         slots = self._desks[id(call)].sheet.slots
         if not isinstance(outputs, (dict, Mapping)):
             raise RunError(f"{call}, {date}: returned {outputs!r:.40}, not its outputs by name.")

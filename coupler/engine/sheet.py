@@ -17,12 +17,13 @@ class Sheet:
         self.places: dict[str, slice] = {}
         end = 0
         for name, shape in self.shapes.items():
-            self.places[name] = slice(end, end := end + math.prod(shape))
+            start, end = end, end + math.prod(shape)
+            self.places[name] = slice(start, end)
         self.cells = np.zeros(end) if cells is None else cells[:end]
         self.slots = self.split(self.cells)
         self._arrays = [(name, slot, slot.shape) for name, slot in self.slots.items() if slot.ndim]
         self._numbers = [(n, self.places[n].start) for n, shape in self.shapes.items() if not shape]
-        self._by_cell: Any = self.cells.data
+        self._by_cell: Any = self.cells.data  # A memoryview takes a number quicker than numpy.
 
     def split(self, cells: Array) -> dict[str, Array]:
         """Views, by name, of other cells that are laid out as these."""
@@ -32,7 +33,7 @@ class Sheet:
     def fill(self, outputs: Any) -> Outputs | None:
         """Copy in the outputs that belong here, and return the others.
 
-        Returns None if one is missing, or is neither an array of its shape nor a float.
+        Returns None if one is missing, or is neither a float nor an array of its shape.
         """
         if type(outputs) is Packed and outputs.sheet.shapes == self.shapes:
             self.cells[:] = outputs.cells

@@ -89,11 +89,12 @@ class Cod(Fish):
         number, biomass, all_number, all_biomass, _ = stock.census()
         by_area = self._parameters.maturity.law == "area"
         if by_area:
-            spawners, self._spawners = LOFOTEN.dot(number), float(LOFOTEN.dot(biomass).sum())
+            mature_number = LOFOTEN.dot(number)
+            self._spawners = float(LOFOTEN.dot(biomass).sum())
         else:
-            spawners = (stock.number.sum(axis=0) * self._ogive).sum(axis=1)
+            mature_number = (stock.number.sum(axis=0) * self._ogive).sum(axis=1)
             self._spawners = float((stock.biomass.sum(axis=0) * self._ogive).sum())
-        self.mature_share[:] = ratio(spawners, all_number)
+        self.mature_share[:] = ratio(mature_number, all_number)
         immature = float(all_biomass.sum()) - self._spawners
         self.nursery.spawn(year, self._spawners * LOFOTEN, immature, anomaly)
         if dying and by_area:
