@@ -58,7 +58,7 @@ def processes(baseline: Baseline, scratch: Path) -> None:
     ratio = in_turn(lambda: launch(scratch).elapsed, partial(baseline.seconds, 20))
     show("Five-process command, elapsed, over Gadget's 20 years", ratio, "at most 6")
     ratio = in_turn(lambda: launch(scratch).cpu, partial(baseline.seconds, 20), 3)
-    show("The same, CPU of all processes", ratio)
+    show("The same, CPU of all processes", ratio, "at most 6")
     show("The same, MB in the largest process", peak_megabytes(LAUNCH, scratch), "at most 300")
     show("An exchange through the hub, in bare round trips", hub.hub_ratio(), "at most 3.5")
     cold = launch(scratch, NUMBA_CACHE_DIR=str(scratch / "cold"))
