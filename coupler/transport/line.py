@@ -1,6 +1,7 @@
 """A component's connection to the hub."""
 
 import time
+from contextlib import suppress
 
 import zmq
 
@@ -43,7 +44,7 @@ class Line:
         self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
         self._socket = socket = self._context.socket(zmq.DEALER)
         prepare(socket)
-        socket.rcvtimeo = _TICK_MS
+        socket.rcvtimeo = socket.sndtimeo = _TICK_MS
         if ticket:
             socket.routing_id = ticket
             socket.reconnect_ivl = 5  # It may be started a moment before the hub listens.
@@ -62,8 +63,9 @@ class Line:
             ) from None
 
     def send(self, frame: bytes) -> None:
-        """Send an encoded message."""
-        self._socket.send(frame)
+        """Send an encoded message. If the hub has refused the handshake, `receive` says so."""
+        with suppress(zmq.Again):
+            self._socket.send(frame)
 
     def receive(self, patience: float = float("inf")) -> wire.Message:
         """The hub's next message but pings, within `patience` seconds."""

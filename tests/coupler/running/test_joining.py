@@ -4,6 +4,7 @@ import re
 import shutil
 import stat
 import struct
+from contextlib import suppress
 from pathlib import Path
 
 import msgpack
@@ -15,7 +16,8 @@ import zmq.auth
 import coupler
 from coupler import InputError, RunError
 from coupler.transport.joining import join_run
-from coupler.transport.keys import make_keys
+from coupler.transport.keys import ClientKeys, make_keys, public_key, secret_key
+from coupler.transport.line import Line
 from coupler.transport.wire import MAX_MESSAGE_BYTES
 
 HELLO = {"type": "hello", "protocol": 1, "component": "goat"}
@@ -172,11 +174,21 @@ def test_over_tcp_only_allowed_keys_get_in(waiting, connect, start, tmp_path, as
     shutil.rmtree(tmp_path / "there")
 
     keyless = connect(address)
-    keyless.send(msgpack.packb(HELLO))
+    with suppress(zmq.Again):  # It may have been turned away already.
+        keyless.send(msgpack.packb(HELLO), zmq.DONTWAIT)
     with pytest.raises(InputError, match="not among the run's `allowed_keys`"):
         join_run(address, "goat", stranger[1], tmp_path / "hub.key", [], 120)
     with pytest.raises(InputError, match="Is --hub-key this hub's key"):
         join_run(address, "goat", friend[1], stranger[0], [], 120)
+    for own, hubs, cause in [
+        (stranger[1], tmp_path / "hub.key", "not among"),
+        (friend[1], stranger[0], "Is --hub-key"),
+    ]:
+        late = Line(address, keys=ClientKeys(secret_key(own), public_key(hubs)))
+        with pytest.raises(InputError, match=cause):
+            late.receive(120)
+        late.send(b"hello")  # It must not wait for a connection that is never made again.
+        late.close()
 
     keys = ["--key", "friend.key_secret", "--hub-key", "hub.key"]
     joined = start("join", address, "goat", *keys, "--map", f"{tmp_path}/there=here")
