@@ -1,7 +1,7 @@
 """Observed stocks: the one that a run starts from, and those that later replace its state."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -86,15 +86,17 @@ class ObservedStocks:
 def _read_stocks(
     table: Table, start: Start, stock: Stock
 ) -> dict[tuple[int, int], dict[int, Cohort]]:
+    shape = (len(stock.number) + 1, len(stock.midpoints))
+    stocks: dict[tuple[int, int], dict[int, Cohort]] = defaultdict(dict)
+    biomass: dict[tuple[int, int], float] = defaultdict(float)
     is_bundled = start.file == type(start).model_fields["file"].default
     scaling = start.bundled_scaling if is_bundled else Scaling()
     by_age = (scaling.age_1, scaling.age_1, scaling.age_2, scaling.older)
     rows = list(_rows(table, stock))
     last = max(row[:2] for row in rows)
-    biomass: dict[tuple[int, int], float] = defaultdict(float)
-    cohorts: dict[tuple[int, int, int], int] = {}
-    entries = []
-    for row, (year, month, age, place, number, length, weight) in enumerate(rows):
+    by_number = length_shares(stock.midpoints, np.array([row[5] for row in rows]), start.length_cv)
+    by_biomass = biomass_shares(stock.midpoints, by_number)
+    for row, (year, month, age, place, number, _, weight) in enumerate(rows):
         number *= start.factor * by_age[min(age + (month > 6), 3)]
         number *= scaling.last if (year, month) == last else 1.0
         biomass[year, month] += number * weight
@@ -106,26 +108,12 @@ def _read_stocks(
                 "Numbers are in millions and weights in kg. "
                 "If it is meant, raise `start.largest_biomass`.",
             )
-        cohort = cohorts.setdefault((year, month, min(age, stock.ages - 1)), len(cohorts))
-        entries.append((cohort, place, number, number * weight, length))
-    cells = _spread(entries, len(cohorts), stock, start.length_cv)
-    stocks: dict[tuple[int, int], dict[int, Cohort]] = defaultdict(dict)
-    for (year, month, age), cohort in cohorts.items():
-        stocks[year, month][age] = Cohort(cells[0, cohort], cells[1, cohort])
+        cohorts, age = stocks[year, month], min(age, stock.ages - 1)
+        if age not in cohorts:
+            cohorts[age] = Cohort(np.zeros(shape), np.zeros(shape))
+        cohorts[age].number[place] += number * by_number[row]
+        cohorts[age].biomass[place] += number * weight * by_biomass[row]
     return dict(stocks)
-
-
-def _spread(
-    entries: Sequence[tuple[int, int, float, float, float]], cohorts: int, stock: Stock, cv: float
-) -> Array:
-    """Number and biomass as [cohort, place, length], from those of each entry and its length."""
-    cohort, place, number, biomass, length = map(np.array, zip(*entries, strict=True))
-    by_number = length_shares(stock.midpoints, length, cv)
-    by_biomass = biomass_shares(stock.midpoints, by_number)
-    cells = np.zeros((2, cohorts, len(stock.number) + 1, len(stock.midpoints)))
-    np.add.at(cells[0], (cohort, place), number[:, None] * by_number)
-    np.add.at(cells[1], (cohort, place), biomass[:, None] * by_biomass)
-    return cells
 
 
 def _rows(table: Table, stock: Stock) -> Iterator[tuple[int, int, int, int, float, float, float]]:

@@ -96,7 +96,6 @@ class Nursery:
         self, parameters: Recruitment, stock: Stock, context: Context, born: Array
     ) -> None:
         self._parameters = parameters
-        self._month = parameters.month
         self._stock = stock
         self._context = context
         self._strong_years = _strong_years(parameters, context)
@@ -139,7 +138,7 @@ class Nursery:
         Larvae enter where they were spawned, and older recruits where `whereabouts`
         [month, age, area] has their cohort.
         """
-        if date.month == self._month:
+        if date.month == self._parameters.month:
             age = self._parameters.age
             recruits = self.year_class(date.year - age)
             placed = recruits.sum() * whereabouts[date.month - 1, age] if age else recruits

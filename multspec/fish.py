@@ -8,7 +8,9 @@ import numpy as np
 from coupler import Array
 from coupler.parameters import NonNegative, Parameters, parameter
 from fishstock.grid import Grid
+from fishstock.seasonal_growth import SeasonalGrower
 from fishstock.stock import Stock
+from multspec.growth import FeedingGrower
 from multspec.sea import AREAS
 from popdyn.mortality import be_eaten, share_dying
 
@@ -44,3 +46,16 @@ class Fish:
         be_eaten(*self.stock.cells, eaten, first_size, self.stock.deaths)
         if self._mortal:
             self.stock.die("other", self._dying)
+
+
+class PlanktonFeeder(Fish):
+    """Capelin or herring: all the fish of an area have one feeding level."""
+
+    _grower: FeedingGrower | SeasonalGrower
+
+    def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
+        """Grow for a month, at the `feeding_level` [area, 1, 1] and each area's temperature."""
+        if isinstance(self._grower, FeedingGrower):
+            self._grower.grow(feeding_level, temperature)
+        else:
+            self._grower.grow(month)

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from coupler import Array, Inputs
+from coupler import Inputs
 from coupler.parameters import parameter, restated
 from fishstock.grid import HerringGrid
 from fishstock.maturity import HERRING_SPAWNING_MONTH, HerringMaturity
 from fishstock.seasonal_growth import HerringSeasonalGrowth, SeasonalGrower
 from fishstock.sources import APPENDIX_2
-from multspec.fish import Fish, FishParameters, GrowthLaw
+from multspec.fish import FishParameters, GrowthLaw, PlanktonFeeder
 from multspec.growth import FeedingGrower, FeedingGrowth
 
 SPAWNING_MONTH = HERRING_SPAWNING_MONTH
@@ -38,12 +38,11 @@ class HerringParameters(FishParameters):
     maturity: HerringMaturity = HerringMaturity()
 
 
-class Herring(Fish):
+class Herring(PlanktonFeeder):
     """Herring on loan for a month. They keep no state here."""
 
     def __init__(self, parameters: HerringParameters, causes: Sequence[str]) -> None:
         super().__init__("herring", parameters, causes)
-        self._grower: FeedingGrower | SeasonalGrower
         if parameters.growth_law == "feeding":
             self._grower = FeedingGrower([parameters.growth], self.stock)
         else:
@@ -55,10 +54,3 @@ class Herring(Fish):
         """Take over this month's herring."""
         self.stock.open_books()
         self.stock.take_over(inputs["herring_handed_number"], inputs["herring_handed_biomass"])
-
-    def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
-        """Grow for a month, at the `feeding_level` [area, 1, 1] and each area's temperature."""
-        if isinstance(self._grower, FeedingGrower):
-            self._grower.grow(feeding_level, temperature)
-        else:
-            self._grower.grow(month)

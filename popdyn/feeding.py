@@ -243,19 +243,17 @@ def share_out(
         short_sizes += int(share < 1)
     if not short_sizes:
         return
-    for area in range(len(biomass)):
-        for size in range(biomass.shape[1]):
-            granted[area, size] *= biomass[area, size]
-    obtained = suitable_density(granted, edges, suitability, reach)
+    obtained = suitable_density(biomass * granted, edges, suitability, reach)
     preys, areas, lengths = density.shape
+    kept = np.empty(lengths)
     for prey in range(preys):
         for area in range(areas):
             for length in range(lengths):
                 there = density[prey, area, length]
-                obtained[prey, area, length] = obtained[prey, area, length] / there if there else 1
+                kept[length] = obtained[prey, area, length] / there if there else 1
             for age in range(intake.shape[2]):
                 for length in range(lengths):
-                    intake[prey, area, age, length] *= obtained[prey, area, length]
+                    intake[prey, area, age, length] *= kept[length]
 
 
 @kernel

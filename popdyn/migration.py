@@ -11,10 +11,8 @@ def relocation(destination: Array, mobility: float | Array) -> Array:
 
     M[to, from] = mobility[from] destination[to], plus 1 - mobility[from] where to = from.
     """
-    matrix = np.zeros((len(destination), len(destination)))
-    np.multiply(destination[:, None], mobility, matrix)
-    matrix.ravel()[:: len(destination) + 1] += 1 - mobility
-    return matrix
+    leaving = np.zeros(len(destination)) + mobility
+    return destination[:, None] * leaving + np.diag(1 - leaving)
 
 
 def follow_cohort(matrices: Array, born: Array, birth_month: int) -> Array:

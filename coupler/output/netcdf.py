@@ -137,8 +137,7 @@ def open_results(folder: str | os.PathLike[str]) -> "xarray.Dataset":
     import xarray
 
     path = Path(folder) / "results.nc" if Path(folder).is_dir() else Path(folder)
-    if not path.is_file():
-        raise InputError(f"{path}: no such file. Name the output folder of a finished run.")
+    require_results_file(path)
     try:
         # Seconds, since nanoseconds cannot hold dates past 2262.
         times = xarray.coders.CFDatetimeCoder(time_unit="s")
@@ -147,6 +146,17 @@ def open_results(folder: str | os.PathLike[str]) -> "xarray.Dataset":
         )
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: not a readable netCDF file: {error}") from None
-    if (version := dataset.attrs.get("format_version")) != FORMAT:
-        raise InputError(f"{path}: this version reads result format {FORMAT}, not {version}.")
+    require_known_format(path, dataset.attrs.get("format_version"))
     return dataset
+
+
+def require_results_file(path: Path) -> None:
+    """Refuse a result file that is not there."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Name the output folder of a finished run.")
+
+
+def require_known_format(path: Path, version: object) -> None:
+    """Refuse a result file whose `format_version` this version cannot read."""
+    if version != FORMAT:
+        raise InputError(f"{path}: this version reads result format {FORMAT}, not {version}.")

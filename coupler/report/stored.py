@@ -9,21 +9,22 @@ import netCDF4
 from coupler.clock import Calendar
 from coupler.declarations import Dimension, Output
 from coupler.errors import InputError
-from coupler.output.netcdf import FORMAT
+from coupler.output.netcdf import require_known_format, require_results_file
 from coupler.output.results import Results
 
 
 def open_stored(path: Path) -> netCDF4.Dataset:
     """Open a result file that this version can read. The caller closes it."""
-    if not path.is_file():
-        raise InputError(f"{path}: no such file. Name the output folder of a finished run.")
+    require_results_file(path)
     try:
         file = netCDF4.Dataset(path)
     except OSError as error:
         raise InputError(f"{path}: not a readable netCDF file: {error.strerror}.") from None
-    if (version := getattr(file, "format_version", None)) != FORMAT:
+    try:
+        require_known_format(path, getattr(file, "format_version", None))
+    except InputError:
         file.close()
-        raise InputError(f"{path}: this version reads result format {FORMAT}, not {version}.")
+        raise
     file.set_auto_mask(False)
     return file
 

@@ -1,6 +1,5 @@
 """The processes and the socket of a run: set up together, and gone together."""
 
-import os
 import shlex
 import shutil
 import tempfile
@@ -48,9 +47,9 @@ class Crew:
                         self.processes[name] = WorkerProcess(name, address, log, tether)
                         started.callback(self.processes[name].close)
             tickets = {name: process.ticket for name, process in self.processes.items()}
-            earlier_threads = threads_of(os.getpid())
+            earlier_threads = threads_of("self")
             self.switchboard = Switchboard(address, tickets, settings, console.warn)
-            self._socket_threads = threads_of(os.getpid()) - earlier_threads
+            self._socket_threads = threads_of("self") - earlier_threads
             started.callback(self.switchboard.close)
             if settings.by_hand:
                 write_atomically(signpost, f"{address}\n")

@@ -15,6 +15,7 @@ from typing import NoReturn, TextIO
 from coupler.errors import CouplerError
 from coupler.output.logs import log_heading
 from coupler.transport.line import Line
+from coupler.transport.shared_core import threads_of
 from coupler.transport.signals import Terminated, terminable
 from coupler.transport.tether import Tether
 from coupler.transport.threads import ONE_THREAD
@@ -93,8 +94,7 @@ class WorkerProcess:
 
 def can_fork() -> bool:
     """Whether this process has one thread. Only Linux tells of those that libraries start."""
-    tasks = Path("/proc/self/task")
-    return tasks.is_dir() and len(list(tasks.iterdir())) == 1
+    return len(threads_of("self")) == 1
 
 
 def _fork(name: str, address: str, ticket: bytes, log: TextIO, tether: Tether) -> int:

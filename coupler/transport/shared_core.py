@@ -10,11 +10,12 @@ import time
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import Literal
 
 _CORE_FIELD = 36  # Of /proc/PID/stat, counted from after the program's name.
 
 
-def threads_of(process: int) -> set[int]:
+def threads_of(process: int | Literal["self"]) -> set[int]:
     """The threads of a process, where the system tells of them."""
     with suppress(OSError):
         return {int(task.name) for task in Path(f"/proc/{process}/task").iterdir()}

@@ -9,9 +9,7 @@ from coupler.declarations import Array
 from coupler.engine.board import regular_shapes
 from coupler.engine.schedule import Schedule
 from coupler.engine.sheet import Sheet
-from coupler.transport.wire import Message, ProtocolError, field
-
-_FLOAT = np.dtype("<f8")
+from coupler.transport.wire import FLOAT, Message, ProtocolError, field
 
 
 class Sheets(NamedTuple):
@@ -53,7 +51,7 @@ def unpack_sheets(start: Message) -> dict[str, Sheets]:
 
 def pack_cells(sheet: Sheet) -> memoryview:
     """The `cells` of a message."""
-    return np.asarray(sheet.cells, _FLOAT).data
+    return np.asarray(sheet.cells, FLOAT).data
 
 
 def unpack_cells(message: Message, sheet: Sheet) -> Array:
@@ -61,4 +59,4 @@ def unpack_cells(message: Message, sheet: Sheet) -> Array:
     data = field(message, "cells", bytes)
     if len(data) != sheet.cells.nbytes:
         raise ProtocolError(f"`cells` has {len(data):,} bytes, not {sheet.cells.nbytes:,}.")
-    return np.frombuffer(data, _FLOAT)
+    return np.frombuffer(data, FLOAT)

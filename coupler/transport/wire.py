@@ -13,7 +13,7 @@ PROTOCOL = 1
 MAX_MESSAGE_BYTES = 2**29
 _MAX_ITEMS = 1_000_000
 _DTYPE = "<f8"
-_FLOAT = np.dtype(_DTYPE)
+FLOAT = np.dtype(_DTYPE)
 
 Message: TypeAlias = dict[str, Any]
 Field = TypeVar("Field")
@@ -62,7 +62,7 @@ def pack_arrays(arrays: Any) -> dict[str, Any]:
     packed = {}
     for name, value in arrays.items():
         try:
-            array = np.asarray(value, _FLOAT)
+            array = np.asarray(value, FLOAT)
         except (ValueError, TypeError) as fault:
             raise RunError(f"'{name}' {fault}.") from None
         packed[str(name)] = {"dtype": _DTYPE, "shape": array.shape, "data": array.tobytes()}
@@ -76,7 +76,7 @@ def unpack_arrays(message: Message, name: str) -> dict[str, Array]:
         try:
             shape = packed["shape"]
             # numpy refuses all else that is wrong, but it would fill in a negative size.
-            array = np.frombuffer(packed["data"], _FLOAT).reshape(shape)
+            array = np.frombuffer(packed["data"], FLOAT).reshape(shape)
             if type(key) is not str or packed["dtype"] != _DTYPE or [*array.shape] != shape:
                 raise ValueError
             arrays[key] = array.astype(np.float64)

@@ -11,7 +11,7 @@ from fishstock.recruitment import Nursery
 from fishstock.seasonal_growth import SeasonalGrower
 from fishstock.stock import Stock
 from multspec.capelin.parameters import CapelinParameters
-from multspec.fish import Fish
+from multspec.fish import PlanktonFeeder
 from multspec.growth import FeedingGrower
 from popdyn.migration import follow_cohort
 from popdyn.mortality import lose_larvae
@@ -23,7 +23,7 @@ IMMATURE, MATURE = slice(0, SEXES), slice(SEXES, None)
 MATURING_MONTH, SPAWNING_MONTH, HATCHING_MONTH = 10, 4, 6
 
 
-class Capelin(Fish):
+class Capelin(PlanktonFeeder):
     """Capelin in four classes. Fish enter immature, half of each sex."""
 
     def __init__(
@@ -44,7 +44,6 @@ class Capelin(Fish):
         self._ogives = np.array([[maturity.at(stock.midpoints)] for maturity in sexes])
         self._larval_mortality = np.array(parameters.herring_effect.larval_mortality)
         self._grower = self._chosen_grower()
-        self._herring_effect = parameters.herring_effect.law
         self._mature_fish = stock.of_groups(self._is_mature)
         self._immature_fish = 1 - self._mature_fish
         groups = np.arange(len(self._is_mature), dtype=np.uint32)
@@ -58,8 +57,7 @@ class Capelin(Fish):
         stock.open_books()
         if date.month == 1:
             stock.grow_older()
-        if self._herring_effect == "ramp":
-            self._thin_year_class(date, herring)
+        self._thin_year_class(date, herring)
         self.nursery.release(date, self._whereabouts, SEXES)
         observed = self._observed.at(date)
         for age, cohort in observed.items():
@@ -77,16 +75,9 @@ class Capelin(Fish):
 
     def lose_larvae(self, herring: Stock) -> None:
         """Eq. 8: M = Σ larval_mortality[age] N_herring[age], on age 0 in each area."""
-        if self._herring_effect == "larval-mortality":
+        if self._parameters.herring_effect.law == "larval-mortality":
             deaths = self.stock.deaths_by["herring"]
             lose_larvae(*self.stock.cells, herring.number, self._larval_mortality, deaths)
-
-    def grow(self, month: int, feeding_level: Array, temperature: Array) -> None:
-        """Grow for a month, at the `feeding_level` [area, 1, 1] and each area's temperature."""
-        if isinstance(self._grower, FeedingGrower):
-            self._grower.grow(feeding_level, temperature)
-        else:
-            self._grower.grow(month)
 
     def outputs(self, date: Date) -> dict[str, Array | float]:
         """The stock at the month's end, its books, and what was seen of it."""
@@ -130,7 +121,7 @@ class Capelin(Fish):
     def _thin_year_class(self, date: Date, herring: Stock) -> None:
         """Scenario C's eq. 3, on the year class that was spawned this spring."""
         effect = self._parameters.herring_effect
-        if date.month == effect.month:
+        if effect.law == "ramp" and date.month == effect.month:
             year_class = self.nursery.year_class(date.year)
             if recruits := float(year_class.sum()):
                 young_herring = float(herring.biomass[1:].sum())

@@ -80,8 +80,7 @@ class Cod(Fish):
         if date.month == SPAWNING_MONTH:
             outputs["cod_spawning_biomass"] = self._spawners
         survey = self._parameters.survey
-        if date.month == survey.month:
-            outputs.update(survey.at_age(self.stock, self.mature_share, self._context, date))
+        outputs.update(survey.at_age(self.stock, self.mature_share, self._context, date))
         return outputs
 
     def _spawn(self, year: int, anomaly: float) -> None:
