@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 
-def speed_up(run: str = "scenario-c", replicates: int = 12, rounds: int = 2) -> float:
+def speed_up(run: str = "scenario-c", replicates: int = 12, rounds: int = 3) -> float:
     """The median ratio of the two, timed in turn."""
     return statistics.median(
         _seconds(run, replicates, 1) / _seconds(run, replicates, 2) for _ in range(rounds)

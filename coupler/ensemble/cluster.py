@@ -23,9 +23,11 @@ LOOPBACK = "127.0.0.1"
 TASKS_AHEAD_PER_THREAD = 4
 _LOCAL_CONFIGURATION = {
     "distributed.nanny.pre-spawn-environ.NUMBA_NUM_THREADS": 1,
-    # Both wake a thread many times a second, for a dashboard that is not served.
+    # These wake a thread many times a second, for a dashboard that is not served.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.tick.interval": "500ms",
     # By default a worker that takes 15 s to restart, as on a busy machine, is given up for good.
     "distributed.deploy.lost-worker-timeout": "1000h",
     # A model may start processes of its own.
