@@ -1,6 +1,6 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-PACKAGES := popdyn coupler fishstock multspec hermod mammals vpa iceland
+PACKAGES := popdyn coupler fishstock multspec hermod mammals vpa iceland ecomodels
 TO_RUN := .venv/.ready-to-run
 TO_DEVELOP := .venv/.ready-to-develop
 

@@ -1,0 +1,1 @@
+"""Other model systems of the FAO review of ecosystem models, one subpackage or module each."""

@@ -1,0 +1,19 @@
+"""The `ecomodels` command: one group of commands for each model system.
+
+Each system keeps its group in its own `cli` module, which imports what is heavy only when a
+command runs, so that `--help` stays quick.
+"""
+
+from coupler.command_line import new_app, run_app
+
+__all__ = ["app", "main"]
+
+app = new_app(
+    "Run and fit other ecosystem models from their own files.",
+    "ecomodels --help",
+)
+
+
+def main() -> None:
+    """Run the `ecomodels` command."""
+    run_app(app)
