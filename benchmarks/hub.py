@@ -18,7 +18,7 @@ from coupler import Component, Date, Dimension, Input, Inputs, Interface, Output
 from coupler.output.console import Console
 from coupler.parameters import Parameters
 from coupler.runfile.run import run_from_table
-from coupler.transport.hub import HubTeam
+from coupler.transport.hub import HubTransport
 
 TARGET = 3.5
 CELLS = 5000
@@ -77,12 +77,12 @@ def _hub(folder: Path) -> Iterator[Callable[[], object]]:
     run = run_from_table("echo", {"echo": {"model": f"{Path(__file__).resolve()}:Echo"}})
     date, stage = run.settings.calendar.date(0), run.schedule.stages[0]
     inputs = [{"question": np.arange(float(CELLS))}]
-    team = HubTeam(run, folder, Console())
+    transport = HubTransport(run, folder, Console())
     try:
-        team.start()
-        yield lambda: team.act(date, stage, inputs)
+        transport.start()
+        yield lambda: transport.act(date, stage, inputs)
     finally:
-        team.close()
+        transport.close()
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class Context:
 
         They depend on nothing but the seed, the replicate, the purpose and the occasion. So two
         scenarios meet the same good and bad years whatever else differs, components that name one
-        purpose share its luck, and a checkpoint needs no generator state. Do not keep the
+        purpose share its stream, and a checkpoint needs no generator state. Do not keep the
         generator from one step to the next: ask again.
         """
         key = (self.replicate, zlib.crc32(purpose.encode()), occasion)
@@ -53,16 +53,25 @@ class Component(ABC, Generic[ParametersT]):
     A subclass names its parameter class, declares its interface, builds its start state in
     `__init__`, and has one method for each declared phase.
 
-    With `rehearsed`, the launcher builds one beforehand and throws it away, so that a bad table is
-    refused before any process starts or folder is made. Set it if that is quick and harmless.
+    With `allows_dry_run`, the launcher builds one beforehand and throws it away, so that a bad
+    table is refused before any process starts or folder is made. Set it if that is quick and
+    harmless.
 
     Set `brief` if a phase takes about a millisecond or less, and starts no thread or process. The
     processes of a run in which all are brief share one core, where they wake each other sooner.
     """
 
     parameter_class: ClassVar[type[Parameters]] = Parameters
-    rehearsed: ClassVar[bool] = False
+    allows_dry_run: ClassVar[bool] = False
     brief: ClassVar[bool] = False
+    rehearsed: ClassVar[bool] = False
+    """The earlier name of `allows_dry_run`. A subclass may set either."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        stated = (vars(base) for base in cls.__mro__)
+        own = next(names for names in stated if names.keys() & {"allows_dry_run", "rehearsed"})
+        cls.allows_dry_run = cls.rehearsed = own.get("allows_dry_run", own.get("rehearsed"))
 
     def __init__(self, parameters: ParametersT, context: Context) -> None:
         self.parameters = parameters
@@ -99,7 +108,7 @@ class Component(ABC, Generic[ParametersT]):
 class ArrayComponent(Component[ParametersT]):
     """A component whose state lies in arrays of its parts, and is changed in place."""
 
-    rehearsed = True
+    allows_dry_run = True
 
     @abstractmethod
     def live_state(self) -> dict[str, Array]:

@@ -17,13 +17,13 @@ import numpy as np
 from coupler.clock import Date
 from coupler.component import Component
 from coupler.declarations import Array, Inputs, Outputs
+from coupler.engine.local import LocalTransport, failure
 from coupler.engine.schedule import Call
 from coupler.engine.simulation import Simulation
-from coupler.engine.team import LocalTeam, failure
 from coupler.errors import InputError, RunError, suggest
 from coupler.parameters import describe
+from coupler.runfile.components import ComponentSpec
 from coupler.runfile.run import Run, load_run
-from coupler.runfile.seats import Seat
 from coupler.units import cf_unit
 
 _SYMBOL = r"(?:[TGMkhdcmun]?(?:g|m|s|J|W|L|l|t|mol|cal|Pa|N|K))"
@@ -48,12 +48,14 @@ def conformance_faults(
 ) -> list[str]:
     """One sentence for each way in which the components, by default all, do not conform."""
     resolved = load_run(run)
-    names = [components] if isinstance(components, str) else list(components or resolved.seats)
-    for name in set(names) - resolved.seats.keys():
-        raise InputError(f"{resolved.name} has no '{name}'. {suggest(name, resolved.seats)}")
+    names = [components] if isinstance(components, str) else list(components or resolved.components)
+    for name in set(names) - resolved.components.keys():
+        raise InputError(f"{resolved.name} has no '{name}'. {suggest(name, resolved.components)}")
     calendar = resolved.settings.calendar
     steps = min(steps or calendar.steps_per_year + 2, calendar.steps)
-    faults = [f"{n}: {fault}" for n in names for fault in _declaration_faults(resolved.seats[n])]
+    faults = [
+        f"{n}: {fault}" for n in names for fault in _declaration_faults(resolved.components[n])
+    ]
     try:
         acts = _observe(resolved, steps)
     except RunError as error:
@@ -88,8 +90,8 @@ def is_unit(unit: str) -> bool:
     return "#" not in unit and _PRODUCT.fullmatch(spelt) is not None
 
 
-def _declaration_faults(seat: Seat) -> Iterator[str]:
-    declared = seat.interface
+def _declaration_faults(spec: ComponentSpec) -> Iterator[str]:
+    declared = spec.interface
     for table in (declared.dimensions, declared.state, declared.inputs, declared.outputs):
         for name, item in table.items():
             if not item.meaning.strip():
@@ -99,19 +101,19 @@ def _declaration_faults(seat: Seat) -> Iterator[str]:
     for name, dimension in declared.dimensions.items():
         if len(set(dimension.labels)) < len(dimension):
             yield f"the dimension '{name}' has a label twice."
-    for described in describe(seat.parameters):
+    for described in describe(spec.parameters):
         if not described.meaning:
             yield f"the parameter '{described.key}' has no meaning. Declare it with parameter()."
         elif isinstance(described.value, float) and not described.unit:
             yield f"the parameter '{described.key}' has no unit. A pure number has '1'."
 
 
-class _Observer(LocalTeam):
+class _Observer(LocalTransport):
     """Notes what each component takes and gives, step by step."""
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.acts: dict[str, dict[int, list[_Act]]] = {name: {} for name in run.seats}
+        self.acts: dict[str, dict[int, list[_Act]]] = {name: {} for name in run.components}
 
     def act(self, date: Date, stage: Sequence[Call], inputs: Sequence[Inputs]) -> list[Outputs]:
         outputs = super().act(date, stage, [_copy(taken) for taken in inputs])
@@ -122,26 +124,26 @@ class _Observer(LocalTeam):
 
 
 def _observe(run: Run, steps: int) -> dict[str, list[list[_Act]]]:
-    with closing(_Observer(run)) as team:
-        simulation = Simulation(run, team)
+    with closing(_Observer(run)) as transport:
+        simulation = Simulation(run, transport)
         for _ in range(steps):
             simulation.advance()
-    return {name: list(by_step.values()) for name, by_step in team.acts.items()}
+    return {name: list(by_step.values()) for name, by_step in transport.acts.items()}
 
 
 def _behaviour_fault(run: Run, name: str, steps: Sequence[Sequence[_Act]]) -> str | None:
-    seat, context = run.seats[name], run.context(name)
+    spec, context = run.components[name], run.context(name)
     states = []
-    with closing(seat.start(context)) as component:
+    with closing(spec.start(context)) as component:
         for acts in steps:
             if difference := _first_difference(component, acts):
                 return f"given the same inputs, {difference}. Draw only from context.random()."
             states.append(component.get_state())
-            if fault := _state_fault(seat, states[-1]):
+            if fault := _state_fault(spec, states[-1]):
                 return fault
     # A fresh copy for every step, so that nothing undeclared can reach any later step.
     for state, acts, next_state in zip(states, steps[1:], states[1:], strict=False):
-        with closing(seat.start(context)) as component:
+        with closing(spec.start(context)) as component:
             component.set_state(_copy(state))
             difference = _first_difference(component, acts)
             if not difference and (changed := _differing(component.get_state(), next_state)):
@@ -154,8 +156,8 @@ def _behaviour_fault(run: Run, name: str, steps: Sequence[Sequence[_Act]]) -> st
     return None
 
 
-def _state_fault(seat: Seat, state: Mapping[str, Array]) -> str | None:
-    declared = seat.interface
+def _state_fault(spec: ComponentSpec, state: Mapping[str, Array]) -> str | None:
+    declared = spec.interface
     for name in sorted(state.keys() ^ declared.state.keys()):
         return f"'{name}' is in only one of get_state() and the declared state."
     for name, variable in declared.state.items():
@@ -183,7 +185,7 @@ def _differing(one: Outputs, other: Outputs) -> str | None:
 
 
 def _copy(values: Any) -> Any:
-    """What is not outputs by name is left for the board to refuse."""
+    """What is not outputs by name is left for the ports to refuse."""
     if not isinstance(values, Mapping):
         return values
     return {name: copy.deepcopy(value) for name, value in values.items()}

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from coupler.conducting import Conductor, Outcome
 from coupler.errors import InputError, RunError
+from coupler.manager import Manager, Outcome
 from coupler.output.console import Console
 from coupler.output.folder import ENSEMBLE, REPORT
 from coupler.output.netcdf import open_results
@@ -54,8 +54,8 @@ def launch(
     changes = with_options(
         overrides, years=years, seed=seed, checkpoints=checkpoints, from_checkpoint=from_checkpoint
     )
-    conductor = Conductor(Console(), in_process, report)
-    return open_results(conductor.launch(load_run(run, changes), out, force).folder)
+    manager = Manager(Console(), in_process, report)
+    return open_results(manager.launch(load_run(run, changes), out, force).folder)
 
 
 def resume(
@@ -74,8 +74,8 @@ def resume(
     changes = with_options(overrides, years=years)
     if (Path(folder) / ENSEMBLE).exists():
         return _resume_ensemble(Path(folder), changes, in_process)
-    conductor = Conductor(Console(), in_process, report)
-    return open_results(conductor.resume(Path(folder), changes).folder)
+    manager = Manager(Console(), in_process, report)
+    return open_results(manager.resume(Path(folder), changes).folder)
 
 
 def with_options(
@@ -106,7 +106,7 @@ def launch_and_print(
     report: bool = False,
 ) -> Path:
     """Launch as the command does: progress, the headline table, and the folder on the last line."""
-    return _as_command(lambda: Conductor(Console(), in_process, report).launch(run, out, force))
+    return _as_command(lambda: Manager(Console(), in_process, report).launch(run, out, force))
 
 
 def resume_and_print(
@@ -119,7 +119,7 @@ def resume_and_print(
         if failed:
             raise RunError(f"{failed} replicates failed. See {folder / 'failures.csv'}.")
         return folder
-    return _as_command(lambda: Conductor(Console(), in_process, report).resume(folder, overrides))
+    return _as_command(lambda: Manager(Console(), in_process, report).resume(folder, overrides))
 
 
 def _resume_ensemble(
@@ -134,10 +134,10 @@ def _resume_ensemble(
     return resume_ensemble(folder, in_process=in_process)
 
 
-def _as_command(conduct: Callable[[], Outcome]) -> Path:
+def _as_command(manage: Callable[[], Outcome]) -> Path:
     try:
         with terminable():
-            folder, table = conduct()
+            folder, table = manage()
     except Terminated as told:
         sys.exit(128 + told.number)
     if table:

@@ -21,7 +21,7 @@ from coupler.runfile.settings import RunSettings
 
 FOLDER = Path(__file__).with_name("reference")
 HOME_RUNS = {"reference": "", "iceland-a": "iceland-"}
-"""The runs that between them seat every bundled model, and the prefix of their models' pages."""
+"""The runs that between them use every bundled model, and the prefix of their models' pages."""
 
 _OPTIONS = {"multspec.record_diet": True, "vpa.perfect_information": True}
 """Settings that add variables, but that no bundled run has."""
@@ -134,7 +134,7 @@ def _by_table(listed: Iterable[Key], top: str = "") -> Iterator[str]:
 
 def model_keys(run: Run, component: str) -> list[Key]:
     """A model's keys with their defaults. One that the run's `[fit]` names counts as fitted."""
-    parameters = run.seats[component].parameters
+    parameters = run.components[component].parameters
     table = type(parameters)
     in_run = {key.name: key.default for key in keys(table, parameters)}
     in_fit = [key.partition("[")[0] + "." for key in run.settings.fit.fitted_keys]
@@ -243,14 +243,16 @@ def pages() -> dict[str, str]:
     index = []
     for home, prefix in HOME_RUNS.items():
         run = load_run(home)
-        for name, seat in run.seats.items():
+        for name, spec in run.components.items():
             page, listed = prefix + name, model_keys(run, name)
-            seats = [s for other in _runs() for s in other.seats.values() if s.model == seat.model]
+            components = [
+                s for other in _runs() for s in other.components.values() if s.model == spec.model
+            ]
             written[page] = [
-                f"# `{seat.model}`",
+                f"# `{spec.model}`",
                 f"This is `[{name}]` in the run `{home}`. See also [how to read this](README.md).",
                 *_by_table(listed, name),
-                *_variable_sections([each.interface for each in seats]),
+                *_variable_sections([each.interface for each in components]),
             ]
             open_keys = [
                 replace(key, name=f"{name}.{key.name}", bounds="", symbol="")
@@ -262,7 +264,7 @@ def pages() -> dict[str, str]:
                 doubtful += [f"## [{page}]({page}.md)", _key_table(open_keys)]
             kinds = [key.kind for key in listed]
             counts = [str(kinds.count(k)) for k in ("published", "observed", "fitted", "assumed")]
-            index.append([f"[{page}]({page}.md)", f"`{seat.model}`", *counts])
+            index.append([f"[{page}]({page}.md)", f"`{spec.model}`", *counts])
     written["assumed-and-fitted"] = doubtful
     written["README"] = [
         "# Reference",

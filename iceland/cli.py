@@ -42,7 +42,7 @@ def run(
     """Run scenarios from 1995 to 2023 in this process."""
     from coupler.ensemble.dispatch import Workforce
     from coupler.ensemble.policies import expand
-    from coupler.ensemble.running import conduct, print_outcome
+    from coupler.ensemble.running import manage, print_outcome
     from coupler.launching import with_options
     from coupler.runfile.layers import parse_assignments
     from iceland.scenarios import find_scenario, load_deterministic
@@ -55,7 +55,7 @@ def run(
     else:
         runs = expand(sources, overrides, {})
     count, here = 1 if replicates is None else replicates, Workforce(in_process=True)
-    print_outcome(conduct(runs, count, out, here, force=force, resume=resume, report=report))
+    print_outcome(manage(runs, count, out, here, force=force, resume=resume, report=report))
 
 
 @app.command(epilog="Example: iceland estimate --out estimates.toml")

@@ -65,13 +65,13 @@ def of_ensemble(results: EnsembleResults) -> Iterator[Section]:
 
 def _with_twin(runs: dict[str, Run]) -> dict[str, Run]:
     (name, first), *others = runs.items()
-    if others or "whales" not in first.seats or len(first.seats) == 1:
+    if others or "whales" not in first.components or len(first.components) == 1:
         return runs
     return {**runs, f"{name} without whales": first.changed({"whales.enabled": False})}
 
 
 def _equilibria(runs: Mapping[str, Run]) -> Iterator[Section]:
-    with_cod = {name: run for name, run in runs.items() if "cod" in run.seats}
+    with_cod = {name: run for name, run in runs.items() if "cod" in run.components}
     caption = (
         "Thick: the long-run catch and stock of cod at fixed fishing mortalities from 0 to "
         f"{_FISHING_MORTALITIES[-1]}, each a mean over {YEARS_AVERAGED} years. Dots: the years "
@@ -117,7 +117,7 @@ def _draw_equilibrium(runs: Mapping[str, Run]) -> Figure:
         path = results["cod_fishable_biomass"], results["cod_catch"]
         axes.plot(*path, c=colour, lw=0.8, marker=".", ms=5)
         axes.plot(path[0][0], path[1][0], c=colour, marker="o", ms=8, mfc="none")
-        if isinstance(cod := run.seats["cod"].parameters, CodParameters):
+        if isinstance(cod := run.components["cod"].parameters, CodParameters):
             rules.add((cod.fishery.harvest_rate, cod.fishery.highest_catch))
     biomass = np.linspace(0, axes.get_xlim()[1], 400)
     for rate, highest in sorted(rules):

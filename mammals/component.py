@@ -61,7 +61,7 @@ class _Names(NamedTuple):
 class Mammal(Component[ParametersT]):
     """What whales and seals have in common. `animal` begins the names of the variables."""
 
-    rehearsed = True
+    allows_dry_run = True
     brief = True
 
     animal: ClassVar[str]

@@ -36,8 +36,8 @@ class Grass(Component):
         self.grass = np.array([100.0, 200.0])
 
     def grow(self, date, inputs):
-        luck = self.context.random("rain", date.step).normal(0, self.parameters.noise)
-        self.grass += self.parameters.growth * np.exp(luck)
+        noise = self.context.random("rain", date.step).normal(0, self.parameters.noise)
+        self.grass += self.parameters.growth * np.exp(noise)
         return {"standing": self.grass}
 
     def lose(self, date, inputs):

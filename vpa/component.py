@@ -28,7 +28,7 @@ class Assessment(Component[AssessmentParameters]):
     """Assesses cod and herring each December, and advises on capelin each September."""
 
     parameter_class = AssessmentParameters
-    rehearsed = True
+    allows_dry_run = True
     brief = True
 
     @classmethod

@@ -1,6 +1,6 @@
 """The Basic Model Interface (BMI 2.0), both ways.
 
-`CoupledBmi` offers components to a BMI framework. `BmiComponent` seats a BMI model in a run.
+`CoupledBmi` offers components to a BMI framework. `BmiComponent` puts a BMI model into a run.
 """
 
 from coupler.bmi.guest import BmiComponent

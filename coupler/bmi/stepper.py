@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from coupler.declarations import Array, Variable
-from coupler.engine.board import Board
-from coupler.engine.team import failure
+from coupler.engine.local import failure
+from coupler.engine.ports import Ports
 from coupler.errors import InputError, RunError, suggest
 from coupler.parameters import Parameters, parameter
 from coupler.runfile.layers import Layers, find_run_file, read_toml
@@ -41,12 +41,12 @@ class Stepper:
         if config.checkpoint:
             overrides |= {"checkpoints.start_from": path.parent / config.checkpoint}
         self.run = run = load_run(find_run_file(config.run, path.parent), overrides)
-        self.names = config.components or list(run.seats)
-        for name in set(self.names) - run.seats.keys():
+        self.names = config.components or list(run.components)
+        for name in set(self.names) - run.components.keys():
             raise layers.error(
-                ["components"], f"the run has no '{name}'. {suggest(name, run.seats)}"
+                ["components"], f"the run has no '{name}'. {suggest(name, run.components)}"
             )
-        interfaces = [run.seats[name].interface for name in self.names]
+        interfaces = [run.components[name].interface for name in self.names]
         takes = {name: taken for each in interfaces for name, taken in each.inputs.items()}
         for name in set(config.inputs) - takes.keys():
             raise layers.error(["inputs"], f"nothing takes '{name}'. {suggest(name, takes)}")
@@ -62,14 +62,14 @@ class Stepper:
         self.calendar, self.step, self.stage = run.settings.calendar, 0, 0
         stages = ([c for c in stage if c.component in self.names] for stage in run.schedule.stages)
         self._stages = [stage for stage in stages if stage]
-        self._board = Board(run.schedule)
+        self._ports = Ports(run.schedule)
         with ExitStack() as started:
             self._components = {}
             for name in self.names:
-                seat, context = run.seats[name], run.context(name)
-                offered = self.inputs.keys() & seat.interface.inputs.keys()
+                spec, context = run.components[name], run.context(name)
+                offered = self.inputs.keys() & spec.interface.inputs.keys()
                 context = replace(context, connected=context.connected | offered)
-                self._components[name] = seat.start(context)
+                self._components[name] = spec.start(context)
                 started.callback(self._components[name].close)
             if run.settings.checkpoints.start_from:
                 self._restore()
@@ -80,7 +80,7 @@ class Stepper:
         if self.step >= self.calendar.steps:
             raise RunError(f"the run ends after {self.calendar.years} years. Set more `years`.")
         date, stage = self.calendar.date(self.step), self._stages[self.stage]
-        all_inputs = [self._board.inputs(call) for call in stage]
+        all_inputs = [self._ports.inputs(call) for call in stage]
         for inputs in all_inputs:
             inputs |= {name: self._checked_input(name) for name in inputs if name in self.inputs}
         for call, inputs in zip(stage, all_inputs, strict=True):
@@ -88,9 +88,9 @@ class Stepper:
                 outputs = self._components[call.component].act(call.phase.name, date, inputs)
             except Exception as error:
                 raise failure(f"{call}, {date}", error) from error
-            self._board.post(call, date, outputs)
+            self._ports.post(call, date, outputs)
             for name in outputs:
-                self.values[name][:] = self._board.values[self._board.places[name]]
+                self.values[name][:] = self._ports.values[self._ports.places[name]]
         steps, self.stage = divmod(self.stage + 1, len(self._stages))
         self.step += steps
 
@@ -118,4 +118,4 @@ class Stepper:
             self._components[name].set_state(checkpoint.states[name])
         for name in self.values.keys() & checkpoint.held.keys():
             self.values[name][:] = checkpoint.held[name].ravel()
-        self._board.hold({n: held for n, held in checkpoint.held.items() if n in self.outputs})
+        self._ports.hold({n: held for n, held in checkpoint.held.items() if n in self.outputs})

@@ -37,7 +37,7 @@ def check_same_run(run: Run, checkpoint: Checkpoint, warn: Callable[[str], None]
         for key, value in before.items()
         if _without_folder(value) != _without_folder(now.get(key)) and not key.endswith(".timeout")
     ]
-    changes += [f"{name} is new" for name in run.seats if name not in checkpoint.states]
+    changes += [f"{name} is new" for name in run.components if name not in checkpoint.states]
     if changes:
         folder = checkpoint.path.parent.parent
         raise InputError(

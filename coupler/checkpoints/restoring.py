@@ -25,8 +25,8 @@ def branch_point(run: Run, warn: Callable[[str], None]) -> Checkpoint | None:
         return None
     checkpoint = read_checkpoint(find_checkpoint(Path(run.settings.checkpoints.start_from)))
     check_fit(run, checkpoint)
-    for name, seat in run.seats.items():
-        if name not in checkpoint.states and seat.interface.state:
+    for name, spec in run.components.items():
+        if name not in checkpoint.states and spec.interface.state:
             warn(f"{checkpoint.path} has no {name}, which therefore begins from its start state.")
     return checkpoint
 
@@ -45,7 +45,7 @@ def check_fit(run: Run, checkpoint: Checkpoint) -> None:
         if checkpoint.labels.get(name, labels) != labels:
             raise InputError(f"{misfit}: the dimension '{name}' has other labels.")
     for name, state in checkpoint.states.items():
-        if name in run.seats and (fault := state_fault(run.seats[name].interface, state)):
+        if name in run.components and (fault := state_fault(run.components[name].interface, state)):
             raise InputError(f"{misfit}: {name}: {fault}.")
 
 
@@ -53,14 +53,16 @@ def restore(simulation: Simulation, checkpoint: Checkpoint) -> None:
     """Take over the state and history of a checkpoint that `check_fit` has passed."""
     run, schedule = simulation.run, simulation.run.schedule
     shapes = {name: schedule.shape(output) for name, output in schedule.outputs.items()}
-    simulation.team.set_states(
+    simulation.transport.set_states(
         {
-            component: {name: state[name].copy() for name in run.seats[component].interface.state}
+            component: {
+                name: state[name].copy() for name in run.components[component].interface.state
+            }
             for component, state in checkpoint.states.items()
-            if component in run.seats
+            if component in run.components
         }
     )
-    simulation.board.hold(
+    simulation.ports.hold(
         {name: held for name, held in checkpoint.held.items() if held.shape == shapes.get(name)}
     )
     history = checkpoint.history.items()

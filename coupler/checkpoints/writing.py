@@ -12,8 +12,8 @@ from coupler.checkpoints.identity import file_checksums, labels_of
 from coupler.checkpoints.netcdf import Stored, encode
 from coupler.checkpoints.restoring import is_growing, state_fault
 from coupler.declarations import Array, Variable
+from coupler.engine.local import SAVING, States
 from coupler.engine.simulation import Simulation
-from coupler.engine.team import SAVING, States
 from coupler.errors import RunError
 from coupler.output.atomic import write_atomically
 from coupler.output.folder import CHECKPOINTS
@@ -37,7 +37,7 @@ class CheckpointWriter:
             "run": run.as_table(),
             "files": file_checksums(run) if self._settings.enabled else {},
             "labels": labels_of(run),
-            "components": list(run.seats),
+            "components": list(run.components),
             "history": {name: values.shape[1:] for name, values in simulation.history().items()},
         }
         self._saved_step = 0
@@ -61,7 +61,7 @@ class CheckpointWriter:
     def _write(self) -> None:
         simulation = self._simulation
         month = month_reached(simulation.calendar, simulation.step)
-        states = simulation.team.get_states()
+        states = simulation.transport.get_states()
         arrays: dict[str, Stored] = {}
         continued = []
         for name, stored, is_continued in (*self._states(states, month), *self._outputs()):
@@ -89,13 +89,13 @@ class CheckpointWriter:
         }
 
     def _states(self, states: States, month: str) -> Iterator[tuple[str, Stored, bool]]:
-        for component, seat in self._simulation.run.seats.items():
-            if fault := state_fault(seat.interface, states[component]):
+        for component, spec in self._simulation.run.components.items():
+            if fault := state_fault(spec.interface, states[component]):
                 raise RunError(f"{component}, {month}, {SAVING}: {fault}.")
-            for name, declared in seat.interface.state.items():
+            for name, declared in spec.interface.state.items():
                 key = f"state.{component}.{name}"
                 values = np.asarray(states[component][name], dtype=np.float64)
-                if is_growing(seat.interface, declared):
+                if is_growing(spec.interface, declared):
                     kept = _shared_start(self._saved_states.get(component, {}).get(name), values)
                     own_axis = replace(declared, dims=(f"{key}.entry",))
                     yield key, Stored(own_axis, values[kept:]), kept > 0
@@ -104,7 +104,7 @@ class CheckpointWriter:
 
     def _outputs(self) -> Iterator[tuple[str, Stored, bool]]:
         simulation = self._simulation
-        for name, values in simulation.board.held().items():
+        for name, values in simulation.ports.held().items():
             yield f"held.{name}", Stored(simulation.run.schedule.outputs[name], values), False
         if history := simulation.history():
             steps = simulation.step - self._saved_step

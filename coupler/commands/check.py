@@ -35,16 +35,16 @@ def check(
     """
     from coupler.output.console import Console
     from coupler.report.observations import check_observations
+    from coupler.runfile.components import program_warnings
     from coupler.runfile.layers import parse_assignments
     from coupler.runfile.run import load_run
-    from coupler.runfile.seats import seat_warnings
 
     resolved = load_run(run, parse_assignments(assignments or []))
     if keep is not None and keep.exists() and (keep.is_file() or any(keep.iterdir())):
         raise InputError(f"--keep: {keep} is in use. Name a new or empty folder.")
     print("\n".join(_description(resolved)), flush=True)
     console = Console()
-    for warning in seat_warnings(resolved):
+    for warning in program_warnings(resolved):
         console.warn(warning)
     try:
         check_observations(resolved.settings)
@@ -71,10 +71,10 @@ def _description(run: "Run") -> Iterator[str]:
     yield f"{run.name}: {settings.description}" if settings.description else run.name
     years = f"{calendar.years} year{'s' * (calendar.years > 1)}"
     yield f"{years} from {settings.start}, in steps of a {settings.step}\n"
-    width = max(map(len, run.seats))
-    for name, seat in run.seats.items():
-        mode = f", {seat.program.settings.mode}" if seat.program else ""
-        yield f"{name:{width}}  {seat.model}{mode}"
+    width = max(map(len, run.components))
+    for name, spec in run.components.items():
+        mode = f", {spec.program.settings.mode}" if spec.program else ""
+        yield f"{name:{width}}  {spec.model}{mode}"
     for call in schedule.calls:
         yield f"\nPhase {call.phase.number}: {call.component} ({call.phase.name})"
         lists: dict[str, list[str]] = {}
@@ -86,7 +86,7 @@ def _description(run: "Run") -> Iterator[str]:
                 heading = f"takes from {source.component}{', a step late' * is_late}"
                 lists.setdefault(heading, []).append(name)
         lists["gives"] = list(call.phase.gives)
-        if (program := run.seats[call.component].program) is not None:
+        if (program := run.components[call.component].program) is not None:
             lists |= {f"in {file}": names for file, names in program.files(call.phase.name)}
         for heading, names in lists.items():
             if names:
@@ -94,20 +94,22 @@ def _description(run: "Run") -> Iterator[str]:
 
 
 def _try(run: "Run", keep: Path | None, warn: Callable[[str], None]) -> int:
+    from coupler.engine.local import LocalTransport
     from coupler.engine.simulation import Simulation
-    from coupler.engine.team import LocalTeam
-    from coupler.output.logged_team import LoggedTeam
+    from coupler.output.logged import LoggedTransport
 
     calendar = run.settings.calendar
-    steps = max(seat.trial_steps(calendar) for seat in run.seats.values())
+    steps = max(spec.trial_steps(calendar) for spec in run.components.values())
     if keep is not None:
         keep.mkdir(parents=True, exist_ok=True)
-    with closing(LocalTeam(run) if keep is None else LoggedTeam(run, keep, warn)) as team:
-        simulation = Simulation(run, team)
+    with closing(
+        LocalTransport(run) if keep is None else LoggedTransport(run, keep, warn)
+    ) as transport:
+        simulation = Simulation(run, transport)
         for _ in range(steps):
             simulation.advance()
         if steps:
-            team.get_states()
+            transport.get_states()
     return steps
 
 

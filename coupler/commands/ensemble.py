@@ -52,7 +52,7 @@ def ensemble(
     """
     from coupler.ensemble.dispatch import Workforce
     from coupler.ensemble.policies import expand, parse_sweeps
-    from coupler.ensemble.running import conduct, print_outcome
+    from coupler.ensemble.running import manage, print_outcome
     from coupler.launching import with_options
     from coupler.runfile.layers import parse_assignments
 
@@ -60,5 +60,5 @@ def ensemble(
     overrides = with_options(parse_assignments(assignments or []), years=years, seed=seed)
     expanded = expand(runs, overrides, parse_sweeps(sweeps or []))
     print_outcome(
-        conduct(expanded, replicates, out, workforce, force=force, resume=resume, report=report)
+        manage(expanded, replicates, out, workforce, force=force, resume=resume, report=report)
     )

@@ -19,7 +19,9 @@ def join(
     hub: Annotated[
         str, typer.Argument(metavar="HUB", help="The run's output folder, or its tcp:// address.")
     ],
-    component: Annotated[str, typer.Argument(metavar="COMPONENT", help="The seat to take.")],
+    component: Annotated[
+        str, typer.Argument(metavar="COMPONENT", help="Its name in the run file.")
+    ],
     key: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Over TCP: your .key_secret file.")
     ] = None,

@@ -1,4 +1,4 @@
-"""Step a team of components through a run, and record what they give."""
+"""Step the components through a run, and record what they give."""
 
 import os
 from collections.abc import Mapping
@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coupler.declarations import Array
-from coupler.engine.board import Board
-from coupler.engine.team import LocalTeam, Team
+from coupler.engine.local import LocalTransport, Transport
+from coupler.engine.ports import Ports
 from coupler.errors import InputError
 from coupler.output.results import Results
 from coupler.runfile.run import Run, load_run
@@ -21,17 +21,17 @@ MAX_RESULT_BYTES = 4 * 2**30
 class Simulation:
     """A run under way. `step` is the number of steps done."""
 
-    def __init__(self, run: Run, team: Team) -> None:
+    def __init__(self, run: Run, transport: Transport) -> None:
         self.run = run
-        self.team = team
+        self.transport = transport
         self.calendar = run.settings.calendar
-        self.board = Board(run.schedule)
+        self.ports = Ports(run.schedule)
         self.step = 0
         self._columns: dict[str, slice] = {}
         cells: list[int] = []
         for name, output in run.schedule.outputs.items():
             if output.recorded or run.settings.record == "all":
-                place = self.board.places[name]
+                place = self.ports.places[name]
                 self._columns[name] = slice(len(cells), len(cells) + place.stop - place.start)
                 cells.extend(range(place.start, place.stop))
         self._recorded_cells = np.array(cells, dtype=np.intp)
@@ -50,14 +50,14 @@ class Simulation:
 
     def advance(self) -> None:
         """Do one step: each stage waits for the outputs of the one before."""
-        date, board = self.calendar.date(self.step), self.board
+        date, ports = self.calendar.date(self.step), self.ports
         left_out: list[str] = []
         for stage in self.run.schedule.stages:
-            outputs = self.team.act(date, stage, [*map(board.inputs, stage)])
+            outputs = self.transport.act(date, stage, [*map(ports.inputs, stage)])
             for place, call in enumerate(stage):
-                left_out += board.post(call, date, outputs[place])
+                left_out += ports.post(call, date, outputs[place])
         row = self._record[self.step]
-        board.values.take(self._recorded_cells, None, row, "clip")
+        ports.values.take(self._recorded_cells, None, row, "clip")
         if left_out:
             row[self._gap(tuple(left_out))] = np.nan
         self.step += 1
@@ -105,8 +105,8 @@ def simulate(
 ) -> Results:
     """Run in this process and keep no files: the quick way, for fits and ensembles."""
     resolved = load_run(run, overrides)
-    with closing(LocalTeam(resolved)) as team:
-        simulation = Simulation(resolved, team)
+    with closing(LocalTransport(resolved)) as transport:
+        simulation = Simulation(resolved, transport)
         if resolved.settings.checkpoints.start_from:
             from coupler.checkpoints.restoring import branch
 

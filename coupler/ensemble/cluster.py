@@ -17,7 +17,7 @@ from distributed.utils import silence_logging_cmgr
 
 from coupler.ensemble.member import Failure, Member, Task, run_member
 from coupler.errors import InputError, RunError
-from coupler.transport.tether import Tether
+from coupler.system import ProcessGroup
 
 LOOPBACK = "127.0.0.1"
 TASKS_AHEAD_PER_THREAD = 4
@@ -42,7 +42,7 @@ def local_client(workers: int) -> Iterator[Any]:
         stack.enter_context(dask.config.set(_LOCAL_CONFIGURATION))
         stack.enter_context(_main_module_hidden())
         scratch = tempfile.TemporaryDirectory(prefix="coupler-", ignore_cleanup_errors=True)
-        stack.callback(Tether(Path(scratch.name)).close)  # Removes it even if we are killed.
+        stack.callback(ProcessGroup(Path(scratch.name)).close)  # Removes it even if we are killed.
         stack.enter_context(dask.config.set(temporary_directory=stack.enter_context(scratch)))
         cluster = LocalCluster(  # type: ignore[no-untyped-call]
             n_workers=workers,

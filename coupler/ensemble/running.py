@@ -7,7 +7,7 @@ from operator import index
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from coupler.engine.rehearsal import rehearse
+from coupler.engine.dry_run import dry_run
 from coupler.ensemble.collecting import kept_layout
 from coupler.ensemble.dispatch import Workforce, complete
 from coupler.ensemble.finishing import write_failures, write_results
@@ -78,7 +78,7 @@ def run_ensemble(
     sources = [runs] if isinstance(runs, str | os.PathLike | Run) else list(runs)
     expanded = expand(sources, with_options(overrides, years=years, seed=seed), sweep or {})
     workforce = Workforce(workers, scheduler, in_process)
-    outcome = conduct(
+    outcome = manage(
         expanded, replicates, out, workforce, force=force, resume=resume, report=report
     )
     return _opened(outcome.folder)
@@ -95,10 +95,10 @@ def resume_ensemble(
     manifest = read_manifest(Path(folder))
     runs = {each.label: run_from_table(each.label, each.table) for each in manifest.policies}
     workforce = Workforce(workers, scheduler, in_process)
-    return _opened(conduct(runs, manifest.replicates, folder, workforce, resume=True).folder)
+    return _opened(manage(runs, manifest.replicates, folder, workforce, resume=True).folder)
 
 
-def conduct(
+def manage(
     runs: Mapping[str, Run],
     replicates: int,
     out: str | os.PathLike[str] | None,
@@ -117,7 +117,7 @@ def conduct(
     resolved = list(runs.values())
     kept_layout(resolved)
     for run in resolved if workforce.scheduler is None else ():  # Others may have other files.
-        rehearse(run)
+        dry_run(run)
     with claim(out, f"{resolved[0].name}-ensemble", manifest, force=force, resume=resume) as folder:
         manifest.write(folder)
         for place, run in enumerate(resolved):

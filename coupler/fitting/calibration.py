@@ -106,9 +106,11 @@ def fit(
 def _without(run: Run, components: list[str]) -> Run:
     """A name may be that of a component which this run has already switched off."""
     for name in components:
-        if name not in run.seats and (hint := suggest(name, run.seats)).startswith("Did"):
+        if name not in run.components and (hint := suggest(name, run.components)).startswith("Did"):
             raise InputError(f"{run.name}: fit.without: there is no component '{name}'. {hint}")
-    return load_run(run, {f"{name}.enabled": False for name in components if name in run.seats})
+    return load_run(
+        run, {f"{name}.enabled": False for name in components if name in run.components}
+    )
 
 
 def _check_output(out: Path, run: str | os.PathLike[str] | Run, to: Path, force: bool) -> None:

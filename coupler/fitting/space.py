@@ -22,7 +22,7 @@ class Space:
 
     def __init__(self, run: Run) -> None:
         self.free = _chosen(run)
-        self._table = {name: seat.as_table() for name, seat in run.seats.items()}
+        self._table = {name: spec.as_table() for name, spec in run.components.items()}
         if not self.free:
             raise InputError(
                 f"{run.name}: fit.parameters: there is nothing to fit. Add a [fit.parameters] "
@@ -112,8 +112,10 @@ def _chosen(run: Run) -> Mapping[str, FreeParameter]:
 
 
 def _is_switched_off(component: str, run: Run) -> bool:
-    """A name like that of a seat is taken for a slip, and one in `without` for a conflict."""
-    return component not in run.settings.fit.without and not get_close_matches(component, run.seats)
+    """A name like a component's is taken for a slip, and one in `without` for a conflict."""
+    return component not in run.settings.fit.without and not get_close_matches(
+        component, run.components
+    )
 
 
 def value_at(free: FreeParameter, share: float) -> float:

@@ -1,4 +1,4 @@
-"""Old programs and recorded trajectories in a component's seat, set up in the run file alone."""
+"""Old programs and recorded trajectories as components, set up in the run file alone."""
 
 from coupler.legacy.declared import Declared
 

@@ -102,7 +102,7 @@ class Declarations(Parameters):
 
 
 class Declared(Component[Declarations]):
-    """A seat with declarations and no model. Its `program` table says who does the work."""
+    """A component with declarations and no model. Its `program` table says who does the work."""
 
     parameter_class = Declarations
 

@@ -1,4 +1,4 @@
-"""What all have in common that take a model's seat."""
+"""What all have in common that take a model's place."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection
@@ -11,7 +11,7 @@ from coupler.parameters import Parameters
 
 
 class Substitute(ABC):
-    """A checked `program` table. `interface` is the seat's with the substitute in it."""
+    """A checked `program` table. `interface` is the model's with the substitute in it."""
 
     settings: ProgramSettings
     interface: Interface
@@ -33,7 +33,7 @@ class Substitute(ABC):
 
 
 class StandIn(Component[Parameters]):
-    """A component whose declarations are those of its seat."""
+    """A component whose declarations are those of the model that it replaces."""
 
     @classmethod
     def declare(cls, parameters: Parameters) -> Interface:

@@ -16,8 +16,8 @@ _WIDTH = 100
 def run_template(run: Run, parent: str) -> str:
     """A run file that equals `run`, which it names as `parent`, until a key is uncommented."""
     notes = {described.key: described for described in describe(run.settings)}
-    for name, seat in run.seats.items():
-        notes |= {described.key: described for described in describe(seat.parameters, f"{name}.")}
+    for name, spec in run.components.items():
+        notes |= {described.key: described for described in describe(spec.parameters, f"{name}.")}
     values = run.as_table()
     del values["description"]
     lines = [

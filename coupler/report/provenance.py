@@ -60,20 +60,20 @@ def _facts(finished: FinishedRun) -> Iterator[list[Cell]]:
         yield ["Branches off from", settings.checkpoints.start_from]
     yield ["Seed", f"{settings.seed}, replicate {settings.replicate}"]
     yield ["Run with", str(finished.attributes.get("source", "unknown"))]
-    for name, seat in finished.run.seats.items() if finished.run else ():
-        worker = seat.model
-        if seat.program is not None:
-            program = seat.program.settings
+    for name, spec in finished.run.components.items() if finished.run else ():
+        worker = spec.model
+        if spec.program is not None:
+            program = spec.program.settings
             stand_in = program.file or " ".join(program.command)
-            worker = f"{stand_in} ({program.mode}), in place of {seat.model}"
+            worker = f"{stand_in} ({program.mode}), in place of {spec.model}"
         yield [f"Component {name}", worker]
 
 
 def inputs_by_kind(run: Run) -> dict[str, list[list[Cell]]]:
     """Key, value, meaning and source of each input. A value that a fit found counts as fitted."""
     rows: dict[str, list[list[Cell]]] = defaultdict(list)
-    for name, seat in run.seats.items():
-        for each, default in _with_defaults(seat.parameters, f"{name}."):
+    for name, spec in run.components.items():
+        for each, default in _with_defaults(spec.parameters, f"{name}."):
             kind, source = _kind_and_source(each, default, run.settings.fit.found)
             rows[kind].append([each.key, value_text(each.value, each.unit), each.meaning, source])
     return dict(rows)

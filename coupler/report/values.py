@@ -17,9 +17,9 @@ def differing_inputs(first: FinishedRun, other: FinishedRun) -> list[list[Cell]]
     if first.run is None or other.run is None:
         return [["unknown", "", "run.toml no longer loads"]]
     before, after = _stated(first.run), _stated(other.run)
-    one_sided = first.run.seats.keys() ^ other.run.seats.keys()
+    one_sided = first.run.components.keys() ^ other.run.components.keys()
     rows: list[list[Cell]] = [
-        [name, *(("on", "off") if name in first.run.seats else ("off", "on"))]
+        [name, *(("on", "off") if name in first.run.components else ("off", "on"))]
         for name in sorted(one_sided)
     ]
     for key in {**before, **after}:
@@ -33,10 +33,10 @@ def _stated(run: Run) -> dict[str, tuple[Any, str]]:
     own = ("start", "step", "years", "seed", "replicate")
     stated = {key: (getattr(run.settings, key), "") for key in own}
     stated["checkpoints.start_from"] = run.settings.checkpoints.start_from, ""
-    for name, seat in run.seats.items():
-        stated[f"{name}.model"] = seat.model, ""
-        stated[f"{name}.program"] = seat.as_table().get("program"), ""
-        stated |= {d.key: (d.value, d.unit) for d in describe(seat.parameters, f"{name}.")}
+    for name, spec in run.components.items():
+        stated[f"{name}.model"] = spec.model, ""
+        stated[f"{name}.program"] = spec.as_table().get("program"), ""
+        stated |= {d.key: (d.value, d.unit) for d in describe(spec.parameters, f"{name}.")}
     return stated
 
 

@@ -15,8 +15,8 @@ from coupler.engine.schedule import Schedule, plan
 from coupler.errors import InputError, did_you_mean, suggest
 from coupler.parameters import keys_named
 from coupler.references import code_reference, load_code
+from coupler.runfile.components import ComponentSpec, resolve_component
 from coupler.runfile.layers import FORMAT, Layers, find_run_file, read_layers
-from coupler.runfile.seats import Seat, resolve_seat
 from coupler.runfile.settings import RunSettings
 from coupler.runfile.validation import validate
 from coupler.version import VERSION
@@ -27,14 +27,31 @@ _COMPONENT_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,63}")
 _LOOSE_KEYS = ("extends", "description", "years", "seed", "replicate", "record")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Run:
     """All that is needed to start a run. Making one starts nothing."""
 
     name: str
     settings: RunSettings
-    seats: Mapping[str, Seat]
+    components: Mapping[str, ComponentSpec]
     schedule: Schedule
+
+    def __init__(
+        self,
+        name: str,
+        settings: RunSettings,
+        components: Mapping[str, ComponentSpec] | None = None,
+        schedule: Schedule | None = None,
+        *,
+        seats: Mapping[str, ComponentSpec] | None = None,
+    ) -> None:
+        components = components if seats is None else seats
+        vars(self).update(name=name, settings=settings, components=components, schedule=schedule)
+
+    @property
+    def seats(self) -> Mapping[str, ComponentSpec]:
+        """The earlier name of `components`."""
+        return self.components
 
     def context(self, component: str, folder: Path | None = None) -> Context:
         """What one component is told about this run."""
@@ -43,7 +60,7 @@ class Run:
             calendar=self.settings.calendar,
             seed=self.settings.seed,
             replicate=self.settings.replicate,
-            connected=frozenset(self.seats[component].interface.inputs)
+            connected=frozenset(self.components[component].interface.inputs)
             & self.schedule.outputs.keys(),
             folder=folder,
         )
@@ -51,7 +68,7 @@ class Run:
     def as_table(self) -> dict[str, Any]:
         """Every value as plain data, from which `run_from_table` makes this run again."""
         settings = self.settings.model_dump(mode="json", exclude_none=True)
-        return {**settings, **{name: seat.as_table() for name, seat in self.seats.items()}}
+        return {**settings, **{name: spec.as_table() for name, spec in self.components.items()}}
 
     def as_toml(self) -> str:
         """The text of `run.toml`."""
@@ -93,20 +110,20 @@ def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> 
             load_code(function)
         except InputError as error:
             raise layers.error(["summary", index], str(error)) from None
-    seats = {
-        key: seat
+    components = {
+        key: spec
         for key in layers.values
-        if key not in own and (seat := _seat(key, layers)) is not None
+        if key not in own and (spec := _component(key, layers)) is not None
     }
     try:
-        schedule = plan({key: seat.interface for key, seat in seats.items()})
+        schedule = plan({key: spec.interface for key, spec in components.items()})
     except InputError as error:
         lines = (f"{layers.top}: {line}" for line in str(error).splitlines())
         raise InputError("\n".join(lines)) from None
-    return Run(name, settings, seats, schedule)
+    return Run(name, settings, components, schedule)
 
 
-def _seat(name: str, layers: Layers) -> Seat | None:
+def _component(name: str, layers: Layers) -> ComponentSpec | None:
     """The component that a table describes, or None if it says `enabled = false`."""
     table = layers.values[name]
     if not isinstance(table, dict) and any(key[:1] == (name,) != key for key in layers.origins):
@@ -128,7 +145,7 @@ def _seat(name: str, layers: Layers) -> Seat | None:
             cause = f"unknown key. The run's `{key[-1]}` belongs above the file's first [table]."
         return layers.error([name, *key], cause)
 
-    return resolve_seat(name, table, blame)
+    return resolve_component(name, table, blame)
 
 
 def _nearest_top_key(name: str, values: Mapping[str, Any]) -> str:

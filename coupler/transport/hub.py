@@ -1,4 +1,4 @@
-"""A team of one process for each component."""
+"""The transport with one process for each component."""
 
 import signal
 import time
@@ -9,18 +9,18 @@ from pathlib import Path
 
 from coupler.clock import Date
 from coupler.declarations import Array, Inputs, Outputs
+from coupler.engine.buffer import Packed
+from coupler.engine.local import CLOSING, RESTORING, SAVING, STARTING, States
 from coupler.engine.schedule import Call
-from coupler.engine.sheet import Packed
-from coupler.engine.team import CLOSING, RESTORING, SAVING, STARTING, States
 from coupler.errors import CouplerError, InputError, RunError
 from coupler.output.console import Console
 from coupler.output.logs import last_lines, open_log
 from coupler.runfile.run import Run
 from coupler.transport import wire
-from coupler.transport.crew import Crew
+from coupler.transport.buffers import Buffers, buffers_of, pack_cells, pack_layouts, unpack_cells
 from coupler.transport.shared_core import SharedCore
-from coupler.transport.sheets import Sheets, pack_cells, pack_sheets, sheets_of, unpack_cells
 from coupler.transport.wire import Message
+from coupler.transport.workers import Workers
 from coupler.version import VERSION
 
 _CHECK_SECONDS = 0.2
@@ -28,7 +28,7 @@ _CLOSING_SECONDS = 10.0
 _CLOSING_SECONDS_AFTER_FAULT = 0.5
 
 
-class HubTeam:
+class HubTransport:
     """Sends each component its requests, and waits for the answers while it watches them all.
 
     Making one starts the processes and returns at once. `start` waits for the components.
@@ -36,21 +36,21 @@ class HubTeam:
 
     def __init__(self, run: Run, folder: Path, console: Console) -> None:
         self._run, self._folder, self._console = run, folder, console
-        self._crew = Crew(run, folder, console)
-        self._switchboard = self._crew.switchboard
+        self._workers = Workers(run, folder, console)
+        self._socket = self._workers.socket
         self._core = SharedCore(())
         self._date: Date | None = None
         self._stage: Sequence[Call] = ()
         self._busy: dict[str, Call | str] = {}
         """What each component that owes an answer is doing."""
-        self._sheets: dict[str, dict[str, Sheets]] = {}
-        """By component and phase, for those that have asked for sheets."""
+        self._buffers: dict[str, dict[str, Buffers]] = {}
+        """By component and phase, for those that have asked for the short form."""
 
     def start(self) -> None:
         """Wait until every component has joined and built its start state."""
-        self._busy = dict.fromkeys(self._run.seats, STARTING)
+        self._busy = dict.fromkeys(self._run.components, STARTING)
         self._gather("ready", "start_deadline")
-        self._core = self._crew.shared_core()
+        self._core = self._workers.shared_core()
 
     def act(self, date: Date, stage: Sequence[Call], inputs: Sequence[Inputs]) -> list[Outputs]:
         """Make the calls side by side."""
@@ -59,9 +59,9 @@ class HubTeam:
         self._date, self._stage = date, stage
         for call, taken in zip(stage, inputs, strict=True):
             request: Message = {"type": "act", "phase": call.phase.name, "date": tuple(date)}
-            sheets = self._sheets[call.component].get(call.phase.name)
-            if sheets and sheets.inputs.fill(taken) == {}:
-                request["cells"] = pack_cells(sheets.inputs)
+            buffers = self._buffers[call.component].get(call.phase.name)
+            if buffers and buffers.inputs.fill(taken) == {}:
+                request["cells"] = pack_cells(buffers.inputs)
             else:
                 request["inputs"] = wire.pack_arrays(taken)
             self._ask(call.component, call, request)
@@ -70,7 +70,7 @@ class HubTeam:
 
     def get_states(self) -> States:
         """The state of every component."""
-        for name in self._run.seats:
+        for name in self._run.components:
             self._ask(name, SAVING, {"type": "get_state"})
         return self._gather("state", "deadline")
 
@@ -83,16 +83,16 @@ class HubTeam:
     def close(self, *, finished: bool = False) -> None:
         """Give each component a moment to close, and then leave nothing behind."""
         self._core.release()
-        with closing(self._crew):
-            for name in self._busy.keys() & self._crew.processes.keys():
-                self._crew.processes[name].send_signal(signal.SIGTERM)
-            closing_now = set(filter(self._switchboard.is_seated, self._run.seats))
+        with closing(self._workers):
+            for name in self._busy.keys() & self._workers.processes.keys():
+                self._workers.processes[name].send_signal(signal.SIGTERM)
+            closing_now = set(filter(self._socket.has_joined, self._run.components))
             for name in closing_now:
-                self._switchboard.send(name, {"type": "stop", "finished": finished})
+                self._socket.send(name, {"type": "stop", "finished": finished})
             patience = _CLOSING_SECONDS if finished else _CLOSING_SECONDS_AFTER_FAULT
             give_up = time.monotonic() + patience
             while closing_now and time.monotonic() < give_up:
-                if (received := self._switchboard.receive()) is None:
+                if (received := self._socket.receive()) is None:
                     closing_now = {name for name in closing_now if not self._ending(name)}
                 elif received[1]["type"] in ("stopped", "error"):
                     name, message = received
@@ -103,7 +103,7 @@ class HubTeam:
     def _ask(self, name: str, doing: Call | str, request: Message) -> None:
         self._busy[name] = doing
         try:
-            self._switchboard.send(name, request)
+            self._socket.send(name, request)
         except wire.ProtocolError as error:
             raise self._fault(name, str(error)) from None
 
@@ -112,13 +112,13 @@ class HubTeam:
         answers = {}
         waited, checked = 0.0, time.monotonic()
         while self._busy:
-            if (received := self._switchboard.receive()) is not None:
+            if (received := self._socket.receive()) is not None:
                 name, message = received
                 try:
                     if (arrays := self._read(name, message, expected)) is not None:
                         answers[name] = arrays
                 except CouplerError as error:
-                    self._fail_or_unseat(name, str(error), isinstance(error, InputError))
+                    self._fail_or_turn_away(name, str(error), isinstance(error, InputError))
             if (elapsed := time.monotonic() - checked) > _CHECK_SECONDS and self._busy:
                 # Time for which the hub itself was stopped, as by Ctrl-Z, does not count.
                 waited, checked = waited + min(elapsed, 1.0), checked + elapsed
@@ -147,11 +147,11 @@ class HubTeam:
 
     def _arrays(self, name: str, answer: Message) -> Mapping[str, Array]:
         doing = self._busy[name]
-        sheets = self._sheets[name].get(doing.phase.name) if isinstance(doing, Call) else None
-        if sheets is None or "cells" not in answer:
+        buffers = self._buffers[name].get(doing.phase.name) if isinstance(doing, Call) else None
+        if buffers is None or "cells" not in answer:
             return wire.unpack_arrays(answer, answer["type"])
         others = wire.unpack_arrays(answer, "outputs") if "outputs" in answer else {}
-        return Packed(sheets.outputs, unpack_cells(answer, sheets.outputs), others)
+        return Packed(buffers.outputs, unpack_cells(answer, buffers.outputs), others)
 
     def _welcome(self, name: str, hello: Message) -> None:
         if (version := hello.get("version", VERSION)) != VERSION:
@@ -164,30 +164,31 @@ class HubTeam:
             "connected": sorted(context.connected),
             "folder": str(self._folder.resolve()),
         }
-        table = self._run.seats[name].as_table()
+        table = self._run.components[name].as_table()
         start: Message = {"type": "start", "table": table, "context": told}
-        self._sheets[name] = {}
-        if hello.get("sheets") is True:
-            self._sheets[name] = sheets_of(name, self._run.schedule)
-            start["sheets"] = pack_sheets(self._sheets[name])
-        self._switchboard.send(name, start)
+        self._buffers[name] = {}
+        # The first release's name for `layouts` is answered in kind.
+        if key := next((key for key in ("layouts", "sheets") if hello.get(key) is True), None):
+            self._buffers[name] = buffers_of(name, self._run.schedule)
+            start[key] = pack_layouts(self._buffers[name])
+        self._socket.send(name, start)
 
     def _check_all_alive(self) -> None:
-        for name in self._run.seats:
+        for name in self._run.components:
             if ending := self._ending(name):
-                self._fail_or_unseat(name, f"{ending}.")
+                self._fail_or_turn_away(name, f"{ending}.")
 
     def _ending(self, name: str) -> str:
-        if name in self._crew.processes:
-            return self._crew.processes[name].ending()
-        is_lost = self._switchboard.is_seated(name) and not self._switchboard.is_connected(name)
+        if name in self._workers.processes:
+            return self._workers.processes[name].ending()
+        is_lost = self._socket.has_joined(name) and not self._socket.is_connected(name)
         return "its connection was lost" if is_lost else ""
 
-    def _fail_or_unseat(self, name: str, cause: str, bad_input: bool = False) -> None:
+    def _fail_or_turn_away(self, name: str, cause: str, bad_input: bool = False) -> None:
         """Until the run has begun, someone who starts a component by hand may try again."""
-        if STARTING in self._busy.values() and name not in self._crew.processes:
+        if STARTING in self._busy.values() and name not in self._workers.processes:
             self._busy[name] = STARTING
-            self._switchboard.unseat(name, f"{name} could not start: {cause}")
+            self._socket.turn_away(name, f"{name} could not start: {cause}")
             return
         fault = (
             InputError(f"{self._place(name)}: {cause}") if bad_input else self._fault(name, cause)
@@ -208,10 +209,10 @@ class HubTeam:
 
     def _overdue(self, deadline: str) -> RunError:
         late = next(iter(self._busy))
-        if late in self._crew.processes and self._switchboard.is_seated(late):
-            self._crew.processes[late].send_signal(signal.SIGUSR1)
+        if late in self._workers.processes and self._socket.has_joined(late):
+            self._workers.processes[late].send_signal(signal.SIGUSR1)
             time.sleep(_CHECK_SECONDS)  # It writes to its log where it is stuck.
-        waiting = ["the hub", *(name for name in self._run.seats if name not in self._busy)]
+        waiting = ["the hub", *(name for name in self._run.components if name not in self._busy)]
         seconds = getattr(self._run.settings.processes, deadline)
         return self._fault(
             late,

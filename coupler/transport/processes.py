@@ -14,10 +14,10 @@ from typing import NoReturn, TextIO
 
 from coupler.errors import CouplerError
 from coupler.output.logs import log_heading
+from coupler.system import ProcessGroup
 from coupler.transport.line import Line
 from coupler.transport.shared_core import threads_of
 from coupler.transport.signals import Terminated, terminable
-from coupler.transport.tether import Tether
 from coupler.transport.threads import ONE_THREAD
 from coupler.transport.worker import serve
 
@@ -32,12 +32,12 @@ class WorkerProcess:
     threads, as in a notebook, forking is not safe, and each child is a new interpreter.
     """
 
-    def __init__(self, name: str, address: str, log: TextIO, tether: Tether) -> None:
+    def __init__(self, name: str, address: str, log: TextIO, group: ProcessGroup) -> None:
         self.ticket = secrets.token_hex(8).encode()
         self._status: int | None = None
         self._spawned: subprocess.Popen[bytes] | None = None
         if can_fork():
-            self.pid = _fork(name, address, self.ticket, log, tether)
+            self.pid = _fork(name, address, self.ticket, log, group)
             return
         search_path = os.pathsep.join(str(entry) or os.curdir for entry in sys.path)
         self._spawned = subprocess.Popen(
@@ -45,7 +45,7 @@ class WorkerProcess:
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
-            process_group=tether.group,
+            process_group=group.id,
             env={
                 **os.environ,
                 **ONE_THREAD,
@@ -97,7 +97,7 @@ def can_fork() -> bool:
     return len(threads_of("self")) == 1
 
 
-def _fork(name: str, address: str, ticket: bytes, log: TextIO, tether: Tether) -> int:
+def _fork(name: str, address: str, ticket: bytes, log: TextIO, group: ProcessGroup) -> int:
     # A signal must not throw the child back into the launcher's code.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, _ENDING_SIGNALS)
     try:
@@ -105,7 +105,7 @@ def _fork(name: str, address: str, ticket: bytes, log: TextIO, tether: Tether) -
             return pid
         try:
             gc.freeze()  # A collection would touch, and so copy, every inherited page.
-            tether.join_after_fork()
+            group.join_after_fork()
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
             os.dup2(log.fileno(), 1)
             os.dup2(log.fileno(), 2)

@@ -9,13 +9,13 @@ import numpy as np
 
 from coupler.clock import Calendar, Date
 from coupler.component import Component, Context
-from coupler.engine.team import cause_of
+from coupler.engine.local import cause_of
 from coupler.errors import CouplerError, InputError, RunError
 from coupler.output.logs import logging_to_stderr, traceback_text
-from coupler.runfile.seats import resolve_seat
+from coupler.runfile.components import resolve_component
 from coupler.transport import wire
+from coupler.transport.buffers import Buffers, pack_cells, unpack_cells, unpack_layouts
 from coupler.transport.line import Line
-from coupler.transport.sheets import Sheets, pack_cells, unpack_cells, unpack_sheets
 from coupler.transport.wire import Message
 from coupler.version import VERSION
 
@@ -26,7 +26,7 @@ def serve(
     patience: float = float("inf"),
     adapt: Callable[[Message], Message] = lambda start: start,
 ) -> None:
-    """Take the seat `name`, and answer the hub until it says stop. Raise if the run failed.
+    """Join as `name`, and answer the hub until it says stop. Raise if the run failed.
 
     Args:
         line: The connection, which is closed at the end.
@@ -36,7 +36,7 @@ def serve(
     """
     with closing(line), closing(_Worker(name)) as worker, logging_to_stderr(worker.warnings.append):
         hello = {"type": "hello", "protocol": wire.PROTOCOL, "component": name}
-        line.send(wire.encode(hello | {"version": VERSION, "sheets": True}))
+        line.send(wire.encode(hello | {"version": VERSION, "layouts": True}))
         request = adapt(line.receive(patience))
         while request["type"] != "refused":
             line.send(worker.answer(request))
@@ -56,7 +56,7 @@ class _Worker:
         self.warnings: list[str] = []
         self.failure: CouplerError | None = None
         self._component: Component[Any] | None = None
-        self._sheets: dict[str, Sheets] = {}
+        self._buffers: dict[str, Buffers] = {}
 
     def answer(self, request: Message) -> bytes:
         """The encoded reply, which is an `error` if the component raises."""
@@ -91,9 +91,9 @@ class _Worker:
                 component.set_state(wire.unpack_arrays(request, "state"))
                 return {"type": "ready"}
             case "start", None:
-                seat = resolve_seat(self.name, request["table"], _blame)
-                self._component = seat.start(self._context(request["context"]))
-                self._sheets = unpack_sheets(request)
+                spec = resolve_component(self.name, request["table"], _blame)
+                self._component = spec.start(self._context(request["context"]))
+                self._buffers = unpack_layouts(request)
                 return {"type": "ready"}
             case "stop", _:
                 self.close()
@@ -102,17 +102,17 @@ class _Worker:
 
     def _act(self, component: Component[Any], request: Message) -> Message:
         phase = request["phase"]
-        sheets = self._sheets.get(phase)
-        if sheets and "cells" in request:
-            cells = unpack_cells(request, sheets.inputs)
-            inputs = sheets.inputs.split(cells.astype(np.float64))
+        buffers = self._buffers.get(phase)
+        if buffers and "cells" in request:
+            cells = unpack_cells(request, buffers.inputs)
+            inputs = buffers.inputs.split(cells.astype(np.float64))
         else:
             inputs = wire.unpack_arrays(request, "inputs")
         outputs = component.act(phase, Date(*request["date"]), inputs)
-        # What does not fit the sheet goes by name, so that the hub can say what is wrong with it.
-        if sheets is None or (others := sheets.outputs.fill(outputs)) is None:
+        # What does not fit the buffer goes by name, so that the hub can say what is wrong with it.
+        if buffers is None or (others := buffers.outputs.fill(outputs)) is None:
             return {"type": "outputs", "outputs": wire.pack_arrays(outputs)}
-        reply: Message = {"type": "outputs", "cells": pack_cells(sheets.outputs)}
+        reply: Message = {"type": "outputs", "cells": pack_cells(buffers.outputs)}
         if others:
             reply["outputs"] = wire.pack_arrays(others)
         return reply

@@ -1,4 +1,4 @@
-"""What the four components share: their sources, their luck, and the variables that link them."""
+"""What the four components share: their sources, their noise, and the variables that link them."""
 
 from typing import Generic, TypeVar
 
@@ -53,7 +53,7 @@ StockParametersT = TypeVar("StockParametersT", bound=StockParameters)
 class Stock(Component[StockParametersT], Generic[StockParametersT]):
     """A component with a yearly step, whose random numbers can be switched off."""
 
-    rehearsed = True
+    allows_dry_run = True
     brief = True
 
     def __init__(self, parameters: StockParametersT, context: Context) -> None:

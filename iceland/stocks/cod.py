@@ -114,9 +114,9 @@ class Cod(Stock[CodParameters]):
         food = growth.capelin_effect * (
             inputs["capelin_fishable_biomass"] - growth.reference_capelin
         )
-        luck = growth.noise * self.deviates("cod growth", 1, date.year)[0]
+        noise = growth.noise * self.deviates("cod growth", 1, date.year)[0]
         carried = growth.carry_over * np.concatenate([[0.0], self.condition[:-1]])
-        self.condition = np.where(self._follows_capelin, carried + food + luck, 0.0)
+        self.condition = np.where(self._follows_capelin, carried + food + noise, 0.0)
         return {}
 
     def _one_group(self, spawners: float, year: int) -> float:
@@ -124,8 +124,8 @@ class Cod(Stock[CodParameters]):
         law = self.parameters.recruitment
         losses = (RECRUIT_AGE - AGES[0]) * self.parameters.natural_mortality
         losses += law.cannibalism * law.reference_immature
-        luck = float(self.factors("cod recruits", [law.noise], year)[0])
-        return ricker(spawners, law.maximum, law.half_saturation) * math.exp(losses) * luck
+        noise = float(self.factors("cod recruits", [law.noise], year)[0])
+        return ricker(spawners, law.maximum, law.half_saturation) * math.exp(losses) * noise
 
     def _fishing_mortality(
         self, date: Date, biomass: Array, fishable: float, natural: Array

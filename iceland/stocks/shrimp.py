@@ -76,9 +76,9 @@ class Shrimp(Stock[ShrimpParameters]):
             self.biomass,
             float(inputs["cod_immature_biomass"]),
         )
-        luck = float(self.factors("shrimp recruits", [parameters.noise], date.year)[0])
+        noise = float(self.factors("shrimp recruits", [parameters.noise], date.year)[0])
         effect = math.exp(-parameters.cod_effect * (cod - parameters.reference_cod))
-        recruits = parameters.recruits * effect * luck
+        recruits = parameters.recruits * effect * noise
         eaten = min(parameters.eaten_per_cod * cod, start + recruits)
         left = start + recruits - eaten
         if date.step < len(parameters.first_catches):

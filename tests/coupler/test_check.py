@@ -11,7 +11,7 @@ def check(*arguments):
     return CliRunner().invoke(app, ["check", *map(str, arguments)], catch_exceptions=False)
 
 
-def seat_program(meadow, script, more=""):
+def put_program(meadow, script, more=""):
     program = f'[sheep.program]\nmode = "called"\ncommand = ["sh", "-c", """{script}"""]\n{more}'
     meadow.write_text(meadow.read_text() + program)
 
@@ -34,7 +34,7 @@ def test_a_wrong_key_is_bad_input(meadow):
 
 
 def test_a_program_is_tried_and_its_fault_named(meadow, command, tmp_path):
-    seat_program(meadow, STARS)
+    put_program(meadow, STARS)
     done = command("coupler", "check", meadow)
     assert done.returncode == 1
     assert "sheep, phase 2 (graze), 2000-01: graze.out, line 2, 'grazed' at field 2" in done.stderr
@@ -44,7 +44,7 @@ def test_a_program_is_tried_and_its_fault_named(meadow, command, tmp_path):
 
 
 def test_a_yearly_program_is_tried_in_its_month_and_its_files_can_be_kept(meadow, tmp_path):
-    seat_program(meadow, STARS, "phases.graze.months = [3]")
+    put_program(meadow, STARS, "phases.graze.months = [3]")
     with pytest.raises(RunError, match=r"2000-03: graze\.out"):
         check(meadow, "--keep", tmp_path / "trial")
     assert (tmp_path / "trial/work/sheep/graze.in").read_text().startswith("2000 3\n")
@@ -53,6 +53,6 @@ def test_a_yearly_program_is_tried_in_its_month_and_its_files_can_be_kept(meadow
 
 
 def test_a_restart_file_that_is_never_written_is_found(meadow):
-    seat_program(meadow, "echo '2000 1\n1 2\n3\n4' > graze.out", "restart_files = ['state']")
+    put_program(meadow, "echo '2000 1\n1 2\n3\n4' > graze.out", "restart_files = ['state']")
     with pytest.raises(RunError, match="restart file state was not written"):
         check(meadow)

@@ -83,11 +83,11 @@ def test_every_bundled_model_conforms_with_every_law_that_a_bundled_run_chooses(
     seen, faults = set(), []
     for name in sorted(bundled_runs(), key=lambda name: name != "reference"):
         run, new = load_run(name), []
-        for seat in run.seats.values():
-            uses = {(seat.model, choice) for choice in (None, *choices(seat.parameters))}
+        for spec in run.components.values():
+            uses = {(spec.model, choice) for choice in (None, *choices(spec.parameters))}
             if uses - seen:
                 seen |= uses
-                new.append(seat.name)
+                new.append(spec.name)
         faults += [f"{name}: {fault}" for fault in conformance_faults(run, new)] if new else []
     assert len({model for model, _ in seen}) >= 6
     assert not faults, "\n".join(faults)

@@ -29,7 +29,7 @@ def coupled(tmp_path_factory):
 def test_a_model_with_recorded_partners_gives_the_coupled_results_exactly(name, coupled, tmp_path):
     run_alone(name, "--partners", coupled, "--out", tmp_path, "--no-checkpoints")
     alone, together = coupler.open_results(tmp_path), coupler.open_results(coupled)
-    for output, declared in load_run(coupled).seats[name].interface.outputs.items():
+    for output, declared in load_run(coupled).components[name].interface.outputs.items():
         if declared.recorded:
             np.testing.assert_equal(alone[output].values, together[output].values)
 
@@ -39,7 +39,7 @@ def test_the_options_reach_the_run(tmp_path):
     assert run_alone("minke", *options).stdout.splitlines()[-1] == str(tmp_path)
     run = load_run(tmp_path)
     assert (run.settings.years, run.settings.seed) == (1, 4)
-    assert run.seats["minke"].parameters.hunt.rate == 0.5
+    assert run.components["minke"].parameters.hunt.rate == 0.5
 
 
 def test_partners_that_cannot_serve_are_refused(coupled, tmp_path):

@@ -7,7 +7,7 @@ import pytest
 
 from coupler import load_run, simulate
 from coupler.output.summary import summarise
-from coupler.runfile.seats import seat_warnings
+from coupler.runfile.components import program_warnings
 
 EXAMPLES = Path(__file__).parents[2] / "examples/legacy"
 
@@ -27,7 +27,7 @@ def fortran_seals(tmp_path_factory):
 )
 def test_the_fortran_seals_give_the_reference_run(fortran_seals, changes):
     run = load_run(fortran_seals, changes)
-    assert not seat_warnings(run)
+    assert not program_warnings(run)
     fortran, python = simulate(run), simulate("reference", changes)
     for name, values in python.values.items():
         # A nearly empty cell is a difference of large ones, so the variable's size sets the scale.
@@ -50,7 +50,7 @@ def test_the_called_program_sets_quotas_by_its_rule():
 
 def test_replayed_whales_follow_their_file_and_feed_on_live_fish():
     run = load_run(EXAMPLES / "whales.toml", {"years": 2})
-    assert not seat_warnings(run)
+    assert not program_warnings(run)
     results = simulate(run)
     _, stamp, females, _ = (EXAMPLES / "whales.dat").read_text().splitlines()[4:8]
     assert results.yearly_sum("whale_catch")[1] == float(stamp.split()[2])

@@ -18,8 +18,8 @@ def values(estimates):
 def test_the_command_gives_the_defaults(tmp_path):
     assert CliRunner().invoke(app, ["estimate", "--out", str(tmp_path / "e.toml")]).exit_code == 0
     estimated, bundled = load_run(tmp_path / "e.toml"), load_run("iceland-a")
-    for name, seat in bundled.seats.items():
-        assert estimated.seats[name].parameters == seat.parameters
+    for name, spec in bundled.components.items():
+        assert estimated.components[name].parameters == spec.parameters
     assert "--force" in str(
         CliRunner().invoke(app, ["estimate", "--out", str(tmp_path / "e.toml")]).exception
     )
@@ -28,8 +28,8 @@ def test_the_command_gives_the_defaults(tmp_path):
 def test_all_that_is_labelled_fitted_or_observed_is_estimated():
     labelled = {
         each.key
-        for name, seat in load_run("iceland-a").seats.items()
-        for each in describe(seat.parameters, f"{name}.")
+        for name, spec in load_run("iceland-a").components.items()
+        for each in describe(spec.parameters, f"{name}.")
         if each.source.kind in ("fitted", "observed")
     }
     assert labelled == {estimate.key for estimate in fits.estimate_all()}

@@ -87,7 +87,7 @@ def test_whales_that_stay_level_leave_the_cod_as_without_whales():
 
 def test_recruits_follow_the_papers_equation():
     run = load_deterministic("iceland-d")
-    results, law = simulate(run), run.seats["cod"].parameters.recruitment
+    results, law = simulate(run), run.components["cod"].parameters.recruitment
     spawners, cannibals = results["cod_spawning_biomass"][:-3], results["cod_immature_biomass"][:-3]
     peak = law.half_saturation / 0.231961
     alpha = law.maximum * math.e / peak * math.exp(law.cannibalism * law.reference_immature)
@@ -98,7 +98,7 @@ def test_recruits_follow_the_papers_equation():
 def test_cod_are_heavier_with_more_capelin(base):
     fed = certain(capelin__typical_biomass=2000)["cod_weight"]
     assert (fed[2:, 2:8] > base["cod_weight"][2:, 2:8]).all()
-    mean = load_run("iceland-a").seats["cod"].parameters.weight
+    mean = load_run("iceland-a").components["cod"].parameters.weight
     assert certain(capelin__enabled=False)["cod_weight"][-1] == pytest.approx(mean)
 
 
@@ -124,7 +124,8 @@ def test_draws_span_the_bounds_of_table_2():
     off = {f"{part}.enabled": False for part in ("cod", "capelin", "shrimp")}
     run = load_run("iceland-a", off)
     stocks = [
-        run.seats["whales"].start(replace(run.context("whales"), replicate=k)) for k in range(400)
+        run.components["whales"].start(replace(run.context("whales"), replicate=k))
+        for k in range(400)
     ]
     start = np.array([stock.numbers[0] for stock in stocks])
     assert np.log(start).std(axis=0) == pytest.approx([0.15, 0.16, 0.18], rel=0.15)

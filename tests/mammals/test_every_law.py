@@ -60,7 +60,7 @@ def test_a_functional_response_is_the_1997_diet_at_the_reference_prey(alone, tmp
 
 def test_a_replayed_stock_replaces_the_numbers():
     run = load_run("minke-alone")
-    whales = run.seats["minke"].start(run.context("minke"))
+    whales = run.components["minke"].start(run.context("minke"))
     replayed = np.arange(42.0).reshape(2, 21)
     whales.set_state({"whale_number": replayed})
     assert whales.get_state()["whale_number"] == pytest.approx(replayed)

@@ -19,7 +19,7 @@ def seals_of_age_3(**keys):
     run = load_run("seals-1993", {"start": "1991-08", "harp-seal": keys})
     context = run.context("harp-seal")
     context = replace(context, connected=frozenset({"prey_biomass", "seal_consumption"}))
-    return run.seats["harp-seal"].start(context)
+    return run.components["harp-seal"].start(context)
 
 
 def capelin(density):

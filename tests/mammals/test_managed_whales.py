@@ -31,8 +31,8 @@ def test_the_unexploited_stock_of_trial_d_is_that_of_mantst():
 
 
 def test_surveys_have_the_stated_errors():
-    luck = np.random.default_rng(1)
-    _, estimates, cvs = np.array([simulated_survey(0, 600, 1e3, 1, luck) for _ in range(4000)]).T
+    random = np.random.default_rng(1)
+    _, estimates, cvs = np.array([simulated_survey(0, 600, 1e3, 1, random) for _ in range(4000)]).T
     assert estimates.std() / estimates.mean() == pytest.approx(0.4, abs=0.03)
     assert cvs.mean() == pytest.approx(0.2, abs=0.01)
 

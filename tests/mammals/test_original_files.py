@@ -68,9 +68,9 @@ def test_parseal_gives_the_bundled_1993_seals(folder):
 def test_a_stated_key_wins_and_the_resolved_run_needs_no_files(folder):
     keys = {"harp-seal.original_files": folder, "harp-seal.hunt.rate": 0.018, "years": 2}
     run = load_run("harp-seal-alone", keys)
-    assert run.seats["harp-seal"].parameters.hunt.rate == 0.018
+    assert run.components["harp-seal"].parameters.hunt.rate == 0.018
     later = load_run("harp-seal-alone").changed({"harp-seal.original_files": folder})
-    assert later.seats["harp-seal"].parameters.hunt.rate == pytest.approx(0.032)
+    assert later.components["harp-seal"].parameters.hunt.rate == pytest.approx(0.032)
     (folder / "parseal").unlink()
     again = run_from_table("again", run.as_table())
     assert np.array_equal(simulate(again)["seal_number"], simulate(run)["seal_number"])
@@ -79,7 +79,7 @@ def test_a_stated_key_wins_and_the_resolved_run_needs_no_files(folder):
 def test_files_as_dos_and_fortran_write_them(folder):
     (folder / "Data/harp-catch").write_bytes(b"\r\n 1993\t2.0D3 5E2*note 7\r\n\x1a")
     run = load_run("harp-seal-alone", {"harp-seal.original_files": folder})
-    assert run.seats["harp-seal"].parameters.hunt.recorded == [(1993, 2000, 500)]
+    assert run.components["harp-seal"].parameters.hunt.recorded == [(1993, 2000, 500)]
 
 
 @pytest.mark.parametrize(

@@ -46,9 +46,9 @@ def test_a_scarce_prey_loses_odds_in_proportion_to_its_density(alone, fish):
 
 
 def test_drawn_coefficients_have_the_published_spread():
-    luck = np.random.default_rng(1)
+    random = np.random.default_rng(1)
     intercepts, _, slopes = zip(
-        *(logit_coefficients(SealLogit(), luck) for _ in range(2000)), strict=True
+        *(logit_coefficients(SealLogit(), random) for _ in range(2000)), strict=True
     )
     spread = np.hypot([0.1431, 0.3576, 0.2153], 0.1364)
     assert np.std(intercepts, axis=0) == pytest.approx(spread, rel=0.06)

@@ -18,14 +18,14 @@ def test_the_committed_pages_are_current(written):
 
 
 def test_every_bundled_model_has_a_page(written):
-    models = {seat.model for name in bundled_runs() for seat in load_run(name).seats.values()}
+    models = {spec.model for name in bundled_runs() for spec in load_run(name).components.values()}
     assert not {model for model in models if f"# `{model}`\n" not in "".join(written.values())}
 
 
 @pytest.mark.parametrize("home", HOME_RUNS)
 def test_all_that_is_assumed_or_fitted_is_listed(home, written):
-    for name, seat in load_run(home).seats.items():
-        for each in describe(seat.parameters, f"{name}."):
+    for name, spec in load_run(home).components.items():
+        for each in describe(spec.parameters, f"{name}."):
             if each.source.kind in ("assumed", "fitted"):
                 assert f"`{each.key}`" in written["assumed-and-fitted.md"]
 

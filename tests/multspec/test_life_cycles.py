@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from coupler import InputError, load_run, simulate
+from coupler.engine.local import LocalTransport
 from coupler.engine.simulation import Simulation
-from coupler.engine.team import LocalTeam
 
 PLAIN_START = {
     f"multspec.{stock}.start.bundled_scaling.{age}": 1
@@ -22,10 +22,10 @@ def results():
 
 def test_capelin_spawn_in_areas_2_and_3_and_each_area_has_its_own_curve():
     run = load_run("multspec-alone", {"years": 1})
-    simulation = Simulation(run, LocalTeam(run))
+    simulation = Simulation(run, LocalTransport(run))
     for _ in range(6):
         simulation.advance()
-    spawners = simulation.team.get_states()["multspec"]["capelin_cell_biomass"][:, 2:].sum(
+    spawners = simulation.transport.get_states()["multspec"]["capelin_cell_biomass"][:, 2:].sum(
         (1, 2, 3)
     )
     assert np.flatnonzero(spawners).tolist() == [1, 2]

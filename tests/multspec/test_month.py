@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from scipy.interpolate import RegularGridInterpolator
 
 from coupler import load_run
+from coupler.engine.local import LocalTransport
 from coupler.engine.simulation import Simulation
-from coupler.engine.team import LocalTeam
 
 AREA_SIZE = [14e3, 21e3, 50e3, 34e3, 90e3, 60e3, 90e3]
 PLANKTON_PEAK_MONTH = [6.5, 6.5, 7, 7, 8, 8, 8]
@@ -40,19 +40,19 @@ class Month:
 
     def __init__(self, step):
         run = load_run("reference", {"vpa.enabled": False, "multspec.record_diet": True})
-        team = LocalTeam(run)
-        simulation = Simulation(run, team)
+        transport = LocalTransport(run)
+        simulation = Simulation(run, transport)
         for _ in range(step):
             simulation.advance()
-        self.date, board = run.settings.calendar.date(step), simulation.board
-        model = team.components["multspec"]
+        self.date, ports = run.settings.calendar.date(step), simulation.ports
+        model = transport.components["multspec"]
         stocks = [fish.stock for fish in (model.capelin, model.herring, model.cod)]
         for call in run.schedule.calls[:5]:
             self.number = [stock.number.copy() for stock in stocks]
             self.biomass = [stock.biomass.copy() for stock in stocks]
-            self.inputs = board.inputs(call)
-            (self.outputs,) = team.act(self.date, [call], [self.inputs])
-            board.post(call, self.date, self.outputs)
+            self.inputs = ports.inputs(call)
+            (self.outputs,) = transport.act(self.date, [call], [self.inputs])
+            ports.post(call, self.date, self.outputs)
         self.after = stocks
         self.temperature = self.outputs["temperature"]
         self.granted = [np.ones((7, len(lengths))) for lengths in LENGTHS]

@@ -53,8 +53,8 @@ def test_no_stock_falls_below_5_percent_of_its_published_mean(paper, model, name
 def test_at_most_40_numbers_are_fitted_and_no_published_one_is_changed():
     run = load_run("reference")
     assert len(run.settings.fit.parameters) <= 40
-    for seat in run.seats.values():
-        for each in describe(seat.parameters):
+    for spec in run.components.values():
+        for each in describe(spec.parameters):
             assert each.source.kind != "published" or each.value == each.default, each.key
 
 

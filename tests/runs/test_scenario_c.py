@@ -22,7 +22,7 @@ def test_a_managed_century_keeps_every_stock_and_fills_its_quotas(yearly):
         )
 
 
-def test_two_policies_meet_the_same_luck():
+def test_two_policies_meet_the_same_random_numbers():
     one, other = (
         coupler.simulate("scenario-c", {"years": 3, "harp-seal.hunt.target": target})
         for target in (1.0, 0.7)
@@ -49,7 +49,7 @@ def test_a_replicate_as_five_resumed_processes_is_the_one_in_an_ensemble(tmp_pat
 def test_with_perfect_information_the_realised_f_is_the_target(yearly):
     """Nothing is eaten and nothing is random, so M, selection and weights can be known."""
     run = coupler.load_run("scenario-c")
-    fish, hermod = run.seats["multspec"].parameters, run.seats["hermod"].parameters
+    fish, hermod = run.components["multspec"].parameters, run.components["hermod"].parameters
     steady = {"noise": 0, "strong_years": "none", "law": "constant", "cannibalism": 0}
     columns = yearly(
         "scenario-c",

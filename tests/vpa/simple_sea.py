@@ -81,9 +81,9 @@ class Sea(Component):
         return outputs
 
     def begin_year(self, stock, year, quota):
-        luck = self.context.random(stock, year).normal(size=2)
+        noise = self.context.random(stock, year).normal(size=2)
         old = getattr(self, stock)
-        recruits = RECRUITS[stock] * np.exp(self.parameters.recruit_noise * luck[0])
+        recruits = RECRUITS[stock] * np.exp(self.parameters.recruit_noise * noise[0])
         number = np.array([recruits, *old[:-2], old[-2:].sum()])
 
         def excess(level):
@@ -93,7 +93,7 @@ class Sea(Component):
         if year in self.parameters.years_without_fishing:
             f = 0.0
         elif quota < 0:
-            f = F[stock] * np.exp(self.parameters.f_noise * luck[1])
+            f = F[stock] * np.exp(self.parameters.f_noise * noise[1])
         else:
             f = brentq(excess, 0, 3) if excess(3) > 0 else 3.0
         setattr(self, stock, number)

@@ -11,8 +11,8 @@ import pytest
 import vpa
 from coupler import InputError, RunError, launch, load_run, simulate
 from coupler.conformance import assert_conforms
+from coupler.engine.local import LocalTransport
 from coupler.engine.simulation import Simulation
-from coupler.engine.team import LocalTeam
 from vpa.coupled.export import exported_files
 from vpa.summary import columns
 
@@ -62,7 +62,7 @@ def test_xsa_is_a_setting(summary):
 
 
 def test_by_default_it_sees_no_truth_and_gives_no_quota(sea):
-    declared = load_run(sea).seats["vpa"].interface
+    declared = load_run(sea).components["vpa"].interface
     assert all("catch" in name or "survey" in name for name in declared.inputs)
     assert not any("quota" in name for name in declared.outputs)
     assert columns(simulate(sea, {"vpa.enabled": False, "years": 1})) == {}
@@ -199,16 +199,16 @@ def test_a_restart_is_exact_and_the_state_has_its_declared_shape(sea, perfect):
     keys = {"vpa.window_years": 7, "sea.survey_noise": 0.3, "vpa.cod.rule": "agreed"}
     keys |= {"sea.years_without_survey": [2008], "vpa.perfect_information": perfect}
     run = load_run(sea, MANAGED | keys)
-    with closing(LocalTeam(run)) as first, closing(LocalTeam(run)) as second:
+    with closing(LocalTransport(run)) as first, closing(LocalTransport(run)) as second:
         before, after = Simulation(run, first), Simulation(run, second)
         while before.step < 100:
             before.advance()
         second.set_states(states := first.get_states())
-        after.board.hold(before.board.held())
+        after.ports.hold(before.ports.held())
         after.skip_to(before.step, before.history())
         while not after.finished:
             after.advance()
-    declared = run.seats["vpa"].interface
+    declared = run.components["vpa"].interface
     shapes = {name: declared.shape(variable) for name, variable in declared.state.items()}
     assert {name: value.shape for name, value in states["vpa"].items()} == shapes
     for name, values in simulate(run).values.items():

@@ -26,8 +26,8 @@ def open_coupled_run(folder: Path) -> tuple[str, Results, AssessmentParameters]:
     finished = open_run(folder, observations="")
     if finished.run is None:
         raise InputError(finished.load_fault)
-    seated = (seat.parameters for seat in finished.run.seats.values())
-    found = (each for each in seated if isinstance(each, AssessmentParameters))
+    stated = (spec.parameters for spec in finished.run.components.values())
+    found = (each for each in stated if isinstance(each, AssessmentParameters))
     return finished.name, finished.results, next(found, AssessmentParameters())
 
 

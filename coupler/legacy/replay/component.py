@@ -19,7 +19,7 @@ from coupler.runfile.validation import Blame
 
 
 class ReplayPlan(Substitute):
-    """A trajectory, read and checked against the seat."""
+    """A trajectory, read and checked against the declarations."""
 
     def __init__(self, model: type[Component[Any]], vocabulary: Vocabulary, blame: Blame) -> None:
         self.model, self.parameters = model, vocabulary.parameters

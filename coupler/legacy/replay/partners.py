@@ -22,12 +22,12 @@ def with_partners(
     if not (folder / "run.toml").is_file():
         raise InputError(f"--partners: {folder} is not the output folder of a run: no run.toml.")
     earlier = load_run(folder / "run.toml")
-    seat = earlier.seats.get(component, alone.seats[component])
+    spec = earlier.components.get(component, alone.components[component])
     schedule = earlier.schedule
     names = [
         name
-        for name in seat.interface.inputs
-        if name in schedule.outputs and name not in seat.interface.outputs
+        for name in spec.interface.inputs
+        if name in schedule.outputs and name not in spec.interface.outputs
     ]
     if not names:
         raise InputError(f"--partners: the run in {folder} gives nothing that {component} takes.")
@@ -50,12 +50,12 @@ def with_partners(
         for dim, labels in zip(output.dims, recorded.labels[name], strict=True):
             dimensions[dim] = {**vars(schedule.dimensions[dim]), "labels": labels}
 
-    table = {key: value for key, value in alone.as_table().items() if key not in alone.seats}
+    table = {key: value for key, value in alone.as_table().items() if key not in alone.components}
     table |= {key: getattr(earlier.settings, key) for key in _FROM_THE_EARLIER_RUN}
     if earlier.settings.checkpoints.start_from:
         table["checkpoints"]["start_from"] = earlier.settings.checkpoints.start_from
     table["description"] = f"{component} alone, with the recorded partners of {earlier.name}"
-    table[component] = seat.as_table()
+    table[component] = spec.as_table()
     table["partners"] = {
         "model": "coupler.legacy:Declared",
         "dimensions": dimensions,

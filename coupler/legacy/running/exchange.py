@@ -1,4 +1,4 @@
-"""The files and the command of one phase, checked against the seat's declarations."""
+"""The files and the command of one phase, checked against the model's declarations."""
 
 import sys
 from collections.abc import Mapping, Sequence

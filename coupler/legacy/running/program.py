@@ -30,7 +30,7 @@ RESTART = "restart_files"
 
 
 class ProgramPlan(Substitute):
-    """A program in zipper or called mode, with its files checked against the seat."""
+    """A program in zipper or called mode, with its files checked against the declarations."""
 
     def __init__(self, vocabulary: Vocabulary, blame: Blame) -> None:
         self.settings = vocabulary.settings

@@ -11,7 +11,7 @@ from pathlib import Path
 from coupler.component import Context
 from coupler.errors import InputError, RunError
 from coupler.output.folder import LOGS, WORK
-from coupler.transport.tether import Tether
+from coupler.system import ProcessGroup
 
 _MARKER = ".coupler-work-folder"
 _LAST_WORDS_BYTES = 2000
@@ -42,7 +42,7 @@ class Workplace:
         self._log = (root / LOGS / f"{context.name}.log").open("a+b", buffering=0)
         self._log_start = 0
         self._process: subprocess.Popen[bytes] | None = None
-        self._tether = Tether(*filter(None, [self._temporary]))
+        self._group = ProcessGroup(*filter(None, [self._temporary]))
 
     @property
     def used(self) -> bool:
@@ -79,7 +79,7 @@ class Workplace:
                     stdout=self._log,
                     stderr=self._log,
                     env=os.environ | _UNBUFFERED,
-                    process_group=self._tether.group,
+                    process_group=self._group.id,
                 )
             except OSError as error:
                 raise InputError(f"cannot start {command[0]}: {error.strerror}.") from None
@@ -107,7 +107,7 @@ class Workplace:
             process.terminate()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.3)
-        self._tether.close()
+        self._group.close()
         if process is not None:
             process.kill()
             process.wait()

@@ -29,7 +29,7 @@ def goats(meadow, tmp_path):
     return tmp_path / "goats.toml"
 
 
-def test_a_bmi_model_takes_a_seat_and_follows_the_calendar(meadow, goats):
+def test_a_bmi_model_is_a_component_and_follows_the_calendar(meadow, goats):
     results = simulate(goats)
     np.testing.assert_allclose(results["left"], simulate(meadow)["left"], rtol=1e-13)
     assert results["days"][[0, 1, 11, 23]].tolist() == [31, 60, 366, 731]

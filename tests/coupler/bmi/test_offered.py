@@ -87,7 +87,9 @@ def test_a_wrong_configuration_is_refused(meadow, started, text, cause):
 
 def test_the_five_models_coupled_through_bmi_alone_give_the_reference_run(started):
     run = load_run("reference", {"years": 1})
-    models = {name: started(f"run = 'reference'\ncomponents = ['{name}']") for name in run.seats}
+    models = {
+        name: started(f"run = 'reference'\ncomponents = ['{name}']") for name in run.components
+    }
     expected = simulate(run)
     for step in range(12):
         for call in run.schedule.calls:

@@ -26,9 +26,9 @@ def test_leap_years():
     ]
 
 
-def test_luck_depends_on_seed_replicate_purpose_and_occasion_only():
-    def draw(name="cod", years=1, purpose="recruits", occasion=1995, **luck):
-        context = Context(name, Calendar(1992, 10, 12, years), **luck)
+def test_a_random_stream_depends_on_seed_replicate_purpose_and_occasion_only():
+    def draw(name="cod", years=1, purpose="recruits", occasion=1995, **stream):
+        context = Context(name, Calendar(1992, 10, 12, years), **stream)
         return context.random(purpose, occasion).random()
 
     assert draw() == draw(name="herring", years=50)

@@ -28,7 +28,7 @@ def test_a_file_states_only_what_differs_and_options_come_last(meadow, variant):
     run = load_run(path, {"grass.noise": np.float32(0.5)})
     assert (run.name, run.settings.years, run.settings.seed) == ("mine", 2, 5)
     assert (run.settings.headline, run.settings.description) == (["c"], "")
-    assert run.seats["grass"].parameters.model_dump() == {"growth": 3, "noise": 0.5}
+    assert run.components["grass"].parameters.model_dump() == {"growth": 3, "noise": 0.5}
 
 
 def test_a_model_file_is_found_from_the_file_that_names_it(variant, meadow):
@@ -36,23 +36,25 @@ def test_a_model_file_is_found_from_the_file_that_names_it(variant, meadow):
     flock = path.with_name("flock.py")
     flock.write_text((Path(__file__).parents[2] / "toy_models.py").read_text())
     meadow.with_name("top.toml").write_text("extends = 'sub/mine.toml'")
-    assert load_run(meadow.with_name("top.toml")).seats["sheep"].model == f"{flock}:Sheep"
+    assert load_run(meadow.with_name("top.toml")).components["sheep"].model == f"{flock}:Sheep"
 
 
 def test_a_component_can_be_switched_off(variant):
-    assert list(load_run(variant("[sheep]\nenabled = false")).seats) == ["grass"]
+    assert list(load_run(variant("[sheep]\nenabled = false")).components) == ["grass"]
 
 
 def test_the_resolved_text_stands_alone(variant, meadow):
     run = load_run(variant("[grass]\ngrowth = 0.30000000000000004"))
     meadow.write_text(run.as_toml())
     assert load_run(meadow).as_table() == run.as_table()
-    assert load_run(meadow).seats["grass"].parameters.growth == 0.1 + 0.2
+    assert load_run(meadow).components["grass"].parameters.growth == 0.1 + 0.2
 
 
 @pytest.mark.parametrize("written", ["'12 kt'", "'1.2e1kt'", "{value = 12, unit = 'Gg'}", "'12'"])
 def test_a_number_may_carry_its_unit(written, variant):
-    assert load_run(variant(f"grass.growth = {written}")).seats["grass"].parameters.growth == 12
+    assert (
+        load_run(variant(f"grass.growth = {written}")).components["grass"].parameters.growth == 12
+    )
 
 
 @pytest.mark.parametrize(

@@ -53,9 +53,9 @@ class Pond(Component):
     def live(self, date, inputs):
         if self.parameters.effort > 900:
             logging.getLogger(__name__).warning("overfished in %d", date.year)
-        luck = self.context.random("weather", date.year).uniform(0.5, 1.5)
-        otters, herons = self.parameters.otters * luck, self.parameters.herons * luck
-        catch = self.parameters.effort * luck + KT_PER_OTTER * otters + KT_PER_HERON * herons
+        noise = self.context.random("weather", date.year).uniform(0.5, 1.5)
+        otters, herons = self.parameters.otters * noise, self.parameters.herons * noise
+        catch = self.parameters.effort * noise + KT_PER_OTTER * otters + KT_PER_HERON * herons
         return {"otter": otters, "heron": herons, "caught": catch}
 
 

@@ -7,7 +7,7 @@ import pytest
 from coupler import InputError, RunError, load_run, open_results, simulate
 from coupler.ensemble.dispatch import Workforce
 from coupler.ensemble.policies import parse_sweeps
-from coupler.ensemble.running import conduct, resume_ensemble
+from coupler.ensemble.running import manage, resume_ensemble
 from coupler.report import write_report
 
 
@@ -94,7 +94,7 @@ def test_a_damaged_member_is_run_again(ensemble, tmp_path):
 
 
 def test_replicates_of_another_model_are_never_mixed_in(ensemble, pond, tmp_path):
-    source = load_run(pond).seats["pond"].model.removesuffix(":Pond")
+    source = load_run(pond).components["pond"].model.removesuffix(":Pond")
     copy = tmp_path / "own.py"
     copy.write_text((tmp_path / source).read_text())
     own = {"pond.model": f"{copy}:Pond"}
@@ -156,7 +156,7 @@ def test_memory_does_not_grow_with_the_replicates(tmp_path):
     runs, here, peaks = {"wide": load_run(tmp_path / "wide.toml")}, Workforce(in_process=True), []
     for replicates in (3, 15):
         tracemalloc.start()
-        conduct(runs, replicates, tmp_path / str(replicates), here, report=False)
+        manage(runs, replicates, tmp_path / str(replicates), here, report=False)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     one_member = 12 * 10_000 * 8

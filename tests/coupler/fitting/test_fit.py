@@ -90,7 +90,7 @@ def test_estimates_and_errors_are_those_of_linear_regression(line):
     assert list(found.values.values()) == pytest.approx([2.9, 2.2], rel=1e-4)
     errors = [estimate.standard_error for estimate in found.estimates]
     assert errors == pytest.approx([np.sqrt(0.3 / 10), np.sqrt(0.3 * 0.6)], rel=1e-3)
-    assert found.run.seats["line"].parameters.offsets == pytest.approx([0, 2.2], rel=1e-4)
+    assert found.run.components["line"].parameters.offsets == pytest.approx([0, 2.2], rel=1e-4)
     assert found.undetermined == []
 
 
@@ -113,7 +113,7 @@ def test_a_prior_is_weighed_against_the_data(line):
 
 def test_a_bound_holds_and_tied_keys_move_together(line):
     found = fit(*line("line.slope = { low = 0, high = 1.2, also = ['line.gain'] }"))
-    assert found.run.seats["line"].parameters.gain == pytest.approx(1.2, rel=1e-3)
+    assert found.run.components["line"].parameters.gain == pytest.approx(1.2, rel=1e-3)
     assert found.estimates[0].remark == "at its upper bound"
 
 
@@ -195,7 +195,7 @@ def test_the_command_survives_ctrl_c_and_writes_its_files(line, command, tmp_pat
         assert "goes on from here" in first.communicate()[1]
     done = command("coupler", *arguments, "--workers", "1")
     assert done.returncode == 0 and "from the journal" in done.stdout
-    fitted = load_run(tmp_path / "new/fitted.toml").seats["line"].parameters
+    fitted = load_run(tmp_path / "new/fitted.toml").components["line"].parameters
     assert (fitted.slope, fitted.pause) == pytest.approx((2.9, 0.02), rel=1e-4)
     rows = csv.DictReader((tmp_path / "new/fitted-residuals.csv").read_text().splitlines())
     differences = [float(row["difference"]) for row in rows]
@@ -207,7 +207,7 @@ def test_a_component_can_be_left_out_while_fitting(meadow, tmp_path):
     overrides = {"fit.parameters.grass.growth": [0, 50], "fit.without": ["sheep"]}
     found = fit(meadow, tmp_path / "t.csv", overrides=overrides)
     assert found.values["grass.growth"] == pytest.approx((420 - 300) / 24, rel=1e-5)
-    assert "sheep" in found.run.seats
+    assert "sheep" in found.run.components
 
 
 def test_no_file_is_lost(pasture, tmp_path):

@@ -9,7 +9,7 @@ OLD_SHEEP = str(Path(__file__).with_name("old_sheep.py"))
 
 @pytest.fixture
 def old_sheep(meadow):
-    """The meadow for one year, with the sheep's seat taken by `old_sheep.py`."""
+    """The meadow for one year, with the sheep replaced by `old_sheep.py`."""
 
     def run(mode, *habits, years=1, **keys):
         command = ["{python}", "-S", OLD_SHEEP, mode, *habits]

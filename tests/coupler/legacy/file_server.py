@@ -13,8 +13,8 @@ import numpy as np
 from coupler import load_run
 
 run, name = load_run(sys.argv[1]), sys.argv[2]
-declared = run.seats[name].interface
-model = run.seats[name].start(run.context(name))
+declared = run.components[name].interface
+model = run.components[name].start(run.context(name))
 
 for date in map(run.settings.calendar.date, count()):
     for phase in declared.phases:

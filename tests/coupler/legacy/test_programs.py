@@ -12,18 +12,18 @@ import pytest
 import coupler
 from coupler import InputError, RunError, load_run, simulate
 from coupler.conformance import conformance_faults
+from coupler.engine.local import LocalTransport
 from coupler.engine.simulation import Simulation
-from coupler.engine.team import LocalTeam
+from coupler.runfile.components import program_warnings
 from coupler.runfile.run import run_from_table
-from coupler.runfile.seats import seat_warnings
 
 ANSWER = "printf '2000 1\\n1 2\\n3\\n-999\\n'"
 UNSTAMPED = {"graze": {"output": {"records": ["grazed", "remembered", "census"]}}}
 
 
 def first_steps(run, steps=1, folder=None):
-    with closing(LocalTeam(run, folder)) as team:
-        simulation = Simulation(run, team)
+    with closing(LocalTransport(run, folder)) as transport:
+        simulation = Simulation(run, transport)
         for _ in range(steps):
             simulation.advance()
     return simulation.history()
@@ -101,9 +101,9 @@ def test_parameters_reach_the_program_or_draw_a_warning(shell_sheep):
     script = "printf '1 2\\n' | cat - sheep.par sheep.par > graze.out"
     setup = {"file": "sheep.par", "records": ["parameters.appetite"]}
     run = shell_sheep("called", script, phases=UNSTAMPED).changed({"sheep.appetite": 0.25})
-    assert "sets appetite, but no file passes that on" in seat_warnings(run)[0]
+    assert "sets appetite, but no file passes that on" in program_warnings(run)[0]
     told = run.changed({"sheep.program.setup": setup})
-    assert not seat_warnings(told)
+    assert not program_warnings(told)
     assert first_steps(told)["remembered"] == [0.25]
 
 

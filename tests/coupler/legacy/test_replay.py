@@ -6,7 +6,7 @@ from coupler import InputError, load_run, simulate
 from coupler.conformance import conformance_faults
 from coupler.legacy.replay.partners import with_partners
 from coupler.legacy.replay.trajectory import trajectory_text
-from coupler.runfile.seats import seat_warnings
+from coupler.runfile.components import program_warnings
 
 
 @pytest.fixture
@@ -30,7 +30,7 @@ def test_the_model_goes_on_from_a_replayed_state(replayed):
     run = replayed("grass", "year,month,grass:1,grass:2\n1999,12,0,10\n2000,2,50,60\n")
     standing = simulate(run)["standing"]
     assert standing[:3].tolist() == [[10, 20], [9 + 10, 18 + 10], [60, 70]]
-    assert not seat_warnings(run)
+    assert not program_warnings(run)
     assert not conformance_faults(run)
 
 
@@ -48,7 +48,7 @@ def test_an_old_programs_own_layout_can_be_replayed(replayed):
 
 
 def test_replaying_what_depends_on_live_inputs_draws_a_warning(replayed):
-    (warning,) = seat_warnings(replayed("sheep", "year,month,grazed:1,grazed:2\n2000,1,1,1\n"))
+    (warning,) = program_warnings(replayed("sheep", "year,month,grazed:1,grazed:2\n2000,1,1,1\n"))
     assert "sheep: path.csv replays grazed, which may depend on the live left, standing" in warning
 
 
@@ -95,9 +95,9 @@ def test_the_command_writes_a_trajectory_and_overwrites_nothing(command, earlier
 @pytest.mark.parametrize("component", ["grass", "sheep"])
 def test_a_model_among_recorded_partners_does_exactly_as_before(meadow, earlier, component):
     run = with_partners(load_run(meadow), component, earlier)
-    assert list(run.seats) == [component, "partners"]
+    assert list(run.components) == [component, "partners"]
     coupled, alone = simulate(earlier), simulate(run)
-    for name in run.seats[component].interface.outputs:
+    for name in run.components[component].interface.outputs:
         np.testing.assert_equal(alone[name], coupled[name])
 
 

@@ -115,11 +115,12 @@ def test_another_language_can_speak_the_protocol(waiting, connect, tmp_path):
     assert list(coupler.open_results(tmp_path / "out")["goats"][:, 0]) == list(range(1, 13))
 
 
-def test_another_language_can_speak_the_short_form(waiting, connect, tmp_path):
+@pytest.mark.parametrize("key", ["layouts", "sheets"])
+def test_another_language_can_speak_the_short_form(key, waiting, connect, tmp_path):
     hub = waiting("years=1", "checkpoints.enabled=false")
     socket = connect(address_in(tmp_path))
-    sheets = exchange(socket, HELLO | {"sheets": True})["sheets"]
-    assert sheets == {"browse": {"inputs": [], "outputs": [["goats", [2]]]}}
+    buffers = exchange(socket, HELLO | {key: True})[key]
+    assert buffers == {"browse": {"inputs": [], "outputs": [["goats", [2]]]}}
     request = exchange(socket, {"type": "ready"})
     while request["date"][2] < 12:
         assert request["cells"] == b""
@@ -136,7 +137,7 @@ def test_another_language_can_speak_the_short_form(waiting, connect, tmp_path):
         (lambda socket: socket.send(b"\xc1"), "a message is not valid msgpack"),
     ],
 )
-def test_a_seated_component_that_fails_stops_the_run(misstep, cause, waiting, connect, tmp_path):
+def test_a_joined_component_that_fails_stops_the_run(misstep, cause, waiting, connect, tmp_path):
     hub = waiting()
     socket = connect(address_in(tmp_path))
     exchange(socket, HELLO)

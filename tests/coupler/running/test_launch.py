@@ -114,7 +114,7 @@ def test_a_long_headline_table_is_thinned_but_its_mean_is_not():
 
 
 def test_a_class_from_a_notebook_needs_in_process(farm, tmp_path, monkeypatch):
-    sheep = coupler.load_code(coupler.load_run(farm).seats["sheep"].model)
+    sheep = coupler.load_code(coupler.load_run(farm).components["sheep"].model)
     monkeypatch.setattr(sys.modules["__main__"], "Sheep", sheep, raising=False)
     overrides = {"sheep.model": "__main__:Sheep"}
     with ThreadPoolExecutor() as notebook:

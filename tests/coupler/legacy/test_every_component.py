@@ -1,4 +1,4 @@
-"""Each of the reference run's five seats can be taken through files."""
+"""Each of the reference run's five components can be run through files."""
 
 from pathlib import Path
 
@@ -19,5 +19,5 @@ def test_a_component_behind_files_gives_the_same_run_to_the_last_bit(name, tmp_p
     program = {"mode": "zipper", "command": command, "timeout": 240}
     through_files, direct = simulate(run, {f"{name}.program": program}), simulate(run)
     np.testing.assert_equal(through_files.values, direct.values)
-    given = run.seats[name].interface.outputs.keys() & direct.values.keys()
+    given = run.components[name].interface.outputs.keys() & direct.values.keys()
     assert any(np.nan_to_num(direct[output]).any() for output in given)

@@ -15,15 +15,15 @@ from coupler.output.folder import HUB_ADDRESS
 from coupler.output.logs import open_log
 from coupler.references import load_code
 from coupler.runfile.run import Run
+from coupler.system import ProcessGroup
+from coupler.transport.hub_socket import HubSocket
 from coupler.transport.processes import WorkerProcess, can_fork
 from coupler.transport.shared_core import SharedCore, threads_of
-from coupler.transport.switchboard import Switchboard
-from coupler.transport.tether import Tether
 
 _ROOM_FOR_NAMES = len("/coupler-12345678/hub")
 
 
-class Crew:
+class Workers:
     """Starts a process for each component that is not started by hand, and listens for all."""
 
     def __init__(self, run: Run, folder: Path, console: Console) -> None:
@@ -38,19 +38,19 @@ class Crew:
             private, signpost = _private_folder(), folder.resolve() / HUB_ADDRESS
             started.callback(shutil.rmtree, private, ignore_errors=True)
             started.callback(signpost.unlink, missing_ok=True)
-            tether = started.enter_context(closing(Tether(private, signpost)))
+            group = started.enter_context(closing(ProcessGroup(private, signpost)))
             address = f"ipc://{private}/hub"
             # The processes come first: ZeroMQ starts threads, after which we could not fork.
-            for name in run.seats:
+            for name in run.components:
                 with open_log(folder, name) as log:
                     if name not in settings.by_hand:
-                        self.processes[name] = WorkerProcess(name, address, log, tether)
+                        self.processes[name] = WorkerProcess(name, address, log, group)
                         started.callback(self.processes[name].close)
             tickets = {name: process.ticket for name, process in self.processes.items()}
             earlier_threads = threads_of("self")
-            self.switchboard = Switchboard(address, tickets, settings, console.warn)
+            self.socket = HubSocket(address, tickets, settings, console.warn)
             self._socket_threads = threads_of("self") - earlier_threads
-            started.callback(self.switchboard.close)
+            started.callback(self.socket.close)
             if settings.by_hand:
                 write_atomically(signpost, f"{address}\n")
             for name in settings.by_hand:
@@ -67,7 +67,7 @@ class Crew:
         return SharedCore(self._socket_threads.union(*theirs))
 
     def _join_command(self, folder: Path, name: str) -> str:
-        if address := self.switchboard.public_address:
+        if address := self.socket.public_address:
             return f"coupler join {address} {name} --key YOURS.key_secret --hub-key HUB.key"
         return f"coupler join {shlex.quote(str(folder))} {name}"
 
@@ -78,33 +78,33 @@ class Crew:
 
 def _all_brief(run: Run) -> bool:
     return not run.settings.processes.by_hand and all(
-        seat.program is None and load_code(seat.model).brief for seat in run.seats.values()
+        spec.program is None and load_code(spec.model).brief for spec in run.components.values()
     )
 
 
 def _check_by_hand(run: Run) -> None:
     for name in run.settings.processes.by_hand:
-        if name not in run.seats:
-            hint = suggest(name, run.seats)
+        if name not in run.components:
+            hint = suggest(name, run.components)
             raise InputError(f"{run.name}: processes.by_hand: no component '{name}'. {hint}")
 
 
 def _check_loadable(run: Run) -> None:
-    for name, seat in run.seats.items():
-        if seat.model.startswith("__main__:") and not can_fork():
+    for name, spec in run.components.items():
+        if spec.model.startswith("__main__:") and not can_fork():
             raise InputError(
-                f"{run.name}: {name}.model: another process cannot load {seat.model}. "
+                f"{run.name}: {name}.model: another process cannot load {spec.model}. "
                 "Move the class to a file of its own, or launch with in_process=True."
             )
 
 
 def _preload(run: Run) -> None:
     """What the launcher loads before it forks, no process needs to load again."""
-    for name, seat in run.seats.items():
-        if seat.program is None and name not in run.settings.processes.by_hand:
+    for name, spec in run.components.items():
+        if spec.program is None and name not in run.settings.processes.by_hand:
             # If it fails here it fails in the component's process too, where it is reported.
             with suppress(Exception):
-                load_code(seat.model).preload()
+                load_code(spec.model).preload()
 
 
 def _private_folder() -> Path:

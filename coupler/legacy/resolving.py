@@ -1,4 +1,4 @@
-"""Check a `program` table against the declarations of the seat that it is to take."""
+"""Check a `program` table against the declarations of the model that it replaces."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,7 +18,7 @@ from coupler.runfile.validation import Blame, validate
 def resolve_program(
     table: Any, model: type[Component[Any]], parameters: Parameters, blame: Blame
 ) -> Substitute:
-    """What takes the model's seat. `blame` takes keys relative to the `program` table."""
+    """What takes the model's place. `blame` takes keys relative to the `program` table."""
     if not isinstance(table, dict):
         raise blame([], "must be a table of keys, with a `mode` among them.")
     settings = validate(ProgramSettings, table, blame)

@@ -6,13 +6,13 @@ from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import TextIO
 
-from coupler.engine.team import LocalTeam, failure
+from coupler.engine.local import LocalTransport, failure
 from coupler.errors import CouplerError, InputError, RunError
 from coupler.output.logs import last_lines, log_heading, logging_to_stderr, open_log, traceback_text
 from coupler.runfile.run import Run
 
 
-class LoggedTeam(LocalTeam):
+class LoggedTransport(LocalTransport):
     """While it is open, what is printed goes to the log of the component that acted last."""
 
     def __init__(self, run: Run, folder: Path, warn: Callable[[str], None]) -> None:
@@ -20,7 +20,7 @@ class LoggedTeam(LocalTeam):
         self._current = ""
         self._logs: dict[str, TextIO] = {}
         with ExitStack() as diverted:
-            for name in run.seats:
+            for name in run.components:
                 self._logs[name] = open_log(folder, name)
                 diverted.callback(_close_quietly, self._logs[name])
                 print(log_heading(name), file=self._logs[name])

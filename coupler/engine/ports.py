@@ -9,8 +9,8 @@ import numpy as np
 
 from coupler.clock import Date
 from coupler.declarations import Array, Outputs
+from coupler.engine.buffer import Buffer
 from coupler.engine.schedule import Call, Schedule
-from coupler.engine.sheet import Sheet
 from coupler.errors import RunError, suggest
 
 # Read as integers, the finite floats that are not negative are just those below infinity.
@@ -18,13 +18,13 @@ _INFINITY_BITS = int(np.float64(np.inf).view(np.uint64))
 
 
 def regular_shapes(call: Call, schedule: Schedule) -> dict[str, tuple[int, ...]]:
-    """The outputs that a call gives in every step, in the order in which the board keeps them."""
+    """The outputs that a call gives in every step, in the order in which the ports keep them."""
     gives = sorted(call.phase.gives.items(), key=lambda item: item[1].signed)
     return {name: schedule.shape(output) for name, output in gives if not output.occasional}
 
 
-class _Desk:
-    """One call's part of the board. Its regular outputs lie together, and so do its signed ones."""
+class _CallPorts:
+    """One call's ports. Its regular outputs lie together, and so do its signed ones."""
 
     def __init__(self, call: Call, schedule: Schedule, values: Array) -> None:
         gives, regular = call.phase.gives, regular_shapes(call, schedule)
@@ -32,11 +32,11 @@ class _Desk:
         first = [name for name in self.occasional if not gives[name].signed]
         last = [name for name in self.occasional if gives[name].signed]
         shapes = {name: schedule.shape(gives[name]) for name in (*first, *regular, *last)}
-        self.sheet = sheet = Sheet(shapes, values)
-        self.regular = Sheet(regular, values[sum(sheet.slots[name].size for name in first) :])
-        unsigned = sum(slot.size for name, slot in sheet.slots.items() if not gives[name].signed)
-        self.unsigned_bits = sheet.cells[:unsigned].view(np.uint64)
-        self.signed = sheet.cells[unsigned:].data
+        self.buffer = buffer = Buffer(shapes, values)
+        self.regular = Buffer(regular, values[sum(buffer.slots[name].size for name in first) :])
+        unsigned = sum(slot.size for name, slot in buffer.slots.items() if not gives[name].signed)
+        self.unsigned_bits = buffer.cells[:unsigned].view(np.uint64)
+        self.signed = buffer.cells[unsigned:].data
         self.sources = {
             name: np.full(schedule.shape(taken), float(taken.default))
             for name, taken in call.phase.takes.items()
@@ -51,7 +51,7 @@ class _Desk:
         return math.isfinite(sum(self.signed))
 
 
-class Board:
+class Ports:
     """Where components leave outputs and find inputs.
 
     All outputs lie in one flat array. So a call is checked, and a step is recorded, in a few array
@@ -63,35 +63,35 @@ class Board:
         sizes = (math.prod(schedule.shape(output)) for output in schedule.outputs.values())
         self.values = np.zeros(sum(sizes))
         self.places: dict[str, slice] = {}
-        self._desks: dict[int, _Desk] = {}
+        self._by_call: dict[int, _CallPorts] = {}
         self._given: dict[str, Array] = {}
         end = 0
         for call in schedule.calls:
-            self._desks[id(call)] = desk = _Desk(call, schedule, self.values[end:])
-            for name, place in desk.sheet.places.items():
+            self._by_call[id(call)] = own = _CallPorts(call, schedule, self.values[end:])
+            for name, place in own.buffer.places.items():
                 self.places[name] = slice(end + place.start, end + place.stop)
-            end += len(desk.sheet.cells)
+            end += len(own.buffer.cells)
 
     def inputs(self, call: Call) -> dict[str, Array]:
         """Copies of what `call` takes, as a message would bring them."""
-        return {name: source.copy() for name, source in self._desks[id(call)].sources.items()}
+        return {name: source.copy() for name, source in self._by_call[id(call)].sources.items()}
 
     def post(self, call: Call, date: Date, outputs: Outputs) -> list[str]:
         """Take the outputs of `call` or stop the run. Return the occasional ones left out."""
-        desk = self._desks[id(call)]
-        others = desk.regular.fill(outputs)
+        own = self._by_call[id(call)]
+        others = own.regular.fill(outputs)
         if others is None:
             others = outputs
             self._copy_each(call, date, outputs)
-            if missing := [name for name in desk.regular.slots if name not in outputs]:
+            if missing := [name for name in own.regular.slots if name not in outputs]:
                 raise RunError(f"{call}, {date}: '{missing[0]}' is declared but was not given.")
         elif others:
             self._copy_each(call, date, others)
-        left_out = [*filterfalse(others.__contains__, desk.occasional)]
-        if not desk.looks_sound() and (fault := self._bad_value(call)):
+        left_out = [*filterfalse(others.__contains__, own.occasional)]
+        if not own.looks_sound() and (fault := self._bad_value(call)):
             raise RunError(f"{call}, {date}: {fault}.")
-        if desk.never_given:
-            for name in desk.never_given.difference(left_out):
+        if own.never_given:
+            for name in own.never_given.difference(left_out):
                 self._connect(name)
         return left_out
 
@@ -112,7 +112,7 @@ class Board:
 
     def _copy_each(self, call: Call, date: Date, outputs: Outputs) -> None:
         """The slow way, which takes numbers of any type and says what is wrong."""
-        slots = self._desks[id(call)].sheet.slots
+        slots = self._by_call[id(call)].buffer.slots
         if not isinstance(outputs, (dict, Mapping)):
             raise RunError(f"{call}, {date}: returned {outputs!r:.40}, not its outputs by name.")
         for name, value in outputs.items():
@@ -126,18 +126,18 @@ class Board:
 
     def _connect(self, name: str) -> Array:
         """From now on, those who take an output get it and not their default."""
-        source = self._desks[id(self._schedule.sources[name])]
+        source = self._by_call[id(self._schedule.sources[name])]
         source.never_given.discard(name)
-        self._given[name] = slot = source.sheet.slots[name]
-        for desk in self._desks.values():
-            if name in desk.sources:
-                desk.sources[name] = slot
+        self._given[name] = slot = source.buffer.slots[name]
+        for own in self._by_call.values():
+            if name in own.sources:
+                own.sources[name] = slot
         return slot
 
     def _bad_value(self, call: Call) -> str:
         """What is wrong with the first bad cell, if there is one."""
         for name, output in call.phase.gives.items():
-            slot = self._desks[id(call)].sheet.slots[name]
+            slot = self._by_call[id(call)].buffer.slots[name]
             bad = ~np.isfinite(slot) | ((slot < 0) & (not output.signed))
             if bad.any():
                 cell = np.unravel_index(bad.argmax(), slot.shape)

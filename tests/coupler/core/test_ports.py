@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from coupler import Date, Dimension, Input, Interface, Output, Phase, RunError
-from coupler.engine.board import Board
+from coupler.engine.ports import Ports
 from coupler.engine.schedule import plan
 
 AREAS = {"area": Dimension(["north", "south"], "Area")}
@@ -28,19 +28,19 @@ GOOD = {"warmth": -1.5, "fish": np.array([1.0, 2.0])}
 
 
 def test_an_occasional_output_is_its_default_and_then_the_last_given():
-    board, quotas = Board(SCHEDULE), []
+    ports, quotas = Ports(SCHEDULE), []
     for given in ({}, {"quota": 4}, {}):
-        assert board.post(SEA, MARCH, GOOD | given) == ([] if given else ["quota"])
-        quotas.append(board.inputs(FLEET)["quota"])
+        assert ports.post(SEA, MARCH, GOOD | given) == ([] if given else ["quota"])
+        quotas.append(ports.inputs(FLEET)["quota"])
     assert quotas == [9, 4, 4]
-    assert board.held() == {"quota": 4}
+    assert ports.held() == {"quota": 4}
 
 
-def test_neither_side_can_change_what_is_on_the_board():
-    board, fish = Board(SCHEDULE), np.array([1.0, 2.0])
-    board.post(SEA, MARCH, GOOD | {"fish": fish})
-    fish[0] = board.inputs(FLEET)["fish"][1] = 0
-    assert list(board.inputs(FLEET)["fish"]) == [1, 2]
+def test_neither_side_can_change_what_a_port_holds():
+    ports, fish = Ports(SCHEDULE), np.array([1.0, 2.0])
+    ports.post(SEA, MARCH, GOOD | {"fish": fish})
+    fish[0] = ports.inputs(FLEET)["fish"][1] = 0
+    assert list(ports.inputs(FLEET)["fish"]) == [1, 2]
 
 
 @pytest.mark.parametrize(
@@ -53,9 +53,9 @@ def test_neither_side_can_change_what_is_on_the_board():
     ],
 )
 def test_outputs_may_be_of_any_numeric_type(outputs):
-    board = Board(SCHEDULE)
-    assert board.post(SEA, MARCH, outputs) == ["quota"]
-    assert {name: board.values[place].tolist() for name, place in board.places.items()} == {
+    ports = Ports(SCHEDULE)
+    assert ports.post(SEA, MARCH, outputs) == ["quota"]
+    assert {name: ports.values[place].tolist() for name, place in ports.places.items()} == {
         "warmth": [-2],
         "fish": [1, 3],
         "quota": [0],
@@ -69,13 +69,13 @@ def test_only_signed_outputs_may_be_negative_wherever_they_are_declared():
         for occasional in (False, True)
     }
     schedule = plan({"sea": Interface([Phase(1, "swim", gives=gives)])})
-    board, (call,), good = Board(schedule), schedule.calls, dict.fromkeys(gives, 1.0)
+    ports, (call,), good = Ports(schedule), schedule.calls, dict.fromkeys(gives, 1.0)
     for name, output in gives.items():
         with pytest.raises(RunError, match=f"'{name}' is not a finite"):
-            board.post(call, MARCH, good | {name: -np.inf})
+            ports.post(call, MARCH, good | {name: -np.inf})
         with nullcontext() if output.signed else pytest.raises(RunError, match="is negative"):
-            board.post(call, MARCH, good | {name: -1.0})
-        assert board.values[board.places[name]] == -1
+            ports.post(call, MARCH, good | {name: -1.0})
+        assert ports.values[ports.places[name]] == -1
 
 
 @pytest.mark.parametrize(
@@ -95,4 +95,4 @@ def test_only_signed_outputs_may_be_negative_wherever_they_are_declared():
 )
 def test_a_bad_output_stops_the_run(outputs, message):
     with pytest.raises(RunError, match=re.escape(f"sea, phase 1 (swim), 1995-03: {message}")):
-        Board(SCHEDULE).post(SEA, MARCH, outputs)
+        Ports(SCHEDULE).post(SEA, MARCH, outputs)

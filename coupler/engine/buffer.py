@@ -9,7 +9,7 @@ import numpy as np
 from coupler.declarations import Array, Outputs
 
 
-class Sheet:
+class Buffer:
     """Named arrays that lie side by side in `cells`, in the order of their `shapes`."""
 
     def __init__(self, shapes: Mapping[str, Sequence[int]], cells: Array | None = None) -> None:
@@ -35,7 +35,7 @@ class Sheet:
 
         Returns None if one is missing, or is neither a float nor an array of its shape.
         """
-        if type(outputs) is Packed and outputs.sheet.shapes == self.shapes:
+        if type(outputs) is Packed and outputs.buffer.shapes == self.shapes:
             self.cells[:] = outputs.cells
             return outputs.others
         if type(outputs) is not dict:
@@ -59,18 +59,18 @@ class Sheet:
 
 
 class Packed(Mapping[str, Array]):
-    """Outputs of which most are `cells`, laid out as those of a `sheet`."""
+    """Outputs of which most are `cells`, laid out as those of a `buffer`."""
 
-    def __init__(self, sheet: Sheet, cells: Array, others: dict[str, Array]) -> None:
-        self.sheet, self.cells, self.others = sheet, cells, others
+    def __init__(self, buffer: Buffer, cells: Array, others: dict[str, Array]) -> None:
+        self.buffer, self.cells, self.others = buffer, cells, others
 
     def __getitem__(self, name: str) -> Array:
         if name in self.others:
             return self.others[name]
-        return self.cells[self.sheet.places[name]].reshape(self.sheet.shapes[name]).copy()
+        return self.cells[self.buffer.places[name]].reshape(self.buffer.shapes[name]).copy()
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.sheet.slots | self.others)
+        return iter(self.buffer.slots | self.others)
 
     def __len__(self) -> int:
-        return len(self.sheet.slots | self.others)
+        return len(self.buffer.slots | self.others)

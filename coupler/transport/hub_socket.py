@@ -1,4 +1,4 @@
-"""The hub's socket: who may connect, and who sits in which seat."""
+"""The hub's socket: who may connect, and as which component."""
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
@@ -19,7 +19,7 @@ _PING = wire.encode({"type": "ping"})
 _MORE = int(zmq.SNDMORE)  # pyzmq's enums are slow to pass.
 
 
-class Switchboard:
+class HubSocket:
     """Carries messages to and from components by name, and turns everyone else away.
 
     Args:
@@ -74,22 +74,22 @@ class Switchboard:
             raise InputError(f"processes.listen: {settings.listen}: {cause}.") from None
         return socket.getsockopt_string(zmq.LAST_ENDPOINT)
 
-    def is_seated(self, name: str) -> bool:
+    def has_joined(self, name: str) -> bool:
         """Whether a component has said hello."""
         return name in self._peers
 
     def is_connected(self, name: str) -> bool:
-        """Whether a seated component is still there. Only a send reveals that."""
+        """Whether a joined component is still there. Only a send reveals that."""
         return self._send(self._peers[name], _PING)
 
     def send(self, name: str, message: Message) -> None:
-        """Send to a seated component. If it is gone, the wait for its answer finds that out."""
+        """Send to a joined component. If it is gone, the wait for its answer finds that out."""
         self._send(self._peers[name], wire.encode(message))
 
     def receive(self) -> tuple[str, Message] | None:
         """A component's name and message, or None after a tick or a stranger's message.
 
-        What a seated component sends that cannot be read comes back as its `error`.
+        What a joined component sends that cannot be read comes back as its `error`.
         """
         try:
             sender = self._socket.recv(copy=False)
@@ -112,8 +112,8 @@ class Switchboard:
             self._refuse(peer, str(error))
             return None
 
-    def unseat(self, name: str, reason: str) -> None:
-        """Free a seat for another try."""
+    def turn_away(self, name: str, reason: str) -> None:
+        """Let go of a component, so that it can try again."""
         peer = self._peers.pop(name)
         del self._names[peer]
         self._refuse(peer, reason)

@@ -1,4 +1,4 @@
-"""A component's place in a run: which model sits there, with which parameters."""
+"""A component's table in a run file: which model it names, with which parameters."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Seat:
+class ComponentSpec:
     """One component of a run, checked but not yet started.
 
     With a `program`, the model supplies the declarations and the program does the work.
@@ -50,14 +50,14 @@ class Seat:
         return 1 + max(waits, default=0)
 
     def as_table(self) -> dict[str, Any]:
-        """Every value, as plain data from which `resolve_seat` makes this seat again."""
+        """Every value, as plain data from which `resolve_component` makes this again."""
         table = {"model": self.model, **self.parameters.model_dump(mode="json", exclude_none=True)}
         if self.program is not None:
             table["program"] = self.program.settings.model_dump(mode="json", exclude_defaults=True)
         return table
 
 
-def resolve_seat(name: str, table: Mapping[str, Any], blame: Blame) -> Seat:
+def resolve_component(name: str, table: Mapping[str, Any], blame: Blame) -> ComponentSpec:
     """Check a component's table. `blame` takes keys relative to that table."""
     values = dict(table)
     stated = values.pop("model")
@@ -73,21 +73,21 @@ def resolve_seat(name: str, table: Mapping[str, Any], blame: Blame) -> Seat:
     if program is None:
         if issubclass(kind, Declared):
             raise blame(["program"], "this table is needed, since the model only declares.")
-        return Seat(name, model, parameters, kind.declare(parameters))
+        return ComponentSpec(name, model, parameters, kind.declare(parameters))
 
-    from coupler.legacy.seating import resolve_program
+    from coupler.legacy.resolving import resolve_program
 
     substitute = resolve_program(
         program, kind, parameters, lambda key, cause: blame(["program", *key], cause)
     )
-    return Seat(name, model, parameters, substitute.interface, substitute)
+    return ComponentSpec(name, model, parameters, substitute.interface, substitute)
 
 
-def seat_warnings(run: "Run") -> list[str]:
+def program_warnings(run: "Run") -> list[str]:
     """What the run's programs are allowed to do, but may not be meant to."""
     return [
         f"{name}: {warning}"
-        for name, seat in run.seats.items()
-        if seat.program is not None
-        for warning in seat.program.warnings(run.context(name).connected)
+        for name, spec in run.components.items()
+        if spec.program is not None
+        for warning in spec.program.warnings(run.context(name).connected)
     ]

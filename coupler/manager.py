@@ -13,9 +13,9 @@ from coupler.checkpoints.file import Checkpoint, find_checkpoint, last_good_chec
 from coupler.checkpoints.identity import FREE_KEYS, check_same_run
 from coupler.checkpoints.restoring import branch_point, check_fit, restore
 from coupler.checkpoints.writing import CheckpointWriter
-from coupler.engine.rehearsal import rehearse
+from coupler.engine.dry_run import dry_run
+from coupler.engine.local import Transport
 from coupler.engine.simulation import Simulation
-from coupler.engine.team import Team
 from coupler.errors import CouplerError, InputError
 from coupler.output.atomic import write_atomically
 from coupler.output.console import Console
@@ -23,10 +23,10 @@ from coupler.output.finish import write_result_files
 from coupler.output.folder import REPORT, RUN_FILE, replacing, reserve_folder
 from coupler.output.headline import headline_table
 from coupler.output.lock import locked
-from coupler.output.logged_team import LoggedTeam
+from coupler.output.logged import LoggedTransport
 from coupler.report.observations import check_observations
+from coupler.runfile.components import program_warnings
 from coupler.runfile.run import Run, load_run
-from coupler.runfile.seats import seat_warnings
 from coupler.text import read_text
 from coupler.transport.signals import Terminated
 
@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Conductor:
+class Manager:
     """How to run: in one process or several, and whether to write the report at the end."""
 
     console: Console
@@ -59,11 +59,11 @@ class Conductor:
                 )
             run = run.changed({"checkpoints.start_from": parent})
         origin = branch_point(run, self.console.warn)
-        rehearse(run)
+        dry_run(run)
         if self.report:
             check_observations(run.settings)
         with reserve_folder(out, run.name, force=force) as folder:
-            return self._conduct(run, folder, origin, replacing(folder))
+            return self._run(run, folder, origin, replacing(folder))
 
     def resume(self, folder: Path, overrides: Mapping[str, Any]) -> Outcome:
         """Go on from the last good checkpoint, or from the run's start if there is none."""
@@ -87,20 +87,22 @@ class Conductor:
                 check_same_run(run, origin, self.console.warn)
                 check_fit(run, origin)
                 self.console.note(f"Going on from {origin.path}.")
-            return self._conduct(run, folder, origin, _keeping(folder / RUN_FILE))
+            return self._run(run, folder, origin, _keeping(folder / RUN_FILE))
 
-    def _conduct(
+    def _run(
         self, run: Run, folder: Path, origin: Checkpoint | None, setup: AbstractContextManager[None]
     ) -> Outcome:
         """`setup` spans the start, up to which bad input should leave the folder as it was."""
-        for warning in seat_warnings(run):
+        for warning in program_warnings(run):
             self.console.warn(warning)
         with self._advising_resume(folder):
             with ExitStack() as running:
                 with setup, ExitStack() as starting:
                     name_line = _NAME_LINE.format(" ".join(run.name.split()))
                     write_atomically(folder / RUN_FILE, name_line + run.as_toml())
-                    simulation = Simulation(run, starting.enter_context(self._team(run, folder)))
+                    simulation = Simulation(
+                        run, starting.enter_context(self._transport(run, folder))
+                    )
                     if origin is not None:
                         restore(simulation, origin)
                     running.push(starting.pop_all())
@@ -111,16 +113,16 @@ class Conductor:
             return self._finish(simulation, folder)
 
     @contextmanager
-    def _team(self, run: Run, folder: Path) -> Iterator[Team]:
+    def _transport(self, run: Run, folder: Path) -> Iterator[Transport]:
         if self.in_process:
             with self.console.explaining_slow_start():
-                local = LoggedTeam(run, folder, self.console.warn)
+                local = LoggedTransport(run, folder, self.console.warn)
             with closing(local):
                 yield local
             return
-        from coupler.transport.hub import HubTeam
+        from coupler.transport.hub import HubTransport
 
-        hub, finished = HubTeam(run, folder, self.console), False
+        hub, finished = HubTransport(run, folder, self.console), False
         try:
             with (
                 nullcontext()

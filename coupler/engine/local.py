@@ -24,7 +24,7 @@ RESTORING = "while taking its state from a checkpoint"
 CLOSING = "while closing"
 
 
-class Team(Protocol):
+class Transport(Protocol):
     """What the lock-step needs from a transport."""
 
     def act(self, date: Date, stage: Sequence[Call], inputs: Sequence[Inputs]) -> list[Outputs]:
@@ -40,15 +40,15 @@ class Team(Protocol):
         """Stop the components and leave nothing behind."""
 
 
-class LocalTeam:
+class LocalTransport:
     """All components in this process."""
 
     def __init__(self, run: Run, folder: Path | None = None) -> None:
         self.components: dict[str, Component[Any]] = {}
         with ExitStack() as started:
-            for name, seat in run.seats.items():
+            for name, spec in run.components.items():
                 context = run.context(name, folder)
-                self.components[name] = self._ask(name, STARTING, seat.start, context)
+                self.components[name] = self._ask(name, STARTING, spec.start, context)
                 started.callback(self._ask, name, CLOSING, self.components[name].close)
             self._started = started.pop_all()
 
