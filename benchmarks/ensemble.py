@@ -15,11 +15,12 @@ def speed_up(run: str = "scenario-c", replicates: int = 12, rounds: int = 3) -> 
 
 def _seconds(run: str, replicates: int, workers: int) -> float:
     """Handing out, running, keeping and writing replicates, on a cluster that is already warm."""
-    from coupler.ensemble.cluster import local_client
+    from coupler.cluster import Cluster
     from coupler.ensemble.running import run_ensemble
+    from coupler.output.console import Console
 
-    with local_client(workers) as client, tempfile.TemporaryDirectory() as scratch:
-        shared = {"scheduler": client.scheduler.address, "report": False}
+    with Cluster(workers).started(Console()) as pool, tempfile.TemporaryDirectory() as scratch:
+        shared = {"scheduler": pool.client.scheduler.address, "report": False}
         run_ensemble(run, replicates=2 * workers, years=10, out=Path(scratch, "warm"), **shared)
         start = time.perf_counter()
         run_ensemble(run, replicates=replicates, out=Path(scratch, "timed"), **shared)

@@ -40,7 +40,7 @@ def run(
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
 ) -> None:
     """Run scenarios from 1995 to 2023 in this process."""
-    from coupler.ensemble.dispatch import Workforce
+    from coupler.cluster import Cluster
     from coupler.ensemble.policies import expand
     from coupler.ensemble.running import manage, print_outcome
     from coupler.launching import with_options
@@ -54,7 +54,7 @@ def run(
         runs = expand([load_deterministic(source, overrides) for source in sources], {}, {})
     else:
         runs = expand(sources, overrides, {})
-    count, here = 1 if replicates is None else replicates, Workforce(in_process=True)
+    count, here = 1 if replicates is None else replicates, Cluster(in_process=True)
     print_outcome(manage(runs, count, out, here, force=force, resume=resume, report=report))
 
 

@@ -50,15 +50,15 @@ def ensemble(
     If it is interrupted, the same command goes on from the finished replicates. If some
     replicates fail, the results of the others are written and the exit status is 1.
     """
-    from coupler.ensemble.dispatch import Workforce
+    from coupler.cluster import Cluster
     from coupler.ensemble.policies import expand, parse_sweeps
     from coupler.ensemble.running import manage, print_outcome
     from coupler.launching import with_options
     from coupler.runfile.layers import parse_assignments
 
-    workforce = Workforce(workers, scheduler, in_process)
+    cluster = Cluster(workers, scheduler, in_process)
     overrides = with_options(parse_assignments(assignments or []), years=years, seed=seed)
     expanded = expand(runs, overrides, parse_sweeps(sweeps or []))
     print_outcome(
-        manage(expanded, replicates, out, workforce, force=force, resume=resume, report=report)
+        manage(expanded, replicates, out, cluster, force=force, resume=resume, report=report)
     )

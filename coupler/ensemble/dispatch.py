@@ -1,12 +1,10 @@
 """Get the replicates that a folder lacks run, wherever the user wants them run."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
+from coupler.cluster import Cluster
 from coupler.ensemble.member import Failure, Member, Task, run_member
 from coupler.ensemble.policies import Policy
 from coupler.ensemble.store import Manifest, Members
@@ -16,47 +14,10 @@ from coupler.output.console import Console
 Failures: TypeAlias = dict[str, dict[int, str]]
 """The cause of each failure, by the policy's fingerprint and the replicate."""
 
-MAX_WORKERS = 1024
 _MOST_FAILURES_SHOWN = 5
 
 
-@dataclass(frozen=True)
-class Workforce:
-    """Who runs the replicates: local workers, a scheduler's workers, or this process."""
-
-    workers: int | None = None
-    scheduler: Any = None
-    in_process: bool = False
-
-    def __post_init__(self) -> None:
-        if (self.workers is not None) + (self.scheduler is not None) + self.in_process > 1:
-            raise InputError("give only one of --workers, --scheduler and --in-process.")
-        if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
-            raise InputError(f"--workers: must be from 1 to {MAX_WORKERS}, but is {self.workers}.")
-
-    @contextmanager
-    def doing(
-        self, tasks: Iterable[Task], count: int, note: Callable[[str], None]
-    ) -> Iterator[Iterator[tuple[Task, Member | Failure]]]:
-        """What `count` tasks give, in any order."""
-        if self.in_process or not count:
-            yield ((task, run_member(task)) for task in tasks)
-            return
-        from dask.system import CPU_COUNT
-
-        from coupler.ensemble import cluster
-
-        with (
-            cluster.local_client(min(self.workers or CPU_COUNT, count))
-            if self.scheduler is None
-            else cluster.remote_client(self.scheduler, note)
-        ) as client:
-            yield cluster.outcomes(client, tasks)
-
-
-def complete(
-    manifest: Manifest, members: Members, workforce: Workforce, console: Console
-) -> Failures:
+def complete(manifest: Manifest, members: Members, cluster: Cluster, console: Console) -> Failures:
     """Run and keep each member that is missing. Return those that failed."""
     distinct = {policy.fingerprint: policy for policy in reversed(manifest.policies)}
     by_label = {policy.label: policy for policy in reversed(distinct.values())}
@@ -79,12 +40,9 @@ def complete(
         console.note(f"{done} of {missing.size} replicates are done already.")
     failures: Failures = {}
     warned: set[str] = set()
-    with ExitStack() as stack:
-        outcomes = stack.enter_context(workforce.doing(tasks, count, console.note))
-        advance: Callable[[Any], None] = stack.enter_context(
-            console.progress("Replicates", done, missing.size)
-        )
-        for task, outcome in outcomes:
+    with cluster.started(console, count) as pool:
+        for task, given in pool.map(run_member, tasks, "Replicates", missing.size, done):
+            outcome = given or Failure("its worker died at each try: a crash, or no memory.")
             policy = by_label[task.label]
             if isinstance(outcome, Member):
                 members.write(policy, task.replicate, outcome)
@@ -98,8 +56,6 @@ def complete(
                 failures.setdefault(policy.fingerprint, {})[task.replicate] = outcome.cause
                 if sum(map(len, failures.values())) <= _MOST_FAILURES_SHOWN:
                     console.warn(f"{task}: {outcome.cause}")
-            done += 1
-            advance(f"{done}/{missing.size}")
     return failures
 
 

@@ -7,9 +7,10 @@ from operator import index
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from coupler.cluster import Cluster
 from coupler.engine.dry_run import dry_run
 from coupler.ensemble.collecting import kept_layout
-from coupler.ensemble.dispatch import Workforce, complete
+from coupler.ensemble.dispatch import complete
 from coupler.ensemble.finishing import write_failures, write_results
 from coupler.ensemble.policies import RunSource, expand, policy_of
 from coupler.ensemble.statistics.table import Statistic
@@ -77,10 +78,8 @@ def run_ensemble(
     """
     sources = [runs] if isinstance(runs, str | os.PathLike | Run) else list(runs)
     expanded = expand(sources, with_options(overrides, years=years, seed=seed), sweep or {})
-    workforce = Workforce(workers, scheduler, in_process)
-    outcome = manage(
-        expanded, replicates, out, workforce, force=force, resume=resume, report=report
-    )
+    cluster = Cluster(workers, scheduler, in_process)
+    outcome = manage(expanded, replicates, out, cluster, force=force, resume=resume, report=report)
     return _opened(outcome.folder)
 
 
@@ -94,15 +93,15 @@ def resume_ensemble(
     """Run the replicates that an ensemble's folder lacks, and return its results."""
     manifest = read_manifest(Path(folder))
     runs = {each.label: run_from_table(each.label, each.table) for each in manifest.policies}
-    workforce = Workforce(workers, scheduler, in_process)
-    return _opened(manage(runs, manifest.replicates, folder, workforce, resume=True).folder)
+    cluster = Cluster(workers, scheduler, in_process)
+    return _opened(manage(runs, manifest.replicates, folder, cluster, resume=True).folder)
 
 
 def manage(
     runs: Mapping[str, Run],
     replicates: int,
     out: str | os.PathLike[str] | None,
-    workforce: Workforce,
+    cluster: Cluster,
     *,
     force: bool = False,
     resume: bool = False,
@@ -116,14 +115,14 @@ def manage(
         raise InputError("--force starts anew and --resume goes on. Give only one of them.")
     resolved = list(runs.values())
     kept_layout(resolved)
-    for run in resolved if workforce.scheduler is None else ():  # Others may have other files.
+    for run in resolved if cluster.scheduler is None else ():  # Others may have other files.
         dry_run(run)
     with claim(out, f"{resolved[0].name}-ensemble", manifest, force=force, resume=resume) as folder:
         manifest.write(folder)
         for place, run in enumerate(resolved):
             write_atomically(folder / run_file_name(place), run.as_toml())
         try:
-            failures = complete(manifest, Members(folder), workforce, console)
+            failures = complete(manifest, Members(folder), cluster, console)
         except KeyboardInterrupt:
             console.note(f"Interrupted. To go on: coupler resume {folder}")
             raise

@@ -5,8 +5,6 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from coupler.clock import Date
-
 _SLOW_START_SECONDS = 3.0
 _SLOW_START = (
     "Waiting for the first step. After an install or an update the models compile their inner "
@@ -43,7 +41,7 @@ class Console:
             timer.cancel()
 
     @contextmanager
-    def progress(self, title: str, done: int, steps: int) -> Iterator[Callable[[Date], None]]:
+    def progress(self, title: str, done: int, steps: int) -> Iterator[Callable[[object], None]]:
         """A function to call with each step that is done. It draws only on a terminal."""
         if not self._has_bar:
             yield lambda date: None

@@ -23,7 +23,7 @@ CONSTANTS = {
     "Runs in a comparison": "coupler.report.comparison:MAX_RUNS",
     "Runs in an ensemble": "coupler.ensemble.policies:MAX_POLICIES",
     "Replicates": "coupler.ensemble.running:MAX_MEMBERS",
-    "Local workers": "coupler.ensemble.dispatch:MAX_WORKERS",
+    "Local workers": "coupler.cluster:MAX_WORKERS",
     "A text file": "coupler.text:MAX_FILE_BYTES",
     "Cells in a table": "coupler.tables.rows:MAX_CELLS",
     "Characters in a line": "coupler.tables.delimited:MAX_LINE_LENGTH",

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from coupler import InputError, RunError, load_run, open_results, simulate
-from coupler.ensemble.dispatch import Workforce
+from coupler.cluster import Cluster
 from coupler.ensemble.policies import parse_sweeps
 from coupler.ensemble.running import manage, resume_ensemble
 from coupler.report import write_report
@@ -153,7 +153,7 @@ def test_memory_does_not_grow_with_the_replicates(tmp_path):
         "    def live(self, date, inputs): return {'x': np.ones(10_000)}\n"
     )
     (tmp_path / "wide.toml").write_text("ensemble.keep = ['all']\nwide.model = 'wide.py:Wide'")
-    runs, here, peaks = {"wide": load_run(tmp_path / "wide.toml")}, Workforce(in_process=True), []
+    runs, here, peaks = {"wide": load_run(tmp_path / "wide.toml")}, Cluster(in_process=True), []
     for replicates in (3, 15):
         tracemalloc.start()
         manage(runs, replicates, tmp_path / str(replicates), here, report=False)
