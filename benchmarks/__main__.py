@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from coupler.transport.threads import use_one_thread
+from coupler.system import use_one_thread
 
 use_one_thread()
 

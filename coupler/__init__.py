@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from coupler.declarations import Outputs as Outputs
     from coupler.declarations import Phase as Phase
     from coupler.declarations import Variable as Variable
-    from coupler.engine.simulation import simulate as simulate
     from coupler.ensemble.running import resume_ensemble as resume_ensemble
     from coupler.ensemble.running import run_ensemble as run_ensemble
     from coupler.errors import InputError as InputError
@@ -42,6 +41,7 @@ if TYPE_CHECKING:
     from coupler.references import load_code as load_code
     from coupler.runfile.run import Run as Run
     from coupler.runfile.run import load_run as load_run
+    from coupler.simulating import simulate as simulate
 
 _HOMES = {
     "clock": ("Calendar", "Date", "year_and_month"),
@@ -57,7 +57,7 @@ _HOMES = {
         "Phase",
         "Variable",
     ),
-    "engine.simulation": ("simulate",),
+    "simulating": ("simulate",),
     "ensemble.running": ("resume_ensemble", "run_ensemble"),
     "errors": ("InputError", "RunError"),
     "launching": ("launch", "resume"),

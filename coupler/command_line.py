@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from coupler.errors import CouplerError
-from coupler.transport.threads import use_one_thread
+from coupler.system import use_one_thread
 from coupler.version import VERSION
 
 INTERRUPTED = 130

@@ -18,12 +18,12 @@ from coupler.clock import Date
 from coupler.component import Component
 from coupler.declarations import Array, Inputs, Outputs
 from coupler.engine.local import LocalTransport, failure
-from coupler.engine.schedule import Call
 from coupler.engine.simulation import Simulation
 from coupler.errors import InputError, RunError, suggest
 from coupler.parameters import describe
 from coupler.runfile.components import ComponentSpec
 from coupler.runfile.run import Run, load_run
+from coupler.runfile.schedule import Call
 from coupler.units import cf_unit
 
 _SYMBOL = r"(?:[TGMkhdcmun]?(?:g|m|s|J|W|L|l|t|mol|cal|Pa|N|K))"

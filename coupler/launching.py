@@ -11,9 +11,9 @@ from coupler.manager import Manager, Outcome
 from coupler.output.console import Console
 from coupler.output.folder import ENSEMBLE, REPORT
 from coupler.output.netcdf import open_results
-from coupler.runfile.layers import OptionKey
+from coupler.runfile.layers import with_options
 from coupler.runfile.run import Run, load_run
-from coupler.transport.signals import Terminated, terminable
+from coupler.system import Terminated, terminable
 
 if TYPE_CHECKING:
     import xarray
@@ -76,25 +76,6 @@ def resume(
         return _resume_ensemble(Path(folder), changes, in_process)
     manager = Manager(Console(), in_process, report)
     return open_results(manager.resume(Path(folder), changes).folder)
-
-
-def with_options(
-    overrides: Mapping[str, Any] | None,
-    *,
-    years: int | None = None,
-    seed: int | None = None,
-    checkpoints: bool = True,
-    from_checkpoint: str | os.PathLike[str] | None = None,
-) -> dict[str, Any]:
-    """`overrides` for `load_run`, with the keys that the common options stand for."""
-    options = {
-        OptionKey("years"): years,
-        OptionKey("seed"): seed,
-        "checkpoints.enabled": None if checkpoints else False,
-        "checkpoints.start_from": from_checkpoint,
-    }
-    given = {key: value for key, value in options.items() if value is not None}
-    return {key: value for key, value in (overrides or {}).items() if key not in given} | given
 
 
 def launch_and_print(

@@ -9,26 +9,30 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from coupler.checkpoints.file import Checkpoint, find_checkpoint, last_good_checkpoint
-from coupler.checkpoints.identity import FREE_KEYS, check_same_run
-from coupler.checkpoints.restoring import branch_point, check_fit, restore
+from coupler.checkpoints.restoring import (
+    FREE_KEYS,
+    branch_point,
+    check_fit,
+    check_same_run,
+    restore,
+)
 from coupler.checkpoints.writing import CheckpointWriter
-from coupler.engine.dry_run import dry_run
-from coupler.engine.local import Transport
-from coupler.engine.simulation import Simulation
+from coupler.engine.local import LoggedTransport, Transport
+from coupler.engine.simulation import Simulation, dry_run
 from coupler.errors import CouplerError, InputError
-from coupler.output.atomic import write_atomically
+from coupler.output.atomic import atomic_path, write_atomically
 from coupler.output.console import Console
-from coupler.output.finish import write_result_files
-from coupler.output.folder import REPORT, RUN_FILE, replacing, reserve_folder
-from coupler.output.headline import headline_table
-from coupler.output.lock import locked
-from coupler.output.logged import LoggedTransport
+from coupler.output.folder import REPORT, RUN_FILE, locked, replacing, reserve_folder
+from coupler.output.netcdf import write_results
+from coupler.output.results import Column, Results
+from coupler.output.summary import headline_table, summarise, summary_text
 from coupler.report.observations import check_observations
-from coupler.runfile.components import program_warnings
-from coupler.runfile.run import Run, load_run
+from coupler.runfile.run import Run, load_run, program_warnings
+from coupler.system import Terminated
 from coupler.text import read_text
-from coupler.transport.signals import Terminated
 
 # A resumed run keeps its name, whatever its folder is called.
 _NAME_LINE = "# Launched as: {}\n"
@@ -182,3 +186,18 @@ def _keeping(run_file: Path) -> Iterator[None]:
     except InputError:
         write_atomically(run_file, before)
         raise
+
+
+def write_result_files(folder: Path, run: Run, results: Results) -> dict[str, Column]:
+    """Write `results.nc` and `summary.csv`, and return the summary's columns."""
+    columns = summarise(results, run.settings.summary)
+    attributes = {
+        "title": run.name,
+        "seed": np.int64(run.settings.seed),
+        "replicate": np.int32(run.settings.replicate),
+        "run_file": run.as_toml(),
+    }
+    with atomic_path(folder / "results.nc") as draft:
+        write_results(draft, results, columns, attributes)
+    write_atomically(folder / "summary.csv", summary_text(results.calendar.year_labels, columns))
+    return columns

@@ -32,8 +32,8 @@ def alone_command(run_name: str, summary: str, example: str) -> Callable[..., No
         no_checkpoints: NoCheckpoints = False,
         force: Force = False,
     ) -> None:
-        from coupler.launching import launch_and_print, with_options
-        from coupler.runfile.layers import parse_assignments
+        from coupler.launching import launch_and_print
+        from coupler.runfile.layers import parse_assignments, with_options
         from coupler.runfile.run import load_run
 
         changes = parse_assignments(assignments or [])
@@ -41,7 +41,7 @@ def alone_command(run_name: str, summary: str, example: str) -> Callable[..., No
         if partners is None:
             resolved = load_run(run_name, overrides)
         else:
-            from coupler.legacy.replay.partners import with_partners
+            from coupler.partners import with_partners
 
             if out is not None and out.resolve() == partners.resolve():
                 raise InputError(f"--out: {out} holds the partners' results. Name another folder.")

@@ -43,8 +43,7 @@ def run(
     from coupler.cluster import Cluster
     from coupler.ensemble.policies import expand
     from coupler.ensemble.running import manage, print_outcome
-    from coupler.launching import with_options
-    from coupler.runfile.layers import parse_assignments
+    from coupler.runfile.layers import parse_assignments, with_options
     from iceland.scenarios import find_scenario, load_deterministic
 
     overrides = with_options(parse_assignments(assignments or []), years=years, seed=seed)

@@ -15,7 +15,7 @@ from coupler.errors import InputError, RunError, suggest
 from coupler.parameters import Parameters, parameter
 from coupler.runfile.layers import Layers, find_run_file, read_toml
 from coupler.runfile.run import load_run
-from coupler.runfile.validation import validate
+from coupler.validation import validate
 
 
 class BmiConfig(Parameters):

@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from coupler.checkpoints.file import Checkpoint, month_reached
-from coupler.checkpoints.identity import file_checksums, labels_of
-from coupler.checkpoints.netcdf import Stored, encode
-from coupler.checkpoints.restoring import is_growing, state_fault
+from coupler.checkpoints.file import Checkpoint, Stored, encode, month_reached
+from coupler.checkpoints.restoring import file_checksums, is_growing, labels_of, state_fault
 from coupler.declarations import Array, Variable
 from coupler.engine.local import SAVING, States
 from coupler.engine.simulation import Simulation

@@ -35,9 +35,8 @@ def check(
     """
     from coupler.output.console import Console
     from coupler.report.observations import check_observations
-    from coupler.runfile.components import program_warnings
     from coupler.runfile.layers import parse_assignments
-    from coupler.runfile.run import load_run
+    from coupler.runfile.run import load_run, program_warnings
 
     resolved = load_run(run, parse_assignments(assignments or []))
     if keep is not None and keep.exists() and (keep.is_file() or any(keep.iterdir())):
@@ -94,9 +93,8 @@ def _description(run: "Run") -> Iterator[str]:
 
 
 def _try(run: "Run", keep: Path | None, warn: Callable[[str], None]) -> int:
-    from coupler.engine.local import LocalTransport
+    from coupler.engine.local import LocalTransport, LoggedTransport
     from coupler.engine.simulation import Simulation
-    from coupler.output.logged import LoggedTransport
 
     calendar = run.settings.calendar
     steps = max(spec.trial_steps(calendar) for spec in run.components.values())

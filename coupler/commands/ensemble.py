@@ -53,8 +53,7 @@ def ensemble(
     from coupler.cluster import Cluster
     from coupler.ensemble.policies import expand, parse_sweeps
     from coupler.ensemble.running import manage, print_outcome
-    from coupler.launching import with_options
-    from coupler.runfile.layers import parse_assignments
+    from coupler.runfile.layers import parse_assignments, with_options
 
     cluster = Cluster(workers, scheduler, in_process)
     overrides = with_options(parse_assignments(assignments or []), years=years, seed=seed)

@@ -39,7 +39,7 @@ def join(
     ] = 600,
 ) -> None:
     """Start a component by hand, for a run that names it in processes.by_hand."""
-    from coupler.transport.joining import join_run
+    from coupler.transport.worker import join_run
 
     join_run(hub, component, key, hub_key, maps or [], wait)
 

@@ -1,4 +1,4 @@
-"""`coupler launch`."""
+"""`coupler launch` and `coupler resume`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,8 +9,9 @@ from coupler.options import Assignments, Force, InProcess, NoCheckpoints, Out, R
 
 
 def register(app: typer.Typer) -> None:
-    """Add the command."""
+    """Add the commands."""
     app.command(epilog="Example: coupler launch reference --years 5 --out five-years")(launch)
+    app.command(epilog="Example: coupler resume results/reference --years 30")(resume)
 
 
 def launch(
@@ -29,8 +30,8 @@ def launch(
     report: Report = False,
 ) -> None:
     """Run the coupled models, and write the results to a folder."""
-    from coupler.launching import launch_and_print, with_options
-    from coupler.runfile.layers import parse_assignments
+    from coupler.launching import launch_and_print
+    from coupler.runfile.layers import parse_assignments, with_options
     from coupler.runfile.run import load_run
 
     overrides = with_options(
@@ -42,3 +43,23 @@ def launch(
     )
     resolved = load_run(run, overrides)
     launch_and_print(resolved, out=out, in_process=in_process, force=force, report=report)
+
+
+def resume(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The run's output folder.")],
+    years: Years = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="Change how it runs, as processes.deadline=60."
+        ),
+    ] = None,
+    in_process: InProcess = False,
+    report: Report = False,
+) -> None:
+    """Finish a stopped run from its last good checkpoint, or extend a finished one."""
+    from coupler.launching import resume_and_print
+    from coupler.runfile.layers import parse_assignments, with_options
+
+    overrides = with_options(parse_assignments(assignments or []), years=years)
+    resume_and_print(folder, overrides, in_process=in_process, report=report)

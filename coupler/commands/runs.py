@@ -34,9 +34,9 @@ def new(
     ] = "reference",
 ) -> None:
     """Start a run file of your own, with every key there to be changed."""
-    from coupler.output.template import run_template
     from coupler.runfile.layers import find_run_file
     from coupler.runfile.run import load_run
+    from coupler.runfile.template import run_template
 
     path = Path(name if name.endswith(".toml") else f"{name}.toml")
     if path.name == ".toml":

@@ -1,16 +1,18 @@
-"""The started components of a run, wherever they are."""
+"""What the lock-step needs from a transport, and the transport within one process."""
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Any, Protocol, TextIO, TypeAlias, TypeVar
 
 from coupler.clock import Date
 from coupler.component import Component
 from coupler.declarations import Array, Inputs, Outputs
-from coupler.engine.schedule import Call
 from coupler.errors import CouplerError, InputError, RunError
+from coupler.output.logs import last_lines, log_heading, logging_to_stderr, open_log, traceback_text
 from coupler.runfile.run import Run
+from coupler.runfile.schedule import Call
 
 States: TypeAlias = Mapping[str, Mapping[str, Array]]
 """The state variables of each component, by the component's name."""
@@ -103,3 +105,46 @@ def failure(place: str, error: BaseException) -> InputError | RunError:
 def cause_of(error: BaseException) -> str:
     """An error's message, with its type unless the message was written for the user."""
     return str(error) if isinstance(error, CouplerError) else f"{type(error).__name__}: {error}"
+
+
+class LoggedTransport(LocalTransport):
+    """While it is open, what is printed goes to the log of the component that acted last."""
+
+    def __init__(self, run: Run, folder: Path, warn: Callable[[str], None]) -> None:
+        self._folder, self._warn = folder, warn
+        self._current = ""
+        self._logs: dict[str, TextIO] = {}
+        with ExitStack() as diverted:
+            for name in run.components:
+                self._logs[name] = open_log(folder, name)
+                diverted.callback(_close_quietly, self._logs[name])
+                print(log_heading(name), file=self._logs[name])
+            diverted.enter_context(redirect_stdout(sys.stdout))
+            diverted.enter_context(redirect_stderr(sys.stderr))
+            diverted.enter_context(logging_to_stderr(lambda text: warn(f"{self._current}: {text}")))
+            super().__init__(run, folder.resolve())
+            self._diverted = diverted.pop_all()
+
+    def close(self) -> None:
+        """Close every component, and then the logs."""
+        with self._diverted:
+            try:
+                super().close()
+            except CouplerError as error:  # No reason to lose the results.
+                self._warn(str(error).partition("\n")[0])
+
+    def _turn_to(self, name: str) -> None:
+        self._current = name
+        sys.stdout = sys.stderr = self._logs[name]
+
+    def _failure(self, name: str, place: str, error: BaseException) -> InputError | RunError:
+        if isinstance(error, InputError):
+            return failure(place, error)
+        with suppress(OSError):
+            self._logs[name].write(traceback_text(error))
+        return RunError(f"{failure(place, error)}{last_lines(self._folder, name)}")
+
+
+def _close_quietly(log: TextIO) -> None:
+    with suppress(OSError):
+        log.close()

@@ -1,19 +1,20 @@
 """Step the components through a run, and record what they give."""
 
-import os
+import logging
 from collections.abc import Mapping
-from contextlib import closing
-from typing import Any
+from contextlib import closing, suppress
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coupler.declarations import Array
-from coupler.engine.local import LocalTransport, Transport
+from coupler.engine.local import STARTING, LocalTransport, Transport
 from coupler.engine.ports import Ports
-from coupler.errors import InputError
+from coupler.errors import InputError, RunError
 from coupler.output.results import Results
-from coupler.runfile.run import Run, load_run
+from coupler.references import load_code
+from coupler.runfile.run import Run
 
 MAX_RESULT_BYTES = 4 * 2**30
 
@@ -100,17 +101,27 @@ class Simulation:
         )
 
 
-def simulate(
-    run: str | os.PathLike[str] | Run, overrides: Mapping[str, Any] | None = None
-) -> Results:
-    """Run in this process and keep no files: the quick way, for fits and ensembles."""
-    resolved = load_run(run, overrides)
-    with closing(LocalTransport(resolved)) as transport:
-        simulation = Simulation(resolved, transport)
-        if resolved.settings.checkpoints.start_from:
-            from coupler.checkpoints.restoring import branch
-
-            branch(simulation)
-        while not simulation.finished:
-            simulation.advance()
-    return simulation.results()
+def dry_run(run: Run) -> None:
+    """Build the components that allow it, and raise `InputError` if the run could not start."""
+    components = {}
+    for name, spec in run.components.items():
+        if name in run.settings.processes.by_hand:
+            continue
+        if spec.program is not None:
+            try:
+                spec.program.check(run.context(name))
+            except InputError as error:
+                raise InputError(f"{name}, {STARTING}: {error}") from None
+        elif load_code(spec.model).allows_dry_run:
+            components[name] = spec
+    # Warnings and crashes come again at the real start, where they reach the component's log.
+    silenced = logging.getLogger().manager.disable
+    logging.disable(logging.WARNING)
+    try:
+        with (
+            suppress(RunError),
+            closing(LocalTransport(replace(run, components=components))) as transport,
+        ):
+            Simulation(run, transport)
+    finally:
+        logging.disable(silenced)

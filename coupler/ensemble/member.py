@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coupler.declarations import Array
-from coupler.engine.simulation import simulate
 from coupler.errors import CouplerError, InputError, suggest
 from coupler.output.results import Column
 from coupler.output.summary import summarise
 from coupler.runfile.run import Run, run_from_table
+from coupler.simulating import simulate
 from coupler.version import VERSION
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coupler.cluster import Cluster
-from coupler.engine.dry_run import dry_run
+from coupler.engine.simulation import dry_run
 from coupler.ensemble.collecting import kept_layout
 from coupler.ensemble.dispatch import complete
 from coupler.ensemble.finishing import write_failures, write_results
@@ -17,11 +17,11 @@ from coupler.ensemble.statistics.table import Statistic
 from coupler.ensemble.statistics.wording import statistics_table
 from coupler.ensemble.store import Manifest, Members, claim, read_manifest, run_file_name
 from coupler.errors import InputError, RunError, suggest
-from coupler.launching import with_options
 from coupler.output.atomic import write_atomically
 from coupler.output.console import Console
 from coupler.output.folder import REPORT
 from coupler.output.netcdf import open_results
+from coupler.runfile.layers import with_options
 from coupler.runfile.run import Run, run_from_table
 
 if TYPE_CHECKING:

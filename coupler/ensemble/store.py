@@ -11,8 +11,7 @@ from coupler.ensemble.member import Member, read_member
 from coupler.ensemble.policies import Policy
 from coupler.errors import InputError
 from coupler.output.atomic import write_atomically
-from coupler.output.folder import ENSEMBLE, RUN_FILE, claim_folder
-from coupler.output.lock import locked
+from coupler.output.folder import ENSEMBLE, RUN_FILE, claim_folder, locked
 from coupler.text import read_text
 
 FORMAT = 1

@@ -13,7 +13,6 @@ import numpy as np
 
 from coupler.bundled import bundled_runs
 from coupler.declarations import Array
-from coupler.engine.simulation import simulate
 from coupler.errors import InputError, suggest
 from coupler.fitting.determination import estimates
 from coupler.fitting.journal import Journal
@@ -27,6 +26,7 @@ from coupler.output.summary import summarise
 from coupler.references import data_path
 from coupler.runfile.layers import find_run_file, read_layers
 from coupler.runfile.run import Run, load_run
+from coupler.simulating import simulate
 
 JOURNAL = "journal.jsonl"
 

@@ -7,7 +7,7 @@ from scipy import optimize
 
 from coupler.declarations import Array
 from coupler.fitting.objective import Objective, OutOfRunsError
-from coupler.fitting.settings import FitSettings
+from coupler.runfile.fit import FitSettings
 
 _MEMBERS_PER_PARAMETER = 8
 # Evolution gets this share of the runs, and least squares the rest to finish from its best point.

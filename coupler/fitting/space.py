@@ -11,7 +11,7 @@ import numpy as np
 
 from coupler.declarations import Array
 from coupler.errors import InputError, suggest
-from coupler.fitting.settings import FreeParameter
+from coupler.runfile.fit import FreeParameter
 from coupler.runfile.run import Run
 
 _INDEX = re.compile(r"\[(\d{1,9})\]")

@@ -9,8 +9,8 @@ import numpy as np
 
 from coupler.declarations import Array
 from coupler.errors import InputError, did_you_mean, suggest
-from coupler.fitting.settings import TargetColumn
 from coupler.output.results import Column
+from coupler.runfile.fit import TargetColumn
 from coupler.runfile.run import Run
 from coupler.tables import Table, read_table
 

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from coupler.engine.simulation import simulate
 from coupler.errors import CouplerError
 from coupler.fitting.journal import Answer
 from coupler.fitting.targets import Targets
 from coupler.output.summary import summarise
 from coupler.runfile.run import run_from_table
+from coupler.simulating import simulate
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from coupler.legacy.running.program import ProgramPlan
 from coupler.legacy.settings import ProgramSettings
 from coupler.legacy.substitute import Substitute
 from coupler.parameters import Parameters
-from coupler.runfile.validation import Blame, validate
+from coupler.validation import Blame, validate
 
 
 def resolve_program(

@@ -1,7 +1,9 @@
 """Claim an output folder without harming what it holds."""
 
+import fcntl
 import os
 import shutil
+import time
 import tomllib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -9,7 +11,6 @@ from itertools import count
 from pathlib import Path
 
 from coupler.errors import InputError
-from coupler.output.lock import locked
 
 RUN_FILE = "run.toml"
 REPORT = "report.html"
@@ -24,6 +25,8 @@ WORK = "work"
 _RESULTS = ("results.nc", "summary.csv", RUN_FILE, REPORT, f"{CHECKPOINTS}/{CHECKPOINT_NAMES}")
 _OF_ENSEMBLE = (ENSEMBLE, "run-[0-9]*.toml", "members", "statistics.csv", "failures.csv")
 _ASIDE = ".replaced"
+# The processes of a run that was killed a moment ago may still be on their way out.
+_GRACE_SECONDS = 0.5
 
 
 @contextmanager
@@ -144,3 +147,38 @@ def _results(folder: Path, writes: Iterable[str]) -> list[Path]:
 def _remove_if_empty(folder: Path) -> None:
     with suppress(OSError):
         folder.rmdir()
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold the folder, or raise `InputError`. The system frees the lock of a killed process."""
+    path = folder / ".lock"
+    give_up = time.monotonic() + _GRACE_SECONDS
+    while (descriptor := _try_lock(path)) is None:
+        if time.monotonic() > give_up:
+            raise InputError(f"{folder}: another run is writing here. Wait, or use another folder.")
+        time.sleep(0.02)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            path.unlink()
+        os.close(descriptor)
+
+
+def _try_lock(path: Path) -> int | None:
+    try:
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    except OSError as error:
+        raise InputError(f"{path.parent}: cannot write here: {error.strerror}.") from None
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        # The last holder may have removed the file between our opening and locking it.
+        if os.path.samestat(os.fstat(descriptor), path.stat()):
+            return descriptor
+    except (BlockingIOError, FileNotFoundError):
+        pass
+    except OSError:
+        return descriptor  # A file system without locks should not stop the work.
+    os.close(descriptor)
+    return None

@@ -18,7 +18,7 @@ from coupler.report.stored import open_stored, stored_results
 from coupler.runfile.layers import nest, read_layers
 from coupler.runfile.run import Run, load_run
 from coupler.runfile.settings import RunSettings
-from coupler.runfile.validation import validate
+from coupler.validation import validate
 
 _MOST_HEADLINE_COLUMNS = 9
 

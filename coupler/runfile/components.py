@@ -11,11 +11,10 @@ from coupler.errors import InputError
 from coupler.legacy.declared import Declarations, Declared
 from coupler.parameters import Parameters
 from coupler.references import code_reference, load_code
-from coupler.runfile.validation import Blame, validate
+from coupler.validation import Blame, validate
 
 if TYPE_CHECKING:
     from coupler.legacy.substitute import Substitute
-    from coupler.runfile.run import Run
 
 
 @dataclass(frozen=True)
@@ -75,19 +74,9 @@ def resolve_component(name: str, table: Mapping[str, Any], blame: Blame) -> Comp
             raise blame(["program"], "this table is needed, since the model only declares.")
         return ComponentSpec(name, model, parameters, kind.declare(parameters))
 
-    from coupler.legacy.resolving import resolve_program
+    from coupler.legacy.resolving import resolve_program  # Few runs need wait for it.
 
     substitute = resolve_program(
         program, kind, parameters, lambda key, cause: blame(["program", *key], cause)
     )
     return ComponentSpec(name, model, parameters, substitute.interface, substitute)
-
-
-def program_warnings(run: "Run") -> list[str]:
-    """What the run's programs are allowed to do, but may not be meant to."""
-    return [
-        f"{name}: {warning}"
-        for name, spec in run.components.items()
-        if spec.program is not None
-        for warning in spec.program.warnings(run.context(name).connected)
-    ]

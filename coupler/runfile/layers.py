@@ -1,6 +1,7 @@
 """Lay a run file over those that it extends, and the command line's values over both."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,6 @@ from typing import Any
 from coupler.bundled import bundled_runs
 from coupler.errors import InputError, suggest
 from coupler.references import Stated
-from coupler.runfile.syntax import syntax_advice
 from coupler.text import read_text
 
 FORMAT = 1
@@ -18,6 +18,14 @@ MAX_EXTENDS_DEPTH = 20
 MAX_TABLE_DEPTH = 20
 
 Key = tuple[str, ...]
+_MISTAKES = (
+    (r"\u00a0", "The line has a no-break space, as from a word processor. Type it anew."),
+    (r"=\s*-?\d+,\d", "Write a decimal point, not a comma."),
+    (r"[“”‘’]", 'Use straight quotes (").'),
+    (r'"[^"]*\\', "Write a path with /, not with a backslash."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in small letters."),
+    (r"=\s*([A-Za-z]|[-\d.]+ +[A-Za-z])", "Put text, and a number with its unit, in quotes."),
+)
 
 
 class OptionKey(str):
@@ -155,3 +163,31 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         except (ValueError, RecursionError):
             values[key.strip()] = text.strip()
     return values
+
+
+def with_options(
+    overrides: Mapping[str, Any] | None,
+    *,
+    years: int | None = None,
+    seed: int | None = None,
+    checkpoints: bool = True,
+    from_checkpoint: str | os.PathLike[str] | None = None,
+) -> dict[str, Any]:
+    """`overrides` for `load_run`, with the keys that the common options stand for."""
+    options = {
+        OptionKey("years"): years,
+        OptionKey("seed"): seed,
+        "checkpoints.enabled": None if checkpoints else False,
+        "checkpoints.start_from": from_checkpoint,
+    }
+    given = {key: value for key, value in options.items() if value is not None}
+    return {key: value for key, value in (overrides or {}).items() if key not in given} | given
+
+
+def syntax_advice(text: str, fault: str) -> str:
+    """The line that `tomllib` names, and how to mend it if it has one of the usual mistakes."""
+    if not (named := re.search(r"at line (\d+)", fault)):
+        return ""
+    line = text.split("\n")[int(named[1]) - 1].strip(" \t")
+    advice = next((f" {advice}" for form, advice in _MISTAKES if re.search(form, line)), "")
+    return f".{advice}\n  | {line[:100]}"

@@ -11,14 +11,14 @@ from typing import Any
 import tomli_w
 
 from coupler.component import Context
-from coupler.engine.schedule import Schedule, plan
 from coupler.errors import InputError, did_you_mean, suggest
 from coupler.parameters import keys_named
 from coupler.references import code_reference, load_code
 from coupler.runfile.components import ComponentSpec, resolve_component
 from coupler.runfile.layers import FORMAT, Layers, find_run_file, read_layers
+from coupler.runfile.schedule import Schedule, plan
 from coupler.runfile.settings import RunSettings
-from coupler.runfile.validation import validate
+from coupler.validation import validate
 from coupler.version import VERSION
 
 # A component's name becomes part of file names.
@@ -164,3 +164,13 @@ def _nearest_top_key(name: str, values: Mapping[str, Any]) -> str:
 
 def _is_component(table: Any) -> bool:
     return isinstance(table, dict) and "model" in table
+
+
+def program_warnings(run: Run) -> list[str]:
+    """What the run's programs are allowed to do, but may not be meant to."""
+    return [
+        f"{name}: {warning}"
+        for name, spec in run.components.items()
+        if spec.program is not None
+        for warning in spec.program.warnings(run.context(name).connected)
+    ]

@@ -1,17 +1,128 @@
 """The keys of a run file that belong to no component."""
 
-from typing import Literal
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
 
-from coupler.checkpoints.settings import CheckpointSettings
+from pydantic import BeforeValidator, model_validator
+
 from coupler.clock import Calendar, year_and_month
-from coupler.ensemble.settings import EnsembleSettings
-from coupler.fitting.settings import FitSettings
-from coupler.parameters import Parameters, YearMonth, parameter
-from coupler.references import CodeReference
-from coupler.report.settings import ReportSettings
-from coupler.transport.settings import ProcessSettings
+from coupler.parameters import BadKeyError, Parameters, YearMonth, parameter
+from coupler.references import CodeReference, DataFile, absolute_path
+from coupler.runfile.fit import FitSettings
 
 MAX_YEARS = 10_000
+
+
+def _absolute(text: Any) -> Any:
+    """The file need not be there: a branch can be resumed after its parent run is deleted."""
+    return str(absolute_path(text)) if isinstance(text, str) and text else text
+
+
+class CheckpointSettings(Parameters):
+    """The keys of `[checkpoints]`."""
+
+    enabled: bool = parameter(True, "", "Whether to write checkpoints.")
+    every: int = parameter(12, "months", "The time between two checkpoints.", ge=1)
+    start_from: Annotated[str, BeforeValidator(_absolute)] = parameter(
+        "", "", "A checkpoint of another run, from which this one branches off."
+    )
+
+
+class ProcessSettings(Parameters):
+    """The keys of `[processes]`. A run in one process ignores them."""
+
+    deadline: float = parameter(
+        600.0, "s", "The longest that a component may take over one phase.", gt=0
+    )
+    start_deadline: float = parameter(
+        1800.0, "s", "The longest that a component may take to join, start or be restored.", gt=0
+    )
+    one_core: bool | None = parameter(
+        None, "", "Whether the processes share a core. If not given: when all models are `brief`."
+    )
+    by_hand: list[str] = parameter([], "", "Components that the user starts with `coupler join`.")
+    listen: str = parameter(
+        "", "", 'Where components on other machines connect, as "tcp://0.0.0.0:5555".'
+    )
+    secret_key: DataFile = parameter("", "", "The hub's `.key_secret` file, from `coupler keys`.")
+    allowed_keys: list[DataFile] = parameter([], "", "The `.key` files of those who may connect.")
+
+    @model_validator(mode="after")
+    def _check_listening(self) -> Self:
+        if self.listen:
+            if not self.listen.startswith("tcp://"):
+                raise BadKeyError("listen", "must have the form tcp://HOST:PORT.")
+            for key in ("by_hand", "secret_key", "allowed_keys"):
+                if not getattr(self, key):
+                    raise BadKeyError(
+                        "listen", f"needs `{key}` too. `coupler keys --help` shows the way."
+                    )
+        return self
+
+
+class ReportSettings(Parameters):
+    """The keys of `[report]`. They have no effect on a launch."""
+
+    panels: list[CodeReference] = parameter(
+        [], "", "Functions from a finished run to sections of its report. Empty gives a plain one."
+    )
+    observations: DataFile = parameter(
+        "", "", "A table of `year` and summary columns, to lay over the plots."
+    )
+    observations_label: str = parameter("", "", "Their name in legends. Empty is the file's name.")
+    compare: list[str] = parameter(
+        [], "", "The summary columns that `coupler compare` shows. Empty is the headline."
+    )
+
+
+class StockColumns(Parameters):
+    """Where a harvested stock stands in `summary.csv`. What is left empty gets no statistics."""
+
+    catch: str = parameter("", "", "The summary column of the yearly catch.")
+    spawning_biomass: str = parameter("", "", "The summary column of the true spawning biomass.")
+    limit: float | None = parameter(
+        None, "kt", "Spawning biomass below this counts towards the risks.", symbol="Blim", ge=0
+    )
+    closed_below: float = parameter(
+        0.001, "kt", "The fishery counts as closed in a year with no more catch than this.", ge=0
+    )
+
+
+class PredatorColumns(Parameters):
+    """A predator whose cost to the fisheries is wanted."""
+
+    number: str = parameter(..., "", "The summary column of its numbers.", min_length=1)
+    keys: list[str] = parameter(
+        ...,
+        "",
+        "The tables or dotted keys of the run file by which a policy changes those numbers.",
+        min_length=1,
+    )
+
+
+class EnsembleSettings(Parameters):
+    """What `coupler ensemble` keeps of each replicate, and what it computes statistics of."""
+
+    skip_years: int = parameter(
+        0, "years", "First years left out of the statistics, unless the run has no others.", ge=0
+    )
+    keep: list[str] = parameter(
+        [], "", 'Outputs to keep for every step, beside the yearly summary. ["all"] keeps each.'
+    )
+    panels: list[CodeReference] = parameter(
+        [], "", "Functions from the results of an ensemble to further sections of its report."
+    )
+    stocks: dict[str, StockColumns] = parameter({}, "", "The harvested stocks, by name.")
+    predators: dict[str, PredatorColumns] = parameter({}, "", "The predators, by name.")
+
+    def named_columns(self) -> Iterator[tuple[str, str]]:
+        """Each summary column that this table names, after the dotted key that names it."""
+        for name, stock in self.stocks.items():
+            for key in ("catch", "spawning_biomass"):
+                if column := getattr(stock, key):
+                    yield f"ensemble.stocks.{name}.{key}", column
+        for name, predator in self.predators.items():
+            yield f"ensemble.predators.{name}.number", predator.number
 
 
 class RunSettings(Parameters):

@@ -7,9 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from coupler.errors import InputError
-from coupler.tables.delimited import split_text
 from coupler.tables.numbers import read_number
-from coupler.tables.rows import MAX_CELLS, Row, names, too_many_cells
+from coupler.tables.rows import MAX_CELLS, Row, names, split_text, too_many_cells
 from coupler.tables.table import Table
 from coupler.text import decode, read_bytes
 

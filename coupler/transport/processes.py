@@ -14,11 +14,8 @@ from typing import NoReturn, TextIO
 
 from coupler.errors import CouplerError
 from coupler.output.logs import log_heading
-from coupler.system import ProcessGroup
-from coupler.transport.line import Line
-from coupler.transport.shared_core import threads_of
-from coupler.transport.signals import Terminated, terminable
-from coupler.transport.threads import ONE_THREAD
+from coupler.system import ONE_THREAD, ProcessGroup, Terminated, terminable, threads_of
+from coupler.transport.sockets import WorkerSocket
 from coupler.transport.worker import serve
 
 _TICKET = "COUPLER_TICKET"
@@ -129,7 +126,7 @@ def _work(name: str, address: str, ticket: bytes) -> NoReturn:
     signal.signal(signal.SIGUSR1, _show_place)
     try:
         with terminable(), suppress(CouplerError):
-            serve(Line(address, ticket), name)
+            serve(WorkerSocket(address, ticket), name)
     except Terminated as told:
         signal.raise_signal(told.number)
     except BaseException:

@@ -1,6 +1,8 @@
-"""Serve one component to the hub."""
+"""Serve one component to the hub, in a process that the hub or the user has started."""
 
-from collections.abc import Callable, Sequence
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -11,17 +13,20 @@ from coupler.clock import Calendar, Date
 from coupler.component import Component, Context
 from coupler.engine.local import cause_of
 from coupler.errors import CouplerError, InputError, RunError
+from coupler.output.folder import HUB_ADDRESS
 from coupler.output.logs import logging_to_stderr, traceback_text
 from coupler.runfile.components import resolve_component
+from coupler.system import Terminated, terminable
+from coupler.text import read_text
 from coupler.transport import wire
-from coupler.transport.buffers import Buffers, pack_cells, unpack_cells, unpack_layouts
-from coupler.transport.line import Line
-from coupler.transport.wire import Message
+from coupler.transport.keys import ClientKeys, public_key, secret_key
+from coupler.transport.sockets import WorkerSocket
+from coupler.transport.wire import Buffers, Message, pack_cells, unpack_cells, unpack_layouts
 from coupler.version import VERSION
 
 
 def serve(
-    line: Line,
+    line: WorkerSocket,
     name: str,
     patience: float = float("inf"),
     adapt: Callable[[Message], Message] = lambda start: start,
@@ -130,3 +135,63 @@ class _Worker:
 
 def _blame(key: Sequence[str | int], cause: str) -> InputError:
     return InputError(f"{'.'.join(map(str, key))}: {cause}")
+
+
+def join_run(
+    hub: str, name: str, key: Path | None, hub_key: Path | None, maps: Sequence[str], wait: float
+) -> None:
+    """Do what `coupler join` does."""
+    folders = dict(map(_folder_pair, maps))
+    keys = None
+    if hub.startswith("tcp://"):
+        if key is None or hub_key is None:
+            raise InputError(f"{hub}: TCP needs --key and --hub-key. See `coupler keys --help`.")
+        keys = ClientKeys(secret_key(key), public_key(hub_key))
+    elif "://" in hub or key or hub_key:
+        raise InputError(f"{hub}: give an output folder alone, or tcp://HOST:PORT with the keys.")
+
+    def adapt(first: Message) -> Message:
+        if first["type"] == "start":
+            print(f"Joined as {name}.", file=sys.stderr)
+            first = _moved(first, folders)
+            if not Path(first["context"]["folder"]).is_dir():
+                first["context"]["folder"] = None
+        return first
+
+    print(f"Looking for the hub at {hub}.", file=sys.stderr)
+    try:
+        with terminable():
+            address = hub if keys else _local_address(Path(hub), wait)
+            serve(WorkerSocket(address, keys=keys), name, wait, adapt)
+    except Terminated as told:
+        sys.exit(128 + told.number)
+    print("The run is done.", file=sys.stderr)
+
+
+def _local_address(folder: Path, wait: float) -> str:
+    give_up = time.monotonic() + wait
+    while not (folder / HUB_ADDRESS).exists():
+        if time.monotonic() > give_up:
+            raise RunError(f"{folder}: no run waits here. Does it name any in processes.by_hand?")
+        time.sleep(0.05)
+    return read_text(folder / HUB_ADDRESS).strip()
+
+
+def _folder_pair(text: str) -> tuple[str, str]:
+    there, _, here = text.partition("=")
+    if not there.startswith("/") or not here:
+        raise InputError(f"--map {text}: expected THERE=HERE, such as /home/hub/study=study.")
+    return there.rstrip("/"), str(Path(here).expanduser().resolve())
+
+
+def _moved(value: Any, folders: Mapping[str, str]) -> Any:
+    """`value` with the hub's paths turned into ours."""
+    if isinstance(value, dict):
+        return {key: _moved(item, folders) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_moved(item, folders) for item in value]
+    if isinstance(value, str) and value:
+        for there, here in folders.items():
+            if f"{value}/".startswith(f"{there}/"):
+                return here + value.removeprefix(there)
+    return value

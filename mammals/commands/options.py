@@ -23,7 +23,7 @@ AsJson: TypeAlias = Annotated[bool, typer.Option("--json", help="Print one JSON 
 
 def from_options(table: type[TableT], **options: Any) -> TableT:
     """A table of parameters from the options of the same names. A fault names the option."""
-    from coupler.runfile.validation import validate
+    from coupler.validation import validate
 
     if options.get("tuning") is not None and options.get("quantile") is not None:
         raise InputError("give --tuning or --quantile, not both.")

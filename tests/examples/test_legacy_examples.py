@@ -7,7 +7,7 @@ import pytest
 
 from coupler import load_run, simulate
 from coupler.output.summary import summarise
-from coupler.runfile.components import program_warnings
+from coupler.runfile.run import program_warnings
 
 EXAMPLES = Path(__file__).parents[2] / "examples/legacy"
 

@@ -95,7 +95,7 @@ def exit_status(process):
 
 
 def load_libraries():
-    from coupler.transport.threads import use_one_thread
+    from coupler.system import use_one_thread
 
     use_one_thread()
     import gc

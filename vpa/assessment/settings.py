@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from coupler import InputError
 from coupler.parameters import Parameters, parameter
 from coupler.runfile.layers import Layers, nest, read_layers
-from coupler.runfile.validation import validate
+from coupler.validation import validate
 from vpa.methods.settings import (
     MAX_AGE,
     Method,

@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from coupler.declarations import Array
-from coupler.ensemble.settings import PredatorColumns
 from coupler.ensemble.statistics.estimates import Estimate, Picks, bootstrap
+from coupler.runfile.settings import PredatorColumns
 
 # The share of a predator's change that must be unexplained by the changes in the others.
 MIN_INDEPENDENT_SHARE = 0.2

@@ -13,7 +13,7 @@ from coupler.errors import suggest
 from coupler.legacy.files.fortran import Format, parse_format
 from coupler.legacy.settings import ProgramSettings, RecordSettings
 from coupler.parameters import Parameters, describe
-from coupler.runfile.validation import Blame
+from coupler.validation import Blame
 
 STAMPS = ("year", "month", "step", "days", "phase", "seed", "replicate")
 PARAMETERS = "parameters."

@@ -15,7 +15,7 @@ from coupler.legacy.replay.trajectory import read_trajectory
 from coupler.legacy.running.exchange import under
 from coupler.legacy.substitute import StandIn, Substitute
 from coupler.references import data_path
-from coupler.runfile.validation import Blame
+from coupler.validation import Blame
 
 
 class ReplayPlan(Substitute):

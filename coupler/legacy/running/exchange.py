@@ -10,7 +10,7 @@ from coupler.declarations import Phase, Variable
 from coupler.errors import suggest
 from coupler.legacy.files.layout import Layout, Vocabulary
 from coupler.legacy.settings import PLACEHOLDER, ExchangeSettings, FileSettings, RecordSettings
-from coupler.runfile.validation import Blame
+from coupler.validation import Blame
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from coupler.legacy.running.workplace import Workplace
 from coupler.legacy.substitute import StandIn, Substitute
 from coupler.parameters import describe
 from coupler.references import data_path
-from coupler.runfile.validation import Blame
+from coupler.validation import Blame
 
 RESTART = "restart_files"
 

@@ -9,7 +9,7 @@ import coupler
 from coupler.commands import app
 from coupler.parameters import Parameters, parameter
 from coupler.runfile.layers import Layers
-from coupler.runfile.validation import validate
+from coupler.validation import validate
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ import pytest
 
 from coupler import Date, Dimension, Input, Interface, Output, Phase, RunError
 from coupler.engine.ports import Ports
-from coupler.engine.schedule import plan
+from coupler.runfile.schedule import plan
 
 AREAS = {"area": Dimension(["north", "south"], "Area")}
 GIVES = {

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from coupler import Dimension, Input, InputError, Interface, Output, Phase
-from coupler.engine.schedule import plan
+from coupler.runfile.schedule import plan
 
 AREAS = {"area": Dimension([1, 2], "Area")}
 FISH = Output(("area",), "kt", "Fish")

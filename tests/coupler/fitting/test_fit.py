@@ -13,9 +13,9 @@ import pytest
 from coupler import InputError, load_run, simulate
 from coupler.fitting import fit
 from coupler.fitting.agreement import agreement
-from coupler.fitting.settings import TargetColumn
 from coupler.fitting.targets import Target
 from coupler.output.summary import summarise, summary_text
+from coupler.runfile.fit import TargetColumn
 
 LINE = """
 import os, time

@@ -14,8 +14,7 @@ from coupler import InputError, RunError, load_run, simulate
 from coupler.conformance import conformance_faults
 from coupler.engine.local import LocalTransport
 from coupler.engine.simulation import Simulation
-from coupler.runfile.components import program_warnings
-from coupler.runfile.run import run_from_table
+from coupler.runfile.run import program_warnings, run_from_table
 
 ANSWER = "printf '2000 1\\n1 2\\n3\\n-999\\n'"
 UNSTAMPED = {"graze": {"output": {"records": ["grazed", "remembered", "census"]}}}

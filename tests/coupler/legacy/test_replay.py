@@ -4,9 +4,9 @@ import pytest
 import coupler
 from coupler import InputError, load_run, simulate
 from coupler.conformance import conformance_faults
-from coupler.legacy.replay.partners import with_partners
 from coupler.legacy.replay.trajectory import trajectory_text
-from coupler.runfile.components import program_warnings
+from coupler.partners import with_partners
+from coupler.runfile.run import program_warnings
 
 
 @pytest.fixture

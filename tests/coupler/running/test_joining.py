@@ -15,10 +15,10 @@ import zmq.auth
 
 import coupler
 from coupler import InputError, RunError
-from coupler.transport.joining import join_run
 from coupler.transport.keys import ClientKeys, make_keys, public_key, secret_key
-from coupler.transport.line import Line
+from coupler.transport.sockets import WorkerSocket
 from coupler.transport.wire import MAX_MESSAGE_BYTES
+from coupler.transport.worker import join_run
 
 HELLO = {"type": "hello", "protocol": 1, "component": "goat"}
 
@@ -185,7 +185,7 @@ def test_over_tcp_only_allowed_keys_get_in(waiting, connect, start, tmp_path, as
         (stranger[1], tmp_path / "hub.key", "not among"),
         (friend[1], stranger[0], "Is --hub-key"),
     ]:
-        late = Line(address, keys=ClientKeys(secret_key(own), public_key(hubs)))
+        late = WorkerSocket(address, keys=ClientKeys(secret_key(own), public_key(hubs)))
         with pytest.raises(InputError, match=cause):
             late.receive(120)
         late.send(b"hello")  # It must not wait for a connection that is never made again.

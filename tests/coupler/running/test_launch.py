@@ -11,7 +11,7 @@ import pytest
 
 import coupler
 from coupler import Column
-from coupler.output.headline import headline_table
+from coupler.output.summary import headline_table
 
 
 def test_processes_write_the_same_bytes_as_one_process(farm, start, tmp_path):

@@ -4,7 +4,7 @@ import threading
 import pytest
 
 import coupler
-from coupler.transport import shared_core
+from coupler import system
 
 pytestmark = pytest.mark.skipif(
     not hasattr(os, "sched_getaffinity"), reason="only Linux binds a process to a core"
@@ -56,7 +56,7 @@ def test_the_caller_gets_its_cores_back_after_a_failure(farm, tmp_path):
 
 def test_a_step_is_left_free_whenever_a_review_is_due():
     before, cores = len(os.sched_getaffinity(0)), []
-    core = shared_core.SharedCore([threading.get_native_id()], review_seconds=-1)
+    core = system.SharedCore([threading.get_native_id()], review_seconds=-1)
     for _ in range(4):
         core.before_step()
         cores.append(len(os.sched_getaffinity(0)))

@@ -1,22 +1,29 @@
-"""The hub's socket: who may connect, and as which component."""
+"""The two ends of a connection: the hub's socket, and a worker's."""
 
+import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 
 import zmq
 
-from coupler.errors import InputError, suggest
+from coupler.errors import InputError, RunError, suggest
 from coupler.references import data_path
+from coupler.runfile.settings import ProcessSettings
 from coupler.transport import wire
-from coupler.transport.keys import public_key, secret_key
-from coupler.transport.line import prepare, watch_for_silence
-from coupler.transport.settings import ProcessSettings
+from coupler.transport.keys import ClientKeys, public_key, secret_key
 from coupler.transport.wire import Message, ProtocolError
 
 TICK_SECONDS = 0.05
 _MAX_HELLO_BYTES = 4096
 _PING = wire.encode({"type": "ping"})
 _MORE = int(zmq.SNDMORE)  # pyzmq's enums are slow to pass.
+_TICK_MS = 200
+_WRONG_KEYS = "the handshake failed. Is --hub-key this hub's key, and is this the address of a hub?"
+_REFUSALS: dict[int, str] = {
+    zmq.EVENT_HANDSHAKE_FAILED_AUTH: "our key is not among the run's `allowed_keys`.",
+    zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL: _WRONG_KEYS,
+    zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL: _WRONG_KEYS,
+}
 
 
 class HubSocket:
@@ -167,3 +174,83 @@ class _Doorkeeper:
         if key not in self._allowed:
             self._warn("a connection was turned away: its key is not among `allowed_keys`.")
         return key in self._allowed
+
+
+def prepare(socket: "zmq.Socket[bytes]") -> None:
+    """Set what both ends of a connection need."""
+    socket.linger = 200
+    socket.maxmsgsize = wire.MAX_MESSAGE_BYTES
+
+
+def watch_for_silence(socket: "zmq.Socket[bytes]") -> None:
+    """Drop a TCP connection whose other end has been silent for a minute."""
+    socket.heartbeat_ivl = 5_000
+    socket.heartbeat_timeout = 60_000
+
+
+class WorkerSocket:
+    """A DEALER socket that notices when the hub is gone.
+
+    Args:
+        address: The hub's ZeroMQ endpoint.
+        ticket: The routing id by which the hub knows a process that it started itself.
+        keys: Needed over TCP.
+    """
+
+    def __init__(self, address: str, ticket: bytes = b"", keys: ClientKeys | None = None) -> None:
+        self._address = address
+        self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
+        self._socket = socket = self._context.socket(zmq.DEALER)
+        prepare(socket)
+        socket.rcvtimeo = socket.sndtimeo = _TICK_MS
+        if ticket:
+            socket.routing_id = ticket
+            socket.reconnect_ivl = 5  # It may be started a moment before the hub listens.
+        if keys is not None:
+            socket.curve_secretkey, socket.curve_serverkey = keys
+            socket.curve_publickey = zmq.curve_public(keys.secret)
+            socket.ipv6 = "[" in address
+            watch_for_silence(socket)
+        self._events = socket.get_monitor_socket(zmq.EVENT_DISCONNECTED | sum(_REFUSALS))
+        try:
+            socket.connect(address)
+        except zmq.ZMQError as error:
+            self.close()
+            raise InputError(
+                f"{address}: not an address: {zmq.strerror(error.errno or 0)}."
+            ) from None
+
+    def send(self, frame: bytes) -> None:
+        """Send an encoded message. If the hub has refused the handshake, `receive` says so."""
+        with suppress(zmq.Again):
+            self._socket.send(frame)
+
+    def receive(self, patience: float = float("inf")) -> wire.Message:
+        """The hub's next message but pings, within `patience` seconds."""
+        give_up = time.monotonic() + patience
+        while True:
+            try:
+                message = wire.decode(self._socket.recv())
+            except zmq.Again:
+                self._check_connection()
+                if time.monotonic() > give_up:
+                    raise RunError(
+                        f"no hub answered at {self._address} in {patience:g} s."
+                    ) from None
+                continue
+            if message["type"] != "ping":
+                return message
+
+    def close(self) -> None:
+        """Close, after a short wait for what is still unsent."""
+        self._socket.disable_monitor()
+        self._context.destroy(linger=200)
+
+    def _check_connection(self) -> None:
+        if self._events.poll(0) and not self._socket.poll(0):
+            from zmq.utils.monitor import recv_monitor_message  # It imports asyncio.
+
+            event = recv_monitor_message(self._events)["event"]
+            if event in _REFUSALS:
+                raise InputError(f"{self._address}: {_REFUSALS[event]}")
+            raise RunError(f"the hub at {self._address} is gone.")
