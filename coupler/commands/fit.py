@@ -11,8 +11,8 @@ import typer
 from coupler.options import Assignments
 
 if TYPE_CHECKING:
-    from coupler.fitting.objective import Tally
     from coupler.fitting.outcome import Fit
+    from coupler.fitting.search import Tally
 
 
 def register(app: typer.Typer) -> None:
@@ -40,7 +40,6 @@ def fit(
     from coupler.runfile.layers import parse_assignments
 
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    progress = _Progress()
     try:
         outcome = fitting.fit(
             run,
@@ -49,33 +48,27 @@ def fit(
             overrides=parse_assignments(assignments or []),
             workers=workers or cores,
             force=force,
-            progress=progress,
+            progress=_Progress(),
         )
     except KeyboardInterrupt:
         print("\nStopped. The same command, without --force, goes on from here.", file=sys.stderr)
         raise
-    progress.end()
     _show(outcome)
     print(f"Fitted run, with its tables beside it: {out}")
 
 
 class _Progress:
-    """One line that is rewritten on a terminal, and now and then a new line in a log."""
+    """A line now and then."""
 
     def __init__(self) -> None:
-        self._terminal = sys.stderr.isatty()
         self._began = self._due = time.monotonic()
 
     def __call__(self, tally: "Tally") -> None:
         if (now := time.monotonic()) >= self._due:
-            self._due = now + (0.2 if self._terminal else 10)
+            self._due = now + 10
             line = f"{now - self._began:5.0f} s  run {tally.runs}  best misfit {tally.misfit:.6g}"
             line += f"  ({tally.failed} failed)" if tally.failed else ""
-            print(f"\r{line}\x1b[K" if self._terminal else f"{line}\n", end="", file=sys.stderr)
-            sys.stderr.flush()
-
-    def end(self) -> None:
-        print("\r\x1b[K" if self._terminal else "", end="", file=sys.stderr)
+            print("\r\x1b[K" * sys.stderr.isatty() + line, file=sys.stderr, flush=True)
 
 
 def _show(outcome: "Fit") -> None:

@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Mapping
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,19 +11,18 @@ from typing import Any
 import numpy as np
 
 from coupler.bundled import bundled_runs
+from coupler.cluster import Cluster
 from coupler.declarations import Array
 from coupler.errors import InputError, suggest
-from coupler.fitting.determination import estimates
-from coupler.fitting.journal import Journal
-from coupler.fitting.objective import Objective, Tally
-from coupler.fitting.optimisers import search
-from coupler.fitting.outcome import TABLES, Fit, beside, write_fit
-from coupler.fitting.space import Space, look_up
+from coupler.fitting.evaluation import Job, Journal
+from coupler.fitting.outcome import TABLES, Fit, beside, estimates, write_fit
+from coupler.fitting.search import Objective, Tally, search
+from coupler.fitting.space import Space
 from coupler.fitting.targets import read_targets
-from coupler.fitting.workers import Job, Workers
+from coupler.output.console import Console
 from coupler.output.summary import summarise
 from coupler.references import data_path
-from coupler.runfile.layers import find_run_file, read_layers
+from coupler.runfile.layers import find_run_file, look_up, read_layers
 from coupler.runfile.run import Run, load_run
 from coupler.simulating import simulate
 
@@ -68,15 +66,18 @@ def fit(
     except InputError as error:
         raise InputError(f"{to}: {error} Empty that cell, or give the column weight 0.") from None
     job = Job(quick.name, {k: v for k, v in quick.as_table().items() if k != "fit"}, targets)
-    journal_path = None if path is None else _journal_path(path, force)
-    journal = Journal(journal_path, _fingerprint(job, space, prediction))
-    with closing(Workers(job, workers)) as pool:
-        objective = Objective(space, targets, pool, journal, progress)
+    with Cluster(None if workers == 1 else workers, in_process=workers == 1).started(
+        Console()
+    ) as pool:
+        journal_path = None if path is None else beside(path, JOURNAL)
+        journal = Journal(job, pool, journal_path, _fingerprint(job, space, prediction), force)
+        objective = Objective(space, targets, journal, progress)
         start_misfit = float(objective.misfits([space.start])[0])
         if failure := objective.tally.first_failure:
             raise InputError(f"{quick.name}: the run fails at the start values: {failure}")
         converged = search(objective, settings, whole.settings.seed)
         best, misfit, data = objective.best, objective.tally.misfit, slice(objective.data_size)
+        prediction = objective.prediction
         both_sides = [objective.slopes(best, settings.derivative_step, side) for side in (1, -1)]
         residuals = objective.residuals([best])[0]
     weights = [max(each.rule.weight, each.rule.mean_weight) for each in targets.columns]
@@ -89,7 +90,7 @@ def fit(
             space, best, residuals[data], np.mean(both_sides, 0)[data], typical_weight
         ),
         targets=targets,
-        prediction=objective.prediction(best),
+        prediction=prediction,
         start_misfit=start_misfit,
         misfit=misfit,
         converged=converged,
@@ -125,13 +126,6 @@ def _check_output(out: Path, run: str | os.PathLike[str] | Run, to: Path, force:
             raise InputError(f"{file}: the fit reads this file. Choose another --out.")
         if file.exists() and not force and not beside(out, JOURNAL).exists():
             raise InputError(f"{file}: exists already. Replace it with --force.")
-
-
-def _journal_path(out: Path, force: bool) -> Path:
-    out.parent.mkdir(parents=True, exist_ok=True)
-    if force:
-        beside(out, JOURNAL).unlink(missing_ok=True)
-    return beside(out, JOURNAL)
 
 
 def _fingerprint(job: Job, space: Space, first_prediction: Array) -> str:

@@ -1,6 +1,5 @@
 """The fitted numbers as a point in a unit box, and where each stands in the run."""
 
-import copy
 import math
 import re
 from collections.abc import Mapping
@@ -12,9 +11,8 @@ import numpy as np
 from coupler.declarations import Array
 from coupler.errors import InputError, suggest
 from coupler.runfile.fit import FreeParameter
+from coupler.runfile.layers import look_up, whole_lists
 from coupler.runfile.run import Run
-
-_INDEX = re.compile(r"\[(\d{1,9})\]")
 
 
 class Space:
@@ -48,19 +46,8 @@ class Space:
 
     def overrides(self, values: Mapping[str, float]) -> dict[str, Any]:
         """What `Run.changed` needs for these values. A list is replaced as a whole."""
-        changes: dict[str, Any] = {}
-        for name, value in values.items():
-            for key in (name, *self.free[name].also):
-                whole = key.partition("[")[0]
-                if whole == key:
-                    changes[key] = value
-                    continue
-                holder = changes.setdefault(whole, copy.deepcopy(look_up(self._table, whole)))
-                *outer, last = _steps(key.removeprefix(whole))
-                for step in outer:
-                    holder = holder[step]
-                holder[last] = value
-        return changes
+        tied = {key: v for name, v in values.items() for key in (name, *self.free[name].also)}
+        return whole_lists(self._table, tied)
 
     def prior_residuals(self, point: Array) -> Array:
         """How many standard deviations each number that has a prior lies from it."""
@@ -131,22 +118,3 @@ def width(free: FreeParameter) -> float:
 
 def _scaled(free: FreeParameter, value: float) -> float:
     return math.log(value) if free.log else value
-
-
-def look_up(table: Mapping[str, Any], key: str) -> Any:
-    """The value of a key such as "sea.temperature[2]", or a `ValueError` that says why none."""
-    found: Any = table
-    for step in _steps(key):
-        if isinstance(step, int):
-            if not isinstance(found, list) or step >= len(found):
-                raise ValueError(f"'{key}' has no item {step}. Items of a list count from 0.")
-        elif not isinstance(found, Mapping) or step not in found:
-            hint = suggest(step, found if isinstance(found, Mapping) else ())
-            raise ValueError(f"the run has no '{step}' there. {hint}")
-        found = found[step]
-    return found
-
-
-def _steps(key: str) -> list[Any]:
-    parts = _INDEX.sub(r".[\1]", key).removeprefix(".").split(".")
-    return [int(index[1]) if (index := _INDEX.fullmatch(part)) else part for part in parts]

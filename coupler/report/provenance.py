@@ -10,13 +10,12 @@ from typing import Any
 from pydantic_core import PydanticUndefined, to_jsonable_python
 
 from coupler.errors import InputError
-from coupler.fitting.space import look_up
 from coupler.parameters import Described, Parameters, describe
 from coupler.references import data_path
 from coupler.report.blocks import Block, Cell, Section, Table
 from coupler.report.finished import FinishedRun
 from coupler.report.values import differ, value_text
-from coupler.runfile.layers import nest
+from coupler.runfile.layers import look_up, nest
 from coupler.runfile.run import Run
 from coupler.text import read_text
 

@@ -1,5 +1,6 @@
 """Lay a run file over those that it extends, and the command line's values over both."""
 
+import copy
 import os
 import re
 import tomllib
@@ -26,6 +27,7 @@ _MISTAKES = (
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in small letters."),
     (r"=\s*([A-Za-z]|[-\d.]+ +[A-Za-z])", "Put text, and a number with its unit, in quotes."),
 )
+_INDEX = re.compile(r"\[(\d{1,9})\]")
 
 
 class OptionKey(str):
@@ -149,6 +151,41 @@ def nest(dotted: str, value: Any) -> dict[str, Any]:
     """Turn "a.b" and 1 into {"a": {"b": 1}}."""
     first, _, rest = dotted.partition(".")
     return {first.strip(): nest(rest, value) if rest else value}
+
+
+def look_up(table: Mapping[str, Any], key: str) -> Any:
+    """The value of a key such as "sea.temperature[2]", or a `ValueError` that says why none."""
+    found: Any = table
+    for step in _steps(key):
+        if isinstance(step, int):
+            if not isinstance(found, list) or step >= len(found):
+                raise ValueError(f"'{key}' has no item {step}. Items of a list count from 0.")
+        elif not isinstance(found, Mapping) or step not in found:
+            hint = suggest(step, found if isinstance(found, Mapping) else ())
+            raise ValueError(f"the run has no '{step}' there. {hint}")
+        found = found[step]
+    return found
+
+
+def whole_lists(table: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Overrides for values by key. One for "sea.temperature[2]" replaces that list of `table`."""
+    changes: dict[str, Any] = {}
+    for key, value in values.items():
+        whole = key.partition("[")[0]
+        if whole == key:
+            changes[key] = value
+            continue
+        holder = changes.setdefault(whole, copy.deepcopy(look_up(table, whole)))
+        *outer, last = _steps(key.removeprefix(whole))
+        for step in outer:
+            holder = holder[step]
+        holder[last] = value
+    return changes
+
+
+def _steps(key: str) -> list[Any]:
+    parts = _INDEX.sub(r".[\1]", key).removeprefix(".").split(".")
+    return [int(index[1]) if (index := _INDEX.fullmatch(part)) else part for part in parts]
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
