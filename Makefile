@@ -4,7 +4,7 @@ PACKAGES := popdyn coupler fishstock multspec hermod mammals vpa iceland ecomode
 TO_RUN := .venv/.ready-to-run
 TO_DEVELOP := .venv/.ready-to-develop
 
-.PHONY: run test lint reference bench clean
+.PHONY: run test validate pins lint reference bench clean
 
 run: $(TO_RUN)  ## Run the 1997 paper's reference run, and write its report
 	$(BIN)/coupler launch reference --report
@@ -12,7 +12,14 @@ run: $(TO_RUN)  ## Run the 1997 paper's reference run, and write its report
 test: $(TO_DEVELOP)  ## Run the tests
 	$(BIN)/python -m compileall -q $(PACKAGES)
 	$(BIN)/python -m tests.compile_kernels
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not validation"
+
+validate: $(TO_DEVELOP)  ## Run the long fits and comparisons
+	$(BIN)/python -m tests.compile_kernels
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m validation
+
+pins: $(TO_DEVELOP)  ## Renew the pinned results, after a change that is meant to move them
+	$(BIN)/python -m tests.released.pins
 
 lint: $(TO_DEVELOP)  ## Check style, types and the rules between the packages
 	$(BIN)/ruff check .

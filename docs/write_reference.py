@@ -1,10 +1,13 @@
 """Write `docs/reference/` from the declarations. `make reference` runs this."""
 
+import inspect
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -223,6 +226,30 @@ def _program_sections() -> Iterator[str]:
         yield from (f"## {heading}", f"See [the manual](../{page}.md).", _key_table(listed))
 
 
+def public_modules() -> Iterator[ModuleType]:
+    """The modules that have an `__all__`."""
+    root = Path(__file__).parents[1]
+    for file in sorted(root.glob("*/py.typed")):
+        for source in sorted(file.parent.rglob("*.py")):
+            if re.search(r"^__all__ =", source.read_text(encoding="utf-8"), re.MULTILINE):
+                parts = source.relative_to(root).with_suffix("").parts
+                yield import_module(".".join(parts).removesuffix(".__init__"))
+
+
+def _api_row(name: str, offered: Any) -> list[str]:
+    if not (inspect.isfunction(offered) or inspect.isclass(offered)):
+        return [f"`{name}`", ""]
+    if inspect.isfunction(offered):
+        name += f"({', '.join(inspect.signature(offered).parameters)})"
+    return [f"`{name}`", (inspect.getdoc(offered) or "").partition("\n")[0]]
+
+
+def _api_sections() -> Iterator[str]:
+    for module in public_modules():
+        rows = [_api_row(name, getattr(module, name)) for name in module.__all__]
+        yield from (f"## `{module.__name__}`", _table(["Name", "Meaning"], rows))
+
+
 def pages() -> dict[str, str]:
     """The text of each page, by file name."""
     written = {
@@ -230,6 +257,12 @@ def pages() -> dict[str, str]:
             "# The keys of a run file",
             "[Run files](../run-files.md) explains `format`, `extends`, `model` and `enabled`.",
             *_by_table(keys(RunSettings)),
+        ],
+        "api": [
+            "# The Python API",
+            "These names keep working in later releases, and `help()` tells more of each. "
+            "Any other name may change.",
+            *_api_sections(),
         ],
         "programs": ["# The keys of outside programs and BMI models", *_program_sections()],
     }
@@ -270,7 +303,8 @@ def pages() -> dict[str, str]:
         "# Reference",
         "- [The keys of a run file](run-file.md)\n"
         "- [The keys of outside programs and BMI models](programs.md)\n"
-        "- [What is assumed or fitted](assumed-and-fitted.md)",
+        "- [What is assumed or fitted](assumed-and-fitted.md)\n"
+        "- [The Python API](api.md)",
         "Each model's page has its parameters and variables. The counts are of keys.",
         _table(["Model", "Class", "Published", "Observed", "Fitted", "Assumed"], index),
         "A key without a source is a choice of how to run. The bounds of a list hold for each "
