@@ -83,6 +83,14 @@ class Component(ABC, Generic[ParametersT]):
         """The dimensions, state and phases that the component has with these parameters."""
 
     @classmethod
+    def shares(cls, parameters: ParametersT) -> dict[str, Any]:
+        """What this component states for the whole run, such as its areas, as plain data.
+
+        The others' parameter classes get it in `Parameters.for_run`, so that it is stated once.
+        """
+        return {}
+
+    @classmethod
     def preload(cls) -> None:
         """Import what is slow. The launcher calls this once, before it starts any process."""
 

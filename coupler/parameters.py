@@ -1,9 +1,10 @@
 """Parameters that carry their unit, bounds, meaning, symbol and source."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeAlias
+from functools import cache
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
@@ -96,6 +97,8 @@ class Parameters(BaseModel):
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    former_keys: ClassVar[Mapping[str, str]] = {}
+    """The present name of each key that an earlier release named otherwise."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -108,17 +111,79 @@ class Parameters(BaseModel):
                 anew.metadata = list(field.metadata)
                 setattr(cls, name, anew)
 
+    @classmethod
+    def for_run(cls, table: Mapping[str, Any], shared: Mapping[str, Any]) -> type[Self]:
+        """The class that checks this `table`, given what the run's components have `shared`.
+
+        Override it where the keys depend on the run, as with a key for each prey: add them by
+        `with_keys`, and call this method of the new class's base to reach the tables inside.
+        """
+        changed = tuple(
+            (name, found)
+            for name, kind in _tables(cls)
+            if (found := kind.for_run(stated_table(table, name), shared)) is not kind
+        )
+        return with_tables(cls, changed) if changed else cls
+
     @model_validator(mode="before")
     @classmethod
     def _check_keys_and_units(cls, table: Any) -> Any:
         if not isinstance(table, dict):
             return table
+        if cls.former_keys:
+            table = {cls.former_keys.get(key, key): value for key, value in table.items()}
         for key in table:
             if key not in cls.model_fields:
                 raise BadKeyError(key, f"unknown key. {_nearest_key(key, cls)}")
         return {
             key: _without_unit(key, value, _notes(cls, key)["unit"]) for key, value in table.items()
         }
+
+
+TableT = TypeVar("TableT", bound=Parameters)
+
+
+def with_keys(base: type[TableT], keys: Mapping[str, tuple[Any, Any] | None]) -> type[TableT]:
+    """A subclass with these keys added or replaced, each as its type and its `parameter`.
+
+    None takes a key away. Making a class is slow, so cache the result.
+    """
+    annotations = {name: key[0] if key else ClassVar[None] for name, key in keys.items()}
+    defaults = {name: key[1] if key else None for name, key in keys.items()}
+    body = {"__annotations__": annotations, "__module__": base.__module__, "__doc__": base.__doc__}
+    return type(base.__name__, (base,), body | defaults)
+
+
+@cache
+def with_tables(
+    base: type[TableT], tables: tuple[tuple[str, type[Parameters]], ...]
+) -> type[TableT]:
+    """A subclass that holds these tables, by name."""
+    unstated = Field(default_factory=dict, validate_default=True)
+    return with_keys(base, {name: (kind, unstated) for name, kind in tables})
+
+
+def stated_table(table: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+    """The table under a key. What is no table is left for the validation to refuse."""
+    inner = table.get(key)
+    return inner if isinstance(inner, dict) else {}
+
+
+@cache
+def _tables(outer: type[Parameters]) -> list[tuple[str, type[Parameters]]]:
+    return [
+        (name, field.annotation)
+        for name, field in outer.model_fields.items()
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Parameters)
+    ]
+
+
+def present_key(parameters: Parameters, key: str) -> str:
+    """Today's name of a dotted key of this table, which may be that of an earlier release."""
+    first, dot, rest = key.partition(".")
+    first = parameters.former_keys.get(first, first)
+    inner = getattr(parameters, first, None)
+    return first + dot + (present_key(inner, rest) if isinstance(inner, Parameters) else rest)
 
 
 @dataclass(frozen=True)
@@ -162,12 +227,7 @@ def describe(parameters: Parameters, prefix: str = "") -> Iterator[Described]:
 
 def keys_named(name: str, table: type[Parameters]) -> list[str]:
     """The dotted keys, in a table or the tables in it, whose last part is `name`."""
-    inner = [
-        f"{key}.{found}"
-        for key, field in table.model_fields.items()
-        if isinstance(field.default, Parameters)
-        for found in keys_named(name, type(field.default))
-    ]
+    inner = [f"{key}.{found}" for key, kind in _tables(table) for found in keys_named(name, kind)]
     return [name, *inner] if name in table.model_fields else inner
 
 

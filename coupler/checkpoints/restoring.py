@@ -32,7 +32,8 @@ FREE_KEYS = (
 
 def check_same_run(run: Run, checkpoint: Checkpoint, warn: Callable[[str], None]) -> None:
     """Refuse changed values. Warn of changed files, since mending one is a reason to resume."""
-    before, now = dict(_values(checkpoint.run)), dict(_values(run.as_table()))
+    before = {run.present_key(key): value for key, value in _values(checkpoint.run)}
+    now = dict(_values(run.as_table()))
     # A later version may know more keys, so only those of the checkpoint count.
     changes = [
         f"{key} was {value!r:.60} but is now {now.get(key)!r:.60}"

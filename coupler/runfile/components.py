@@ -1,6 +1,7 @@
 """A component's table in a run file: which model it names, with which parameters."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -56,8 +57,18 @@ class ComponentSpec:
         return table
 
 
-def resolve_component(name: str, table: Mapping[str, Any], blame: Blame) -> ComponentSpec:
-    """Check a component's table. `blame` takes keys relative to that table."""
+def shares_with_others(table: Any) -> bool:
+    """Whether a table names a model that overrides `Component.shares`."""
+    with suppress(InputError, ValueError, AttributeError, LookupError, TypeError):  # Refused later.
+        kind = load_code(code_reference(table["model"]))
+        return bool(kind.shares.__module__ != Component.__module__)
+    return False
+
+
+def resolve_component(
+    name: str, table: Mapping[str, Any], blame: Blame, shared: dict[str, Any]
+) -> ComponentSpec:
+    """Check a component's table, and add to what is `shared`. `blame` takes keys of that table."""
     values = dict(table)
     stated = values.pop("model")
     program = values.pop("program", None)
@@ -68,7 +79,8 @@ def resolve_component(name: str, table: Mapping[str, Any], blame: Blame) -> Comp
         raise blame(["model"], str(error)) from None
     if not (isinstance(kind, type) and issubclass(kind, Component)):
         raise blame(["model"], f"{model} is not a subclass of coupler.Component.")
-    parameters = validate(kind.parameter_class, values, blame)
+    parameters = validate(kind.parameter_class.for_run(values, shared), values, blame)
+    shared |= kind.shares(parameters)
     if program is None:
         if issubclass(kind, Declared):
             raise blame(["program"], "this table is needed, since the model only declares.")

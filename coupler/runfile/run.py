@@ -12,9 +12,9 @@ import tomli_w
 
 from coupler.component import Context
 from coupler.errors import InputError, did_you_mean, suggest
-from coupler.parameters import keys_named
+from coupler.parameters import keys_named, present_key
 from coupler.references import code_reference, load_code
-from coupler.runfile.components import ComponentSpec, resolve_component
+from coupler.runfile.components import ComponentSpec, resolve_component, shares_with_others
 from coupler.runfile.layers import FORMAT, Layers, find_run_file, read_layers
 from coupler.runfile.schedule import Schedule, plan
 from coupler.runfile.settings import RunSettings
@@ -53,6 +53,14 @@ class Run:
         """The earlier name of `components`."""
         return self.components
 
+    @property
+    def shared(self) -> dict[str, Any]:
+        """What the components state for the whole run."""
+        stated = (
+            load_code(spec.model).shares(spec.parameters) for spec in self.components.values()
+        )
+        return {key: value for each in stated for key, value in each.items()}
+
     def context(self, component: str, folder: Path | None = None) -> Context:
         """What one component is told about this run."""
         return Context(
@@ -74,6 +82,13 @@ class Run:
         """The text of `run.toml`."""
         heading = f"# Every value of this run, as resolved by multspec {VERSION}.\n"
         return heading + tomli_w.dumps({"format": FORMAT, **self.as_table()})
+
+    def present_key(self, key: str) -> str:
+        """Today's name of a dotted key, which may be that of an earlier release."""
+        name, _, rest = key.partition(".")
+        if name not in self.components or not rest:
+            return key
+        return f"{name}.{present_key(self.components[name].parameters, rest)}"
 
     def changed(self, overrides: Mapping[str, Any]) -> "Run":
         """This run with other values for some dotted keys."""
@@ -110,11 +125,11 @@ def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> 
             load_code(function)
         except InputError as error:
             raise layers.error(["summary", index], str(error)) from None
-    components = {
-        key: spec
-        for key in layers.values
-        if key not in own and (spec := _component(key, layers)) is not None
-    }
+    tables = [key for key in layers.values if key not in own]
+    sharing_first = sorted(tables, key=lambda key: not shares_with_others(layers.values[key]))
+    shared: dict[str, Any] = {}
+    specs = {key: _component(key, layers, shared) for key in sharing_first}
+    components = {key: spec for key in tables if (spec := specs[key]) is not None}
     try:
         schedule = plan({key: spec.interface for key, spec in components.items()})
     except InputError as error:
@@ -123,7 +138,7 @@ def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> 
     return Run(name, settings, components, schedule)
 
 
-def _component(name: str, layers: Layers) -> ComponentSpec | None:
+def _component(name: str, layers: Layers, shared: dict[str, Any]) -> ComponentSpec | None:
     """The component that a table describes, or None if it says `enabled = false`."""
     table = layers.values[name]
     if not isinstance(table, dict) and any(key[:1] == (name,) != key for key in layers.origins):
@@ -145,7 +160,7 @@ def _component(name: str, layers: Layers) -> ComponentSpec | None:
             cause = f"unknown key. The run's `{key[-1]}` belongs above the file's first [table]."
         return layers.error([name, *key], cause)
 
-    return resolve_component(name, table, blame)
+    return resolve_component(name, table, blame, shared)
 
 
 def _nearest_top_key(name: str, values: Mapping[str, Any]) -> str:

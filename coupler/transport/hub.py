@@ -182,6 +182,7 @@ class HubTransport:
         }
         table = self._run.components[name].as_table()
         start: Message = {"type": "start", "table": table, "context": told}
+        start["shared"] = self._run.shared
         self._buffers[name] = {}
         # The first release's name for `layouts` is answered in kind.
         if key := next((key for key in ("layouts", "sheets") if hello.get(key) is True), None):

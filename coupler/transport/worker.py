@@ -96,7 +96,8 @@ class _Worker:
                 component.set_state(wire.unpack_arrays(request, "state"))
                 return {"type": "ready"}
             case "start", None:
-                spec = resolve_component(self.name, request["table"], _blame)
+                shared = request.get("shared", {})
+                spec = resolve_component(self.name, request["table"], _blame, shared)
                 self._component = spec.start(self._context(request["context"]))
                 self._buffers = unpack_layouts(request)
                 return {"type": "ready"}
