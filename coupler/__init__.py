@@ -68,11 +68,11 @@ _HOMES = {
 }
 
 
-def __dir__() -> list[str]:
-    return sorted(name for names in _HOMES.values() for name in names)
-
-
 if not TYPE_CHECKING:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
+
+    def __dir__() -> list[str]:
+        return __all__
 
     def __getattr__(name: str) -> Any:
         for home, names in _HOMES.items():

@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from coupler.errors import CouplerError
-from coupler.system import use_one_thread
+from coupler.system import Terminated, terminable, use_one_thread
 from coupler.version import VERSION
 
 INTERRUPTED = 130
@@ -44,7 +44,8 @@ def run_app(app: typer.Typer) -> None:
     """Run a program. Exit with 0 when done, 1 when the run failed and 2 on bad input."""
     _start_lightly()
     try:
-        app()
+        with terminable():
+            app()
     except CouplerError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
@@ -54,6 +55,8 @@ def run_app(app: typer.Typer) -> None:
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except Terminated as told:
+        sys.exit(128 + told.number)
 
 
 def _start_lightly() -> None:

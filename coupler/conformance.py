@@ -7,7 +7,6 @@ given the declared state goes on exactly as it would have.
 
 import copy
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from typing import Any, NamedTuple
@@ -24,13 +23,9 @@ from coupler.parameters import describe
 from coupler.runfile.components import ComponentSpec
 from coupler.runfile.run import Run, load_run
 from coupler.runfile.schedule import Call
-from coupler.units import cf_unit
+from coupler.units import is_unit
 
-_SYMBOL = r"(?:[TGMkhdcmun]?(?:g|m|s|J|W|L|l|t|mol|cal|Pa|N|K))"
-_WORD = r"(?:year|month|week|day|hour|[dh]|tonne|degC|degree|percent|%|nautical_mile|ha)s?"
-_NUMBER = r"\d+(?:\.\d+)?(?:e-?\d+)?"
-_FACTOR = rf"(?:{_SYMBOL}|{_WORD}|{_NUMBER}|#)(?:\^?-?\d+(?:\.\d+)?)?"
-_PRODUCT = re.compile(rf"{_FACTOR}(?: ?[ */.] ?{_FACTOR})*")
+__all__ = ["assert_conforms", "conformance_faults", "is_unit"]
 
 
 class _Act(NamedTuple):
@@ -78,16 +73,6 @@ def assert_conforms(
     """For a test suite: raise an `AssertionError` that lists the faults, if there are any."""
     if faults := conformance_faults(run, components, steps=steps):
         raise AssertionError("\n".join(faults))
-
-
-def is_unit(unit: str) -> bool:
-    """Whether a unit is a product of known units, as "kt/nmi2" or "kg m-2"."""
-    spelt = cf_unit(unit)
-    while bracket := re.search(r"\(([^()]*)\)", spelt):
-        if not _PRODUCT.fullmatch(bracket[1]):
-            return False
-        spelt = spelt.replace(bracket[0], "#")
-    return "#" not in unit and _PRODUCT.fullmatch(spelt) is not None
 
 
 def _declaration_faults(spec: ComponentSpec) -> Iterator[str]:
@@ -158,12 +143,10 @@ def _behaviour_fault(run: Run, name: str, steps: Sequence[Sequence[_Act]]) -> st
 
 def _state_fault(spec: ComponentSpec, state: Mapping[str, Array]) -> str | None:
     declared = spec.interface
-    for name in sorted(state.keys() ^ declared.state.keys()):
-        return f"'{name}' is in only one of get_state() and the declared state."
+    if fault := declared.state_fault(state):
+        return f"in get_state(), {fault}."
     for name, variable in declared.state.items():
-        shape, value = declared.shape(variable), np.asarray(state[name])
-        if shape != (0,) and value.shape != shape:
-            return f"the state '{name}' has the shape {value.shape}, not the declared {shape}."
+        value = np.asarray(state[name])
         if not np.isfinite(value).all() or (not variable.signed and (value < 0).any()):
             return f"the state '{name}' is not finite, or is negative but not declared signed."
     return None

@@ -109,3 +109,22 @@ class Interface:
     def shape(self, variable: Variable) -> tuple[int, ...]:
         """The shape of one of this component's variables."""
         return tuple(len(self.dimensions[name]) for name in variable.dims)
+
+    def is_growing(self, variable: Variable) -> bool:
+        """Whether a state variable may have any length: it has one dimension, with no labels."""
+        return self.shape(variable) == (0,)
+
+    def state_fault(self, state: Mapping[str, Array]) -> str:
+        """How a state differs from the declared one, or "" if it does not."""
+        for name, declared in self.state.items():
+            if name not in state:
+                return f"the state variable '{name}' is missing"
+            shape = np.shape(state[name])
+            if self.is_growing(declared):
+                if len(shape) != 1 or not shape[0]:
+                    return f"'{name}' has the shape {shape}, not one axis with at least one value"
+            elif shape != self.shape(declared):
+                return f"'{name}' has the shape {shape}, not the declared {self.shape(declared)}"
+        if undeclared := sorted(state.keys() - self.state.keys()):
+            return f"the state variable '{undeclared[0]}' is not declared"
+        return ""

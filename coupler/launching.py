@@ -1,8 +1,7 @@
 """Launch and resume a run, from Python or as a command does."""
 
 import os
-import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +12,6 @@ from coupler.output.folder import ENSEMBLE, REPORT
 from coupler.output.netcdf import open_results
 from coupler.runfile.layers import with_options
 from coupler.runfile.run import Run, load_run
-from coupler.system import Terminated, terminable
 
 if TYPE_CHECKING:
     import xarray
@@ -87,7 +85,7 @@ def launch_and_print(
     report: bool = False,
 ) -> Path:
     """Launch as the command does: progress, the headline table, and the folder on the last line."""
-    return _as_command(lambda: Manager(Console(), in_process, report).launch(run, out, force))
+    return _print_outcome(Manager(Console(), in_process, report).launch(run, out, force))
 
 
 def resume_and_print(
@@ -100,7 +98,7 @@ def resume_and_print(
         if failed:
             raise RunError(f"{failed} replicates failed. See {folder / 'failures.csv'}.")
         return folder
-    return _as_command(lambda: Manager(Console(), in_process, report).resume(folder, overrides))
+    return _print_outcome(Manager(Console(), in_process, report).resume(folder, overrides))
 
 
 def _resume_ensemble(
@@ -115,12 +113,8 @@ def _resume_ensemble(
     return resume_ensemble(folder, in_process=in_process)
 
 
-def _as_command(manage: Callable[[], Outcome]) -> Path:
-    try:
-        with terminable():
-            folder, table = manage()
-    except Terminated as told:
-        sys.exit(128 + told.number)
+def _print_outcome(outcome: Outcome) -> Path:
+    folder, table = outcome
     if table:
         print(table, end="\n\n")
     if (folder / REPORT).exists():

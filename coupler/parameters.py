@@ -11,6 +11,26 @@ from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_vali
 from coupler.errors import did_you_mean, suggest
 from coupler.units import same_unit
 
+__all__ = [
+    "SETTING",
+    "BadKeyError",
+    "Described",
+    "Month",
+    "NonNegative",
+    "Parameters",
+    "Positive",
+    "Share",
+    "Source",
+    "YearMonth",
+    "assumed",
+    "describe",
+    "fitted",
+    "observed",
+    "parameter",
+    "published",
+    "restated",
+]
+
 Month: TypeAlias = Annotated[int, Field(ge=1, le=12)]
 YearMonth: TypeAlias = Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]

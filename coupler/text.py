@@ -6,6 +6,8 @@ from pathlib import Path
 
 from coupler.errors import InputError, similar_file
 
+__all__ = ["read_bytes", "read_text"]
+
 MAX_FILE_BYTES = 64 * 2**20
 
 # UTF-32's first mark begins with UTF-16's, so it is tried first.

@@ -1,7 +1,7 @@
 """Tell whether a checkpoint fits a run, and set a new simulation to where it stands."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from coupler.checkpoints.file import Checkpoint, find_checkpoint, read_checkpoint
-from coupler.declarations import Array, Interface, Variable
 from coupler.engine.simulation import Simulation
 from coupler.errors import InputError
 from coupler.references import BUNDLED, data_path
@@ -117,7 +116,7 @@ def check_fit(run: Run, checkpoint: Checkpoint) -> None:
         if checkpoint.labels.get(name, labels) != labels:
             raise InputError(f"{misfit}: the dimension '{name}' has other labels.")
     for name, state in checkpoint.states.items():
-        if name in run.components and (fault := state_fault(run.components[name].interface, state)):
+        if name in run.components and (fault := run.components[name].interface.state_fault(state)):
             raise InputError(f"{misfit}: {name}: {fault}.")
 
 
@@ -142,24 +141,3 @@ def restore(simulation: Simulation, checkpoint: Checkpoint) -> None:
         checkpoint.step,
         {name: past for name, past in history if past.shape[1:] == shapes.get(name)},
     )
-
-
-def is_growing(interface: Interface, variable: Variable) -> bool:
-    """Whether a state variable may have any length: it has one dimension, with no labels."""
-    return interface.shape(variable) == (0,)
-
-
-def state_fault(interface: Interface, state: Mapping[str, Array]) -> str:
-    """How a state differs from the declared one, or "" if it does not."""
-    for name, declared in interface.state.items():
-        if name not in state:
-            return f"the state variable '{name}' is missing"
-        shape = np.shape(state[name])
-        if is_growing(interface, declared):
-            if len(shape) != 1 or not shape[0]:
-                return f"'{name}' has the shape {shape}, not one axis with at least one value"
-        elif shape != interface.shape(declared):
-            return f"'{name}' has the shape {shape}, not the declared {interface.shape(declared)}"
-    if undeclared := sorted(state.keys() - interface.state.keys()):
-        return f"the state variable '{undeclared[0]}' is not declared"
-    return ""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from coupler.checkpoints.file import Checkpoint, Stored, encode, month_reached
-from coupler.checkpoints.restoring import file_checksums, is_growing, labels_of, state_fault
+from coupler.checkpoints.restoring import file_checksums, labels_of
 from coupler.declarations import Array, Variable
 from coupler.engine.local import SAVING, States
 from coupler.engine.simulation import Simulation
@@ -88,12 +88,12 @@ class CheckpointWriter:
 
     def _states(self, states: States, month: str) -> Iterator[tuple[str, Stored, bool]]:
         for component, spec in self._simulation.run.components.items():
-            if fault := state_fault(spec.interface, states[component]):
+            if fault := spec.interface.state_fault(states[component]):
                 raise RunError(f"{component}, {month}, {SAVING}: {fault}.")
             for name, declared in spec.interface.state.items():
                 key = f"state.{component}.{name}"
                 values = np.asarray(states[component][name], dtype=np.float64)
-                if is_growing(spec.interface, declared):
+                if spec.interface.is_growing(declared):
                     kept = _shared_start(self._saved_states.get(component, {}).get(name), values)
                     own_axis = replace(declared, dims=(f"{key}.entry",))
                     yield key, Stored(own_axis, values[kept:]), kept > 0

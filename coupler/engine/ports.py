@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -153,7 +152,7 @@ class Ports:
                 raise RunError(f"{call}, {date}: '{missing[0]}' is declared but was not given.")
         elif others:
             self._copy_each(call, date, others)
-        left_out = [*filterfalse(others.__contains__, own.occasional)]
+        left_out = [name for name in own.occasional if name not in others]
         if not own.looks_sound() and (fault := self._bad_value(call)):
             raise RunError(f"{call}, {date}: {fault}.")
         if own.never_given:

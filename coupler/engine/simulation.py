@@ -6,7 +6,6 @@ from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from coupler.declarations import Array
 from coupler.engine.local import STARTING, LocalTransport, Transport
@@ -42,7 +41,6 @@ class Simulation:
                 f"The limit is {MAX_RESULT_BYTES // 2**30} GiB: run fewer years, or record less."
             )
         self._record = np.empty((self.calendar.steps, len(cells)))
-        self._gaps: dict[tuple[str, ...], NDArray[np.intp]] = {}
 
     @property
     def finished(self) -> bool:
@@ -58,19 +56,11 @@ class Simulation:
             for place, call in enumerate(stage):
                 left_out += ports.post(call, date, outputs[place])
         row = self._record[self.step]
-        ports.values.take(self._recorded_cells, None, row, "clip")
-        if left_out:
-            row[self._gap(tuple(left_out))] = np.nan
+        ports.values.take(self._recorded_cells, out=row, mode="clip")
+        for name in left_out:
+            if name in self._columns:
+                row[self._columns[name]] = np.nan
         self.step += 1
-
-    def _gap(self, left_out: tuple[str, ...]) -> NDArray[np.intp]:
-        """The columns of these outputs. The same few sets come back year after year."""
-        if (gap := self._gaps.get(left_out)) is None:
-            is_gap = np.zeros(len(self._recorded_cells), bool)
-            for name in self._columns.keys() & left_out:
-                is_gap[self._columns[name]] = True
-            self._gaps[left_out] = gap = np.flatnonzero(is_gap)
-        return gap
 
     def history(self) -> dict[str, Array]:
         """The recorded outputs of the steps done, with the step as the first axis."""

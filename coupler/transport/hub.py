@@ -1,47 +1,30 @@
 """The transport with one process for each component."""
 
-import shlex
-import shutil
 import signal
-import tempfile
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
-
-import zmq
 
 from coupler.clock import Date
 from coupler.declarations import Array, Inputs, Outputs
 from coupler.engine.local import CLOSING, RESTORING, SAVING, STARTING, States
 from coupler.engine.ports import Packed
-from coupler.errors import CouplerError, InputError, RunError, suggest
-from coupler.output.atomic import write_atomically
+from coupler.errors import CouplerError, InputError, RunError
 from coupler.output.console import Console
-from coupler.output.folder import HUB_ADDRESS
 from coupler.output.logs import last_lines, open_log
-from coupler.references import load_code
 from coupler.runfile.run import Run
 from coupler.runfile.schedule import Call
-from coupler.system import ProcessGroup, SharedCore, threads_of
+from coupler.system import SharedCore
 from coupler.transport import wire
-from coupler.transport.processes import WorkerProcess, can_fork
-from coupler.transport.sockets import HubSocket
-from coupler.transport.wire import (
-    Buffers,
-    Message,
-    buffers_of,
-    pack_cells,
-    pack_layouts,
-    unpack_cells,
-)
+from coupler.transport.processes import Workers
+from coupler.transport.wire import Message
 from coupler.version import VERSION
 
 _CHECK_SECONDS = 0.2
 _CLOSING_SECONDS = 10.0
 _CLOSING_SECONDS_AFTER_FAULT = 0.5
-_ROOM_FOR_NAMES = len("/coupler-12345678/hub")
 
 
 class HubTransport:
@@ -59,7 +42,7 @@ class HubTransport:
         self._stage: Sequence[Call] = ()
         self._busy: dict[str, Call | str] = {}
         """What each component that owes an answer is doing."""
-        self._buffers: dict[str, dict[str, Buffers]] = {}
+        self._buffers: dict[str, dict[str, wire.Buffers]] = {}
         """By component and phase, for those that have asked for the short form."""
 
     def start(self) -> None:
@@ -77,7 +60,7 @@ class HubTransport:
             request: Message = {"type": "act", "phase": call.phase.name, "date": tuple(date)}
             buffers = self._buffers[call.component].get(call.phase.name)
             if buffers and buffers.inputs.fill(taken) == {}:
-                request["cells"] = pack_cells(buffers.inputs)
+                request["cells"] = wire.pack_cells(buffers.inputs)
             else:
                 request["inputs"] = wire.pack_arrays(taken)
             self._ask(call.component, call, request)
@@ -167,7 +150,7 @@ class HubTransport:
         if buffers is None or "cells" not in answer:
             return wire.unpack_arrays(answer, answer["type"])
         others = wire.unpack_arrays(answer, "outputs") if "outputs" in answer else {}
-        return Packed(buffers.outputs, unpack_cells(answer, buffers.outputs), others)
+        return Packed(buffers.outputs, wire.unpack_cells(answer, buffers.outputs), others)
 
     def _welcome(self, name: str, hello: Message) -> None:
         if (version := hello.get("version", VERSION)) != VERSION:
@@ -186,8 +169,8 @@ class HubTransport:
         self._buffers[name] = {}
         # The first release's name for `layouts` is answered in kind.
         if key := next((key for key in ("layouts", "sheets") if hello.get(key) is True), None):
-            self._buffers[name] = buffers_of(name, self._run.schedule)
-            start[key] = pack_layouts(self._buffers[name])
+            start[key] = wire.layouts_of(name, self._run.schedule)
+            self._buffers[name] = wire.buffers_for(start[key])
         self._socket.send(name, start)
 
     def _check_all_alive(self) -> None:
@@ -236,93 +219,3 @@ class HubTransport:
             f"no answer in {seconds:g} s. Waiting for {', '.join(self._busy)}: "
             f"{', '.join(waiting)}. If it is only slow, raise processes.{deadline}.",
         )
-
-
-class Workers:
-    """Starts a process for each component that is not started by hand, and listens for all."""
-
-    def __init__(self, run: Run, folder: Path, console: Console) -> None:
-        settings = run.settings.processes
-        _check_by_hand(run)
-        if can_fork():
-            _preload(run)
-        _check_loadable(run)
-        self._shares_core = _all_brief(run) if settings.one_core is None else settings.one_core
-        self.processes: dict[str, WorkerProcess] = {}
-        with ExitStack() as started:
-            private, signpost = _private_folder(), folder.resolve() / HUB_ADDRESS
-            started.callback(shutil.rmtree, private, ignore_errors=True)
-            started.callback(signpost.unlink, missing_ok=True)
-            group = started.enter_context(closing(ProcessGroup(private, signpost)))
-            address = f"ipc://{private}/hub"
-            # The processes come first: ZeroMQ starts threads, after which we could not fork.
-            for name in run.components:
-                with open_log(folder, name) as log:
-                    if name not in settings.by_hand:
-                        self.processes[name] = WorkerProcess(name, address, log, group)
-                        started.callback(self.processes[name].close)
-            tickets = {name: process.ticket for name, process in self.processes.items()}
-            earlier_threads = threads_of("self")
-            self.socket = HubSocket(address, tickets, settings, console.warn)
-            self._socket_threads = threads_of("self") - earlier_threads
-            started.callback(self.socket.close)
-            if settings.by_hand:
-                write_atomically(signpost, f"{address}\n")
-            for name in settings.by_hand:
-                console.note(
-                    f"Waiting for {name}. Start it with: {self._join_command(folder, name)}"
-                )
-            self._started = started.pop_all()
-
-    def shared_core(self) -> SharedCore:
-        """What keeps the started processes on one core, if they are to share one."""
-        if not self._shares_core:
-            return SharedCore(())
-        theirs = (threads_of(process.pid) for process in self.processes.values())
-        return SharedCore(self._socket_threads.union(*theirs))
-
-    def _join_command(self, folder: Path, name: str) -> str:
-        if address := self.socket.public_address:
-            return f"coupler join {address} {name} --key YOURS.key_secret --hub-key HUB.key"
-        return f"coupler join {shlex.quote(str(folder))} {name}"
-
-    def close(self) -> None:
-        """Kill what still runs, and remove the socket."""
-        self._started.close()
-
-
-def _all_brief(run: Run) -> bool:
-    return not run.settings.processes.by_hand and all(
-        spec.program is None and load_code(spec.model).brief for spec in run.components.values()
-    )
-
-
-def _check_by_hand(run: Run) -> None:
-    for name in run.settings.processes.by_hand:
-        if name not in run.components:
-            hint = suggest(name, run.components)
-            raise InputError(f"{run.name}: processes.by_hand: no component '{name}'. {hint}")
-
-
-def _check_loadable(run: Run) -> None:
-    for name, spec in run.components.items():
-        if spec.model.startswith("__main__:") and not can_fork():
-            raise InputError(
-                f"{run.name}: {name}.model: another process cannot load {spec.model}. "
-                "Move the class to a file of its own, or launch with in_process=True."
-            )
-
-
-def _preload(run: Run) -> None:
-    """What the launcher loads before it forks, no process needs to load again."""
-    for name, spec in run.components.items():
-        if spec.program is None and name not in run.settings.processes.by_hand:
-            # If it fails here it fails in the component's process too, where it is reported.
-            with suppress(Exception):
-                load_code(spec.model).preload()
-
-
-def _private_folder() -> Path:
-    """A new folder that only this user can enter, with a path short enough for a socket."""
-    fits = len(tempfile.gettempdirb()) + _ROOM_FOR_NAMES <= zmq.IPC_PATH_MAX_LEN
-    return Path(tempfile.mkdtemp(prefix="coupler-", dir=None if fits else "/tmp"))

@@ -97,33 +97,25 @@ class Buffers(NamedTuple):
     outputs: Buffer
 
 
-def buffers_of(component: str, schedule: Schedule) -> dict[str, Buffers]:
-    """The buffers of a component, by phase. A name that two of its phases bear gets none."""
+def layouts_of(component: str, schedule: Schedule) -> dict[str, Any]:
+    """The `layouts` of a `start` message. A name that two phases bear gets none."""
     calls = [call for call in schedule.calls if call.component == component]
     names = [call.phase.name for call in calls]
     return {
-        call.phase.name: Buffers(
-            Buffer({name: schedule.shape(taken) for name, taken in call.phase.takes.items()}),
-            Buffer(regular_shapes(call, schedule)),
-        )
+        call.phase.name: {
+            "inputs": [(name, schedule.shape(taken)) for name, taken in call.phase.takes.items()],
+            "outputs": list(regular_shapes(call, schedule).items()),
+        }
         for call in calls
         if names.count(call.phase.name) == 1
     }
 
 
-def pack_layouts(by_phase: Mapping[str, Buffers]) -> dict[str, Any]:
-    """The `layouts` of a `start` message."""
+def buffers_for(layouts: Mapping[str, Any]) -> dict[str, Buffers]:
+    """The buffers of each phase in `layouts`."""
     return {
-        phase: {way: list(buffer.shapes.items()) for way, buffer in buffers._asdict().items()}
-        for phase, buffers in by_phase.items()
-    }
-
-
-def unpack_layouts(start: Message) -> dict[str, Buffers]:
-    """The buffers that a `start` message tells of, by phase."""
-    return {
-        phase: Buffers(Buffer(dict(told["inputs"])), Buffer(dict(told["outputs"])))
-        for phase, told in start.get("layouts", {}).items()
+        phase: Buffers(Buffer(dict(layout["inputs"])), Buffer(dict(layout["outputs"])))
+        for phase, layout in layouts.items()
     }
 
 

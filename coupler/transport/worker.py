@@ -16,17 +16,16 @@ from coupler.errors import CouplerError, InputError, RunError
 from coupler.output.folder import HUB_ADDRESS
 from coupler.output.logs import logging_to_stderr, traceback_text
 from coupler.runfile.components import resolve_component
-from coupler.system import Terminated, terminable
 from coupler.text import read_text
 from coupler.transport import wire
 from coupler.transport.keys import ClientKeys, public_key, secret_key
 from coupler.transport.sockets import WorkerSocket
-from coupler.transport.wire import Buffers, Message, pack_cells, unpack_cells, unpack_layouts
+from coupler.transport.wire import Message
 from coupler.version import VERSION
 
 
 def serve(
-    line: WorkerSocket,
+    socket: WorkerSocket,
     name: str,
     patience: float = float("inf"),
     adapt: Callable[[Message], Message] = lambda start: start,
@@ -34,24 +33,28 @@ def serve(
     """Join as `name`, and answer the hub until it says stop. Raise if the run failed.
 
     Args:
-        line: The connection, which is closed at the end.
+        socket: The connection, which is closed at the end.
         name: The component's name in the run file.
         patience: The seconds to wait for the hub's first answer.
         adapt: May change the `start` message, to fit this machine.
     """
-    with closing(line), closing(_Worker(name)) as worker, logging_to_stderr(worker.warnings.append):
+    with (
+        closing(socket),
+        closing(_Worker(name)) as worker,
+        logging_to_stderr(worker.warnings.append),
+    ):
         hello = {"type": "hello", "protocol": wire.PROTOCOL, "component": name}
-        line.send(wire.encode(hello | {"version": VERSION, "layouts": True}))
-        request = adapt(line.receive(patience))
+        socket.send(wire.encode(hello | {"version": VERSION, "layouts": True}))
+        request = adapt(socket.receive(patience))
         while request["type"] != "refused":
-            line.send(worker.answer(request))
+            socket.send(worker.answer(request))
             if request["type"] == "stop":
                 if worker.failure is not None:
                     raise worker.failure
                 if not request.get("finished"):
                     raise RunError("the run stopped before its end. Its launcher says why.")
                 return
-            request = line.receive()
+            request = socket.receive()
         raise worker.failure or InputError(f"the hub refuses: {request.get('reason')}")
 
 
@@ -61,7 +64,7 @@ class _Worker:
         self.warnings: list[str] = []
         self.failure: CouplerError | None = None
         self._component: Component[Any] | None = None
-        self._buffers: dict[str, Buffers] = {}
+        self._buffers: dict[str, wire.Buffers] = {}
 
     def answer(self, request: Message) -> bytes:
         """The encoded reply, which is an `error` if the component raises."""
@@ -99,7 +102,7 @@ class _Worker:
                 shared = request.get("shared", {})
                 spec = resolve_component(self.name, request["table"], _blame, shared)
                 self._component = spec.start(self._context(request["context"]))
-                self._buffers = unpack_layouts(request)
+                self._buffers = wire.buffers_for(request.get("layouts", {}))
                 return {"type": "ready"}
             case "stop", _:
                 self.close()
@@ -110,7 +113,7 @@ class _Worker:
         phase = request["phase"]
         buffers = self._buffers.get(phase)
         if buffers and "cells" in request:
-            cells = unpack_cells(request, buffers.inputs)
+            cells = wire.unpack_cells(request, buffers.inputs)
             inputs = buffers.inputs.split(cells.astype(np.float64))
         else:
             inputs = wire.unpack_arrays(request, "inputs")
@@ -118,7 +121,7 @@ class _Worker:
         # What does not fit the buffer goes by name, so that the hub can say what is wrong with it.
         if buffers is None or (others := buffers.outputs.fill(outputs)) is None:
             return {"type": "outputs", "outputs": wire.pack_arrays(outputs)}
-        reply: Message = {"type": "outputs", "cells": pack_cells(buffers.outputs)}
+        reply: Message = {"type": "outputs", "cells": wire.pack_cells(buffers.outputs)}
         if others:
             reply["outputs"] = wire.pack_arrays(others)
         return reply
@@ -160,12 +163,8 @@ def join_run(
         return first
 
     print(f"Looking for the hub at {hub}.", file=sys.stderr)
-    try:
-        with terminable():
-            address = hub if keys else _local_address(Path(hub), wait)
-            serve(WorkerSocket(address, keys=keys), name, wait, adapt)
-    except Terminated as told:
-        sys.exit(128 + told.number)
+    address = hub if keys else _local_address(Path(hub), wait)
+    serve(WorkerSocket(address, keys=keys), name, wait, adapt)
     print("The run is done.", file=sys.stderr)
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from coupler import load_run
 from coupler.bundled import bundled_runs
-from coupler.conformance import assert_conforms, conformance_faults, is_unit
+from coupler.conformance import assert_conforms, conformance_faults
 
 MODEL = """
 import numpy as np
@@ -50,23 +50,13 @@ def test_a_sound_model_conforms(model):
         ("self.stock}", "self.total * (date.month == 12)}", "restart .* differs in 2000-12"),
         ("self.stock += 1", "self.stock += self.total", "after a restart"),
         ("self.stock += 1", "self.stock += 1; Model.total += 1; self.stock += self.total", "same"),
-        ("    def grow", "    def get_state(self): return {}\n    def grow", "in only one of"),
+        ("    def grow", "    def get_state(self): return {}\n    def grow", "is missing"),
         ("    def grow", "    def set_state(self, state): 1 / 0\n    def grow", "ZeroDivision"),
     ],
 )
 def test_each_kind_of_fault_is_found(model, old, new, fault):
     with pytest.raises(AssertionError, match=f"own.*{fault}"):
         assert_conforms(model(old, new))
-
-
-@pytest.mark.parametrize("unit", ["1", "kt/nmi2", "kg m-2", "W/kg^0.75", "millions", "1/(kt year)"])
-def test_units_that_can_be_read(unit):
-    assert is_unit(unit)
-
-
-@pytest.mark.parametrize("unit", ["", "kt/", "fish", "kg//m", "(kt", "kt per year"])
-def test_units_that_cannot(unit):
-    assert not is_unit(unit)
 
 
 def choices(parameters, prefix=""):
