@@ -67,8 +67,7 @@ def estimate(
     """Repeat the fits to the public series of 1955-1995, and give the values as a run file."""
     from coupler.output.atomic import write_atomically
     from coupler.output.folder import require_free_file
-    from iceland.estimation.fits import estimate_all
-    from iceland.estimation.run_file import run_file_text
+    from iceland.estimation import estimate_all, run_file_text
 
     require_free_file(out, force=force)
     text = run_file_text(estimate_all())

@@ -12,8 +12,10 @@ from coupler.report.palette import GREY, run_style
 from coupler.report.series import from_zero
 from coupler.runfile.run import run_from_table
 from iceland.scenarios import YEARS_AVERAGED, equilibrium, load_deterministic
-from iceland.stocks.cod_parameters import CodParameters
+from iceland.stocks.cod import CodParameters
 from iceland.summary import columns
+
+__all__ = ["of_ensemble", "of_run"]
 
 MOST_RUNS = 4
 _TRENDS = {
@@ -24,23 +26,7 @@ _TRENDS = {
     "capelin_kt": "Capelin before the fishery",
     "minke_whales": "Minke whales",
 }
-_FISHING_MORTALITIES = (
-    0,
-    0.05,
-    0.1,
-    0.15,
-    0.2,
-    0.25,
-    0.3,
-    0.35,
-    0.4,
-    0.47,
-    0.55,
-    0.65,
-    0.8,
-    1,
-    1.3,
-)
+_FISHING_MORTALITIES = (*np.linspace(0, 0.4, 9), 0.47, 0.55, 0.65, 0.8, 1, 1.3)
 
 
 def of_run(finished: FinishedRun) -> Iterator[Section]:

@@ -4,6 +4,8 @@ import numpy as np
 
 from coupler import Column, Results
 
+__all__ = ["columns"]
+
 # Each column is an output, or one label of it.
 _COLUMNS: dict[str, tuple[str] | tuple[str, str | int]] = {
     "cod_kt": ("cod_fishable_biomass",),

@@ -19,17 +19,15 @@ app = new_app(
 _Results: TypeAlias = Annotated[
     Path, typer.Argument(metavar="RESULTS", help="The output folder of a coupled run.")
 ]
+_Stock: TypeAlias = Annotated[
+    str, typer.Option(metavar="NAME", help="[default: the first that is assessed, such as cod]")
+]
 
 
 class _Method(StrEnum):
     VPA = "vpa"
     LAUREC_SHEPHERD = "laurec-shepherd"
     XSA = "xsa"
-
-
-class _Stock(StrEnum):
-    COD = "cod"
-    HERRING = "herring"
 
 
 @app.command(epilog="Example: vpa run index.txt --method xsa --set plus_group=10 --out cod")
@@ -62,8 +60,8 @@ def run(
     """Assess a stock, and write its estimates, diagnostics, forecast and report."""
     from coupler.output.folder import REPORT, claim_folder, require_free
     from coupler.runfile.layers import parse_assignments
+    from vpa.api import full_assessment
     from vpa.assessment import output
-    from vpa.assessment.run import full_assessment
     from vpa.assessment.settings import choose
 
     keys = parse_assignments(assignments or []) | ({"method": method.value} if method else {})
@@ -85,12 +83,7 @@ def run(
 
 
 @app.command(epilog="Example: vpa export results/reference --stock cod --out cod-data")
-def export(
-    results: _Results,
-    stock: Annotated[_Stock, typer.Option(help="The stock to write.")] = _Stock.COD,
-    out: Out = None,
-    force: Force = False,
-) -> None:
+def export(results: _Results, stock: _Stock = "", out: Out = None, force: Force = False) -> None:
     """Write a coupled run's catches and surveys as Lowestoft files."""
     from coupler.output.atomic import write_atomically
     from coupler.output.folder import claim_folder
@@ -98,30 +91,32 @@ def export(
     from vpa.formats.writer import FILE_NAMES
 
     _refuse_same_folder(results, out)
-    files = exported_files(results, stock.value)
-    with claim_folder(out, stock.value, force=force, writes=FILE_NAMES + OTHER_FILES) as folder:
+    files = exported_files(results, stock)
+    with claim_folder(
+        out, stock or "lowestoft", force=force, writes=FILE_NAMES + OTHER_FILES
+    ) as folder:
         for name, text in files.items():
             write_atomically(folder / name, text)
     print(folder)
 
 
 @app.command(epilog="Example: vpa msvpa results/reference --out cannibalism")
-def msvpa(results: _Results, out: Out = None, force: Force = False) -> None:
-    """Estimate the predation on a coupled run's young cod, and set it beside the truth.
+def msvpa(results: _Results, stock: _Stock = "", out: Out = None, force: Force = False) -> None:
+    """Estimate the predation on a coupled run's young fish, and set it beside the truth.
 
     The run must have been launched with --set multspec.record_diet=true.
     """
     from coupler.output.atomic import write_atomically
     from coupler.output.folder import REPORT, claim_folder
     from vpa.assessment.output import long_table
-    from vpa.multispecies.report import means_table, write_report
-    from vpa.multispecies.study import young_cod
+    from vpa.multispecies.study import means_table, write_report, young_fish
 
     _refuse_same_folder(results, out)
-    compared = young_cod(results)
-    with claim_folder(out, "msvpa", force=force, writes=["young_cod.csv"]) as folder:
+    compared = young_fish(results, stock)
+    table = f"young_{compared.attrs['stock']}.csv"
+    with claim_folder(out, "msvpa", force=force, writes=[table]) as folder:
         _warn(compared.attrs["warnings"])
-        write_atomically(folder / "young_cod.csv", long_table(compared, [*map(str, compared)]))
+        write_atomically(folder / table, long_table(compared, [*map(str, compared)]))
         write_report(folder / REPORT, compared)
     print(means_table(compared), folder, sep="\n\n")
 

@@ -9,39 +9,45 @@ from coupler import (
     Component,
     Context,
     Date,
+    Dimension,
+    Input,
     InputError,
     Inputs,
     Interface,
+    Output,
     Outputs,
+    Phase,
+    Variable,
     data_path,
 )
-from vpa.coupled.interface import interface
-from vpa.coupled.parameters import AssessmentParameters
-from vpa.coupled.quotas import capelin_quota, stock_quota
-from vpa.coupled.records import SERIES
-from vpa.coupled.working_group import WorkingGroup
+from vpa.coupled.parameters import BUILT_IN, AdviceParameters, AssessmentParameters
+from vpa.coupled.quotas import stock_quota, survey_quota
+from vpa.coupled.working_group import SERIES, WorkingGroup
 
-_CAPELIN_SURVEY_MONTH = 9
+__all__ = ["Assessment"]
+
+PHASE = 6
 
 
-class Assessment(Component[AssessmentParameters]):
-    """Assesses cod and herring each December, and advises on capelin each September."""
+class Assessment(Component[AdviceParameters]):
+    """Assesses its stocks each December, and advises on the surveyed ones after their survey."""
 
     parameter_class = AssessmentParameters
     allows_dry_run = True
     brief = True
 
     @classmethod
-    def declare(cls, parameters: AssessmentParameters) -> Interface:
+    def declare(cls, parameters: AdviceParameters) -> Interface:
         """One phase, after all the others."""
-        return interface(parameters)
+        return _interface(parameters)
 
-    def __init__(self, parameters: AssessmentParameters, context: Context) -> None:
+    def __init__(self, parameters: AdviceParameters, context: Context) -> None:
         super().__init__(parameters, context)
         calendar = context.calendar
         yearly = calendar.steps_per_year == 1
-        if yearly and (calendar.start_month != 1 or parameters.capelin.rule != "none"):
-            raise InputError("a yearly step must start in January, and allows no capelin rule.")
+        self._surveyed = {n: own for n, own in parameters.surveyed.items() if own.rule != "none"}
+        if yearly and (calendar.start_month != 1 or self._surveyed):
+            raise InputError("a yearly step must start in January, and allows no rule by survey.")
         self._closing_month = 1 if yearly else 12
         self._first_complete_year = calendar.year_labels[0]
         self.groups = {name: WorkingGroup(name, parameters) for name in parameters.stocks}
@@ -52,7 +58,7 @@ class Assessment(Component[AssessmentParameters]):
             if group.own.history:
                 history = data_path(group.own.history)
                 group.records.read_history(history, self._first_complete_year - 1)
-        self.capelin_last_quota = 0.0
+        self.last_quotas = dict.fromkeys(parameters.surveyed, 0.0)
 
     def advise(self, date: Date, inputs: Inputs) -> Outputs:
         """Note the month's catches, and give the estimates and quotas that are due."""
@@ -61,12 +67,11 @@ class Assessment(Component[AssessmentParameters]):
             group.records.add_catch(inputs)
             if date.month == self._closing_month:
                 outputs |= self._close_year(group, date.year, inputs)
-        capelin = self.parameters.capelin
-        if date.month == _CAPELIN_SURVEY_MONTH and capelin.rule != "none":
-            survey = float(inputs["capelin_survey_biomass"])
-            outputs["capelin_quota"] = self.capelin_last_quota = capelin_quota(
-                capelin, self.groups["cod"], date.year, survey, self.capelin_last_quota
-            )
+        for name, own in self._surveyed.items():
+            if date.month == own.month:
+                survey, last = float(inputs[f"{name}_survey_biomass"]), self.last_quotas[name]
+                quota = survey_quota(own, self.groups.get(own.predator), date.year, survey, last)
+                outputs[f"{name}_quota"] = self.last_quotas[name] = quota
         return outputs
 
     def _close_year(self, group: WorkingGroup, year: int, inputs: Inputs) -> Outputs:
@@ -83,14 +88,17 @@ class Assessment(Component[AssessmentParameters]):
             outputs[f"{name}_estimated_f"] = group.f[-1]
             outputs[f"{name}_estimated_f_of_mean_ages"] = group.f[-1, group.reference_ages]
         if group.own.rule != "none":
-            group.quota, by_rule = stock_quota(group, year + 1)
-            outputs[f"{name}_quota"] = group.quota
+            quota, by_rule = stock_quota(group, year + 1)
+            if quota is not None:
+                outputs[f"{name}_quota"] = group.quota = quota
             outputs[f"{name}_quota_fell_back"] = float(failed or not by_rule)
         return outputs
 
     def get_state(self) -> dict[str, Array]:
         """The records, the last estimates and the last quotas."""
-        state: dict[str, Array | float] = {"capelin_last_quota": self.capelin_last_quota}
+        state: dict[str, Array | float] = {
+            f"{n}_last_quota": q for n, q in self.last_quotas.items()
+        }
         for name, group in self.groups.items():
             state |= _arrays(group)
             state[f"{name}_years_filed"] = group.records.years
@@ -100,7 +108,7 @@ class Assessment(Component[AssessmentParameters]):
 
     def set_state(self, state: Mapping[str, Array]) -> None:
         """Go on from what `get_state` returned."""
-        self.capelin_last_quota = float(state["capelin_last_quota"])
+        self.last_quotas = {name: float(state[f"{name}_last_quota"]) for name in self.last_quotas}
         for name, group in self.groups.items():
             for key, array in _arrays(group).items():
                 array[...] = state[key]
@@ -116,3 +124,66 @@ def _arrays(group: WorkingGroup) -> dict[str, Array]:
     arrays["number_caught"], arrays["biomass_caught"] = group.records.catch_so_far
     arrays |= {"past_number": group.number, "past_f": group.f, "survivors": group.survivors}
     return {f"{group.stock}_{key}": array for key, array in arrays.items()}
+
+
+def _interface(parameters: AdviceParameters) -> Interface:
+    """The declarations. The truth is an input, and a quota an output, only when asked for."""
+    window = range(1 - parameters.window_years, 1)
+    dimensions = {"vpa_window": Dimension(window, "Years from the last one on file", "years")}
+    takes: dict[str, Input] = {}
+    gives: dict[str, Output] = {}
+    state: dict[str, Variable] = {}
+    for name, stock in parameters.stocks.items():
+        age, assessed, managed = f"{name}_age", f"{name}_assessed_age", stock.rule != "none"
+        optional = name in BUILT_IN and not managed
+        dimensions |= {
+            age: Dimension(range(stock.oldest_age + 1), "Age; the last is a plus group", "years"),
+            assessed: Dimension(stock.ages, "Assessed age; the last is a plus group", "years"),
+            f"{name}_mean_f_age": Dimension(stock.f_ages, "Age in mean F", "years"),
+        }
+        for series, (unit, meaning) in SERIES.items():
+            takes[f"{name}_{series}"] = Input((age,), unit, meaning, optional=optional)
+            state[f"{name}_filed_{series}"] = Variable(("vpa_window", age), unit, meaning)
+        if parameters.perfect_information:
+            truth = Input((age,), "millions", "The true stock", optional=optional)
+            takes[f"{name}_stock_number"] = truth
+        gives |= {
+            f"{name}_estimated_number": Output(
+                (assessed,), "millions", f"Estimated {name} on 31 December", occasional=True
+            ),
+            f"{name}_estimated_f": Output(
+                (assessed,), "1/year", f"Estimated F of {name} in the year", occasional=True
+            ),
+            f"{name}_estimated_f_of_mean_ages": Output(
+                (f"{name}_mean_f_age",),
+                "1/year",
+                "The same, at the ages of mean F",
+                occasional=True,
+            ),
+            f"{name}_assessment_failed": Output(
+                (), "1", f"1 if the assessment of {name} failed, else 0", occasional=True
+            ),
+        }
+        if managed:
+            gives |= {
+                f"{name}_quota": Output((), "kt", f"Next year's {name} quota", occasional=True),
+                f"{name}_quota_fell_back": Output(
+                    (), "1", "1 if it rests on a default or a fallback, else 0", occasional=True
+                ),
+            }
+        state |= {
+            f"{name}_years_filed": Variable((), "years", "Years on file"),
+            f"{name}_number_caught": Variable((age,), "millions", "Catch since January"),
+            f"{name}_biomass_caught": Variable((age,), "kt", "Catch since January"),
+            f"{name}_past_number": Variable(("vpa_window", assessed), "millions", "Estimated N"),
+            f"{name}_past_f": Variable(("vpa_window", assessed), "1/year", "Estimated F"),
+            f"{name}_survivors": Variable((assessed,), "millions", "Estimate for 31 December"),
+            f"{name}_incoming": Variable((), "millions", "Recruits expected on 1 January"),
+            f"{name}_last_quota": Variable((), "kt", "The last quota given"),
+        }
+    for name, prey in parameters.surveyed.items():
+        if prey.rule != "none":
+            takes[f"{name}_survey_biomass"] = Input((), "kt", f"Surveyed maturing {name}")
+            gives[f"{name}_quota"] = Output((), "kt", "Quota for the season", occasional=True)
+        state[f"{name}_last_quota"] = Variable((), "kt", "The last quota given")
+    return Interface([Phase(PHASE, "advise", takes, gives)], dimensions, state)

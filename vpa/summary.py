@@ -4,20 +4,30 @@ import numpy as np
 
 from coupler import Array, Column, Results
 from popdyn.arrays import ratio
-from vpa.coupled.calendar_years import ages_along, in_month, new_year_numbers, on_ages, year_total
+from vpa.coupled.calendar_years import (
+    ages_along,
+    every_step,
+    in_month,
+    new_year_numbers,
+    on_ages,
+    stocks_with,
+    year_total,
+)
 
-STOCKS = ("cod", "herring")
+__all__ = ["columns"]
 
 
 def columns(results: Results) -> dict[str, Column]:
     """Columns by calendar year. There are none if the run has no assessment."""
     made: dict[str, Column] = {}
-    for stock in STOCKS:
-        if f"{stock}_estimated_number" in results and f"{stock}_stock_number" in results:
+    assessed = stocks_with(results, "estimated_number")
+    for stock in assessed:
+        if f"{stock}_stock_number" in results:
             made |= _stock_sizes(results, stock) | _fishing(results, stock)
-    for stock in ("capelin", *STOCKS):
-        if f"{stock}_quota" in results:
-            quota = in_month(results, f"{stock}_quota", 9 if stock == "capelin" else 12, back=1)
+    for stock in sorted(stocks_with(results, "quota"), key=assessed.__contains__):
+        if results.variables[f"{stock}_quota"].unit == "kt" and results[f"{stock}_quota"].ndim == 1:
+            given = every_step(results, f"{stock}_quota", back=1)[::-1]
+            quota = given[np.isfinite(given).argmax(axis=0), range(given.shape[1])]
             made[f"quota_{stock}_kt"] = Column(quota, "kt", f"The {stock} quota for the year")
         if f"{stock}_quota_fell_back" in results:
             flag = in_month(results, f"{stock}_quota_fell_back", back=1)

@@ -10,6 +10,8 @@ from coupler import Array, Context, Date, Dimension, Inputs, Interface, Output, 
 from coupler.parameters import BadKeyError, NonNegative, Parameters, fitted, observed, parameter
 from iceland.stocks.base import WHALE, WHALES, Stock, StockParameters, given, paper, taken
 
+__all__ = ["Capelin"]
+
 PREDATORS = (*WHALES, "cod")
 CYCLE = fitted("to capelin catches and spawners of 1979-1995, by `iceland estimate`")
 COD = observed("Mean of 1983-1993 in the ICES assessment of 2018, by `iceland estimate`")

@@ -6,6 +6,8 @@ from coupler import Context, Date, Inputs, Interface, Output, Outputs, Phase, Va
 from coupler.parameters import NonNegative, assumed, fitted, observed, parameter
 from iceland.stocks.base import Stock, StockParameters, taken
 
+__all__ = ["Shrimp"]
+
 LANDINGS = fitted("to landings and immature cod of 1984-1995, by `iceland estimate`")
 
 

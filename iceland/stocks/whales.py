@@ -11,6 +11,8 @@ from iceland.stocks.base import WHALE, WHALES, Stock, StockParameters, given, pa
 from popdyn.arrays import Array
 from popdyn.pella_tomlinson import next_number, resilience_for
 
+__all__ = ["Whales"]
+
 TABLE_2 = paper("Table 2")
 
 

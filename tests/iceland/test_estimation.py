@@ -5,10 +5,9 @@ from typer.testing import CliRunner
 from coupler import load_run
 from coupler.parameters import describe
 from coupler.tables import read_table
+from iceland import estimation as fits
 from iceland.cli import app
-from iceland.estimation import fits
-from iceland.estimation.regression import regress
-from iceland.estimation.series import History, Series
+from iceland.estimation import History, Series, regress
 
 
 def values(estimates):

@@ -32,7 +32,7 @@ CONSTANTS = {
     "Columns of a Fortran": "coupler.legacy.files.fortran:MAX_LINE_WIDTH",
     "Years in a Lowestoft": "vpa.formats.lines:MAX_YEARS",
     "Age in an assessment": "vpa.methods.settings:MAX_AGE",
-    "Fleets": "vpa.formats.fleets:MAX_FLEETS",
+    "Fleets": "vpa.formats.tables:MAX_FLEETS",
     "Age groups": "mammals.parameters.sources:MAX_AGES",
     "Years of catches for an RMP": "mammals.rmp.records:MAX_YEARS",
     "Years of RMP management": "mammals.parameters.whale:MANAGED_YEARS",

@@ -1,5 +1,6 @@
 """The component, in a sea whose truth is known."""
 
+import pickle
 import subprocess
 import sys
 from contextlib import closing
@@ -14,6 +15,7 @@ from coupler.conformance import assert_conforms
 from coupler.engine.local import LocalTransport
 from coupler.engine.simulation import Simulation
 from vpa.coupled.export import exported_files
+from vpa.coupled.parameters import AssessmentParameters
 from vpa.summary import columns
 
 SEA = Path(__file__).with_name("simple_sea.py")
@@ -223,12 +225,59 @@ def test_a_restart_is_exact_and_the_state_has_its_declared_shape(sea, perfect):
         ("herring.natural_mortality", [0.1, 0.2], "one value, or 16"),
         ("cod.plus_group", 12, "at most oldest_age"),
         ("cod.mean_f_ages", [1, 5], "within the assessed ages"),
+        ("cod.rule", "escapement", "needs escapement"),
+        ("herrring", {"rule": "fmax"}, "no such stock. Did you mean 'herring'"),
+        ("capelin.predator", "hake", "'hake' is not assessed"),
         ("min_years", 30, "at most window_years"),
     ],
 )
 def test_bad_parameters(sea, key, value, message):
     with pytest.raises(InputError, match=f"vpa.{key}: .*{message}"):
         load_run(sea, {f"vpa.{key}": value})
+
+
+@pytest.fixture
+def other_sea(sea):
+    """The same sea, with other names for its stocks."""
+    text = SEA.read_text().replace("cod", "hake").replace("herring", "sardine")
+    (sea.parent / "other.py").write_text(text.replace("capelin", "anchovy"))
+    path = sea.with_name("other.toml")
+    path.write_text(sea.read_text().replace(str(SEA), "other.py") + "hake.oldest_age = 10\n")
+    return path
+
+
+def test_a_stock_of_any_name_is_assessed_managed_and_exported(other_sea, tmp_path):
+    keys = {"vpa.hake": {"rule": "fixed_f", "first_age": 3}, "sea.recruit_noise": 0}
+    keys["vpa.anchovy"] = {"basis": "survey", "rule": "escapement", "predator": "hake"}
+    found = launch(other_sea, out=tmp_path / "run", in_process=True, overrides=keys)
+    np.testing.assert_allclose(found.vpa_hake_kt[6:], found.true_hake_kt[6:], rtol=1e-4)
+    np.testing.assert_allclose(found.true_hake_f[-3:], 0.2, rtol=0.1)
+    assert found.quota_anchovy_kt[1] == 0.61 * 3000 - 200 != found.quota_anchovy_kt[-1]
+    assert "Simulated hake" in exported_files(tmp_path / "run")["index.txt"]
+    with pytest.raises(InputError, match=r"'hak' is not assessed.*Did you mean 'hake'"):
+        exported_files(tmp_path / "run", "hak")
+
+
+def test_escapement_leaves_that_spawning_biomass(sea):
+    cod = {"rule": "escapement", "escapement": 500, "target_f": 3, "mean_f_ages": [5, 10]}
+    cod["selection"] = [0, 0, 0, 0.3, 0.7] + [1] * 6
+    results = simulate(sea, {"vpa.cod": cod, "vpa.perfect_information": True})
+    next_weight = 0.05 + 0.06 * np.array([7, 8, 9, 10, 10]) ** 2
+    spawners = results.year_end("cod_stock_number")[:, 6:] @ next_weight
+    fished = results.yearly_sum("cod_catch_number").any(axis=1)
+    assert fished[-5:].any()
+    np.testing.assert_allclose(spawners[-5:][fished[-5:]], 500, rtol=1e-4)
+
+
+def test_the_stocks_and_their_ages_are_those_of_the_fish_models():
+    context = {"oldest_ages": {"hake": 9, "herring": 14, "sprat": 4}}
+    found = AssessmentParameters.model_validate({"hake": {}}, context=context)
+    assert {name: own.oldest_age for name, own in found.stocks.items()} == {
+        "herring": 14,
+        "hake": 9,
+    }
+    assert (found.surveyed, found.hake.f_ages) == ({}, range(3, 7))
+    assert pickle.loads(pickle.dumps(found)) == found
 
 
 def test_it_conforms(sea):

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 import vpa
 from coupler.errors import CouplerError, InputError
-from vpa.formats.fleets import read_fleets
-from vpa.formats.tables import read_age_table
+from vpa.formats.tables import read_age_table, read_fleets
 
 HEAD = b"Title\n1 2\n2000 2001\n0 2\n"
 FLEET = "Survey\n2000 2001\n1 1 0.5 0.75\n1 2\n"

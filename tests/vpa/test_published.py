@@ -7,8 +7,7 @@ import pytest
 
 import vpa
 from coupler import InputError
-from vpa.formats.fleets import read_fleets
-from vpa.formats.tables import read_age_table
+from vpa.formats.tables import read_age_table, read_fleets
 
 WITH_RESULTS = [
     "herring-ireland-2012-vpa",

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 
 from vpa.advice.outlook import Outlook
 
+__all__ = ["CapelinOutlook"]
+
 _NORMAL_5_PERCENT = 1.645
 
 
 @dataclass(frozen=True, kw_only=True)
 class CapelinOutlook:
-    """All that a capelin rule is told, in September. Biomass is in kt.
+    """All that the rule of a surveyed stock, such as capelin, is told. Biomass is in kt.
 
     Attributes:
         year: The year in which the season ends and the capelin spawn.
         survey_biomass: The maturing stock, as just surveyed.
         unfished_spawning_biomass: What is expected to be left of it without a fishery.
-        cod: The cod expected on 1 January, or None before their first assessment.
+        cod: Its predator as expected on 1 January, or None before its first assessment.
     """
 
     year: int

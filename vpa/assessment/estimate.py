@@ -1,17 +1,26 @@
-"""One assessment, from a stock's tables to its estimates, on plain arrays."""
+"""One assessment, from a stock's tables to its estimates and what is wrong with them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from coupler import InputError, RunError
 from popdyn.arrays import Array
-from vpa.assessment.diagnosis import diagnose
-from vpa.assessment.selection import BIOLOGY, Grid, choose_grid, require, select_tables
-from vpa.assessment.settings import Choices
-from vpa.assessment.tuning_data import last_year_f, oldest_age_f, select_fleets
-from vpa.methods.problem import Fit, Problem, log_of_positive
-from vpa.methods.solve import solve
-from vpa.stock import Fleet, Stock, span
+from vpa.assessment.selection import (
+    BIOLOGY,
+    Grid,
+    choose_grid,
+    last_year_f,
+    oldest_age_f,
+    require,
+    select_fleets,
+    select_tables,
+)
+from vpa.assessment.settings import Choices, Settings
+from vpa.methods.problem import Fit, Mask, Problem, log_of_positive
+from vpa.methods.settings import middle_half
+from vpa.methods.solve import runaway_ages, solve
+from vpa.stock import AgeTable, Fleet, Stock, name_cells, span
 
 
 @dataclass(frozen=True)
@@ -77,8 +86,7 @@ def estimate(stock: Stock, choices: Choices, added_mortality: Array | float = 0.
 
 def _mean_f_ages(grid: Grid, choices: Choices) -> range:
     if (stated := choices.settings.mean_f_ages) is None:
-        quarter = len(grid.true_ages) // 4
-        return grid.true_ages[quarter : len(grid.true_ages) - quarter]
+        return middle_half(grid.true_ages)
     if not all(age in grid.ages for age in stated):
         raise choices.error("mean_f_ages", f"must lie within the ages {span(grid.ages)}.")
     return range(stated[0], stated[1] + 1)
@@ -89,3 +97,75 @@ def _sum_of_products(*tables: Array) -> Array:
     factors = np.array(tables)
     total: Array = np.where((factors == 0).any(axis=0), 0.0, factors.prod(axis=0)).sum(axis=1)
     return total
+
+
+def diagnose(
+    problem: Problem, fit: Fit, grid: Grid, catch: AgeTable, settings: Settings
+) -> list[str]:
+    """Warnings about a fit. One that has no worth at all raises an error."""
+    if np.isinf(fit.number).any():
+        raise RunError(f"{catch.source}: the estimates grow beyond all bounds. {_advice(settings)}")
+    warnings = _undetermined(problem, fit, grid, catch)
+    if settings.method == "vpa":
+        return warnings
+    if np.isnan(fit.catchability.log_q).all():
+        raise InputError(
+            f"{catch.source}: no fleet has enough values in the last {settings.taper_range} years "
+            "(taper_range) to estimate a catchability."
+        )
+    if settings.method == "laurec-shepherd":
+        untuned = problem.catch[-1, : problem.true_ages - 1] > 0
+        untuned &= np.isnan(fit.catchability.residual[:, -1, :-1]).all(axis=0)
+        given = problem.last_year_f[:-1] > 0
+        for ages, rule in ((given, "the given one"), (~given, "the mean of the years before")):
+            if (untuned & ages).any():
+                which = f"age {_listed(untuned & ages, grid)} in {grid.years[-1]}"
+                warnings.append(f"No fleet tunes {which}, so F there is {rule}.")
+    for ages, fault in zip(runaway_ages(problem, fit), ("to 0", "beyond all bounds"), strict=True):
+        if ages.any():
+            where = f"in {grid.years[-1]} at age {_listed(ages, grid)}"
+            warnings.append(f"F has drifted {fault} {where}. {_advice(settings)}")
+    if not fit.convergence.converged:
+        _, iterations, change = fit.convergence
+        warnings.append(
+            f"NOT CONVERGED after {iterations} iterations, the last of which changed the F of "
+            f"{grid.years[-1]} by {change:.2g} in all. The results are those of that iteration."
+        )
+    return warnings
+
+
+def _undetermined(problem: Problem, fit: Fit, grid: Grid, catch: AgeTable) -> list[str]:
+    unknown = np.isnan(fit.number)
+    if not unknown.any():
+        return []
+    ends = np.zeros(unknown.shape, dtype=bool)
+    ends[-1], ends[:, problem.true_ages - 1 :] = True, True
+    ends &= unknown
+    empty = ends & (problem.catch == 0)
+    cells = empty if empty.any() else ends
+    cause = "the catch is 0" if empty.any() else "no F or estimate is to be had"
+    message = (
+        f"{catch.place(grid.years[int(cells.any(axis=1).argmax())])}: {cause} where a cohort ends: "
+        f"{name_cells(cells, grid.years, grid.ages)}. {int(unknown.sum())} cells are undetermined, "
+        f"and are left empty with the totals that need them.{_remedy(problem, grid)}"
+    )
+    if unknown[-1].all():
+        raise InputError(f"{message} Nothing is known of {grid.years[-1]}. Try another last_year.")
+    return [message]
+
+
+def _remedy(problem: Problem, grid: Grid) -> str:
+    always_caught = np.flatnonzero(problem.catch[:, : problem.true_ages].all(axis=0))
+    if always_caught.size and always_caught[-1] < problem.true_ages - 1:
+        return f" With plus_group = {grid.ages[always_caught[-1] + 1]}, old cohorts end in a catch."
+    return ""
+
+
+def _listed(ages: Mask, grid: Grid) -> str:
+    return ", ".join(str(grid.ages[a]) for a in np.flatnonzero(ages))
+
+
+def _advice(settings: Settings) -> str:
+    if settings.method == "xsa":
+        return "Try stronger F shrinkage (a lower f_shrinkage_se) or a lower q_plateau_age."
+    return "Try a given oldest_age_f, other fleets, or XSA with F shrinkage or a lower plateau."

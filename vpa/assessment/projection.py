@@ -7,8 +7,14 @@ import xarray
 
 from coupler import InputError
 from popdyn.arrays import Array
-from vpa.advice.outlook import HIGHEST_F, Outlook, one_year_older
-from vpa.advice.recent import recent_mean, recent_selection, typical_recruits
+from vpa.advice.outlook import (
+    HIGHEST_F,
+    Outlook,
+    one_year_older,
+    recent_mean,
+    recent_selection,
+    typical_recruits,
+)
 from vpa.advice.reference_points import f_01, f_max, f_med, spawners_per_recruit, yield_per_recruit
 
 _REFERENCE_POINTS = {

@@ -17,10 +17,10 @@ def in_month(results: Results, name: str, month: int = 12, back: int = 0) -> Arr
     return picked
 
 
-def every_step(results: Results, name: str) -> Array:
+def every_step(results: Results, name: str, back: int = 0) -> Array:
     """The values by step of the calendar year, and then by row."""
     months = range(1, 13, 12 // results.calendar.steps_per_year)
-    return np.array([in_month(results, name, month) for month in months])
+    return np.array([in_month(results, name, month, back) for month in months])
 
 
 def year_total(results: Results, name: str) -> Array:
@@ -32,6 +32,11 @@ def year_total(results: Results, name: str) -> Array:
 def new_year_numbers(results: Results, stock: str) -> Array:
     """The true numbers at age on 1 January: those of the day before, a year older."""
     return one_year_older(in_month(results, f"{stock}_stock_number", back=1))
+
+
+def stocks_with(results: Results, output: str) -> list[str]:
+    """The stocks that have the output `STOCK_output`."""
+    return [n.removesuffix(f"_{output}") for n in results.variables if n.endswith(f"_{output}")]
 
 
 def on_ages(table: Array, ages: range) -> Array:

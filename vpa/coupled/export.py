@@ -6,14 +6,14 @@ import numpy as np
 import tomli_w
 
 from coupler import Array, InputError, Results
+from coupler.errors import suggest
 from coupler.output.summary import csv_text
 from coupler.report import open_run
 from popdyn.arrays import ratio
 from vpa.assessment.output import age_table_text
 from vpa.coupled.calendar_years import ages_along, every_step, new_year_numbers, year_total
-from vpa.coupled.parameters import AssessmentParameters
-from vpa.coupled.records import SERIES
-from vpa.coupled.working_group import SURVEY_TIME
+from vpa.coupled.parameters import AdviceParameters, AssessmentParameters
+from vpa.coupled.working_group import SERIES, SURVEY_TIME
 from vpa.formats.writer import lowestoft_files
 from vpa.stock import AgeTable, Fleet, Stock
 
@@ -21,14 +21,25 @@ OTHER_FILES = ("settings.toml", "history.csv", "true_n.csv")
 _THOUSAND = 1000.0
 
 
-def open_coupled_run(folder: Path) -> tuple[str, Results, AssessmentParameters]:
+def open_coupled_run(folder: Path) -> tuple[str, Results, AdviceParameters]:
     """A finished run's name, its results, and its assessment's parameters or else the defaults."""
     finished = open_run(folder, observations="")
     if finished.run is None:
         raise InputError(finished.load_fault)
     stated = (spec.parameters for spec in finished.run.components.values())
-    found = (each for each in stated if isinstance(each, AssessmentParameters))
+    found = (each for each in stated if isinstance(each, AdviceParameters))
     return finished.name, finished.results, next(found, AssessmentParameters())
+
+
+def choose_stock(folder: Path, wanted: str, stocks: list[str], role: str) -> str:
+    """The stock that is named, or else the first."""
+    if not stocks:
+        raise InputError(f"{folder}: the run has no stock that is {role}.")
+    if wanted and wanted not in stocks:
+        raise InputError(
+            f"--stock: '{wanted}' is not {role} in {folder}. {suggest(wanted, stocks)}"
+        )
+    return wanted or stocks[0]
 
 
 def yearly_series(folder: Path, results: Results, stock: str) -> tuple[range, dict[str, Array]]:
@@ -47,9 +58,11 @@ def yearly_series(folder: Path, results: Results, stock: str) -> tuple[range, di
     }
 
 
-def exported_files(folder: Path, stock: str) -> dict[str, str]:
+def exported_files(folder: Path, stock: str = "") -> dict[str, str]:
     """A Lowestoft suite in thousands, kg and tonnes, and the `OTHER_FILES`, by file name."""
     name, results, parameters = open_coupled_run(folder)
+    surveyed = [each for each in parameters.stocks if f"{each}_survey" in results]
+    stock = choose_stock(folder, stock, surveyed, "assessed")
     years, series = yearly_series(folder, results, stock)
     ages, own = ages_along(results, f"{stock}_age"), parameters.stocks[stock]
 
@@ -86,7 +99,7 @@ def exported_files(folder: Path, stock: str) -> dict[str, str]:
         "first_year": years[-parameters.window_years :][0],
         "first_age": own.first_age,
         "plus_group": min(own.ages[-1], ages[-1]),
-        "mean_f_ages": own.mean_f_ages,
+        "mean_f_ages": [own.f_ages[0], own.f_ages[-1]],
         **own.tuning.model_dump(exclude_none=True),
     }
     files["settings.toml"] = f"# As the run assessed its last year.\n{tomli_w.dumps(settings)}"

@@ -1,26 +1,32 @@
 """The `[vpa]` table of a run file."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, ValidationInfo, create_model, model_validator
 
 from coupler import DataFile, InputError, load_code
-from coupler.errors import suggest
+from coupler.errors import did_you_mean, suggest
 from coupler.parameters import (
     BadKeyError,
+    Month,
     Parameters,
     Share,
     assumed,
+    keys_named,
     parameter,
     published,
     restated,
 )
 from coupler.references import code_reference
-from vpa.methods.settings import MAX_AGE, ByAge, MethodSettings, Mortality, Span
+from vpa.advice.agreed_rules import AGREED_RULES
+from vpa.methods.settings import MAX_AGE, ByAge, MethodSettings, Mortality, Span, middle_half
 
 _SCENARIO_C = "Hagen and Schweder (2005), section 7"
 _AS_WORKING_GROUP = assumed("As the working groups of the 1990s did")
 _USUAL_CATCH = assumed("A usual catch of the stock")
+_BASIS = '"ages" assesses the stock by VPA. "survey" goes by one survey of its maturing part.'
 _STAND_IN = "A stand-in for CapTool, matched to the capelin advice for 2024"
 
 
@@ -43,8 +49,9 @@ def _rule_among(*names: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-_Rule: TypeAlias = Annotated[str, _rule_among("none", "fixed_f", "f0.1", "fmax", "fmed", "agreed")]
-_CapelinRule: TypeAlias = Annotated[str, _rule_among("none", "escapement", "agreed")]
+_RULES = ("none", "fixed_f", "f0.1", "fmax", "fmed", "escapement", "agreed")
+_Rule: TypeAlias = Annotated[str, _rule_among(*_RULES)]
+_SurveyRule: TypeAlias = Annotated[str, _rule_among("none", "escapement", "agreed")]
 
 
 class Tuning(MethodSettings):
@@ -56,12 +63,13 @@ class Tuning(MethodSettings):
 
 
 class StockParameters(Parameters):
-    """How one stock is assessed and managed. The defaults are those of cod."""
+    """How one stock is assessed from its catches and survey by age, and managed."""
 
+    basis: Literal["ages"] = parameter("ages", "", _BASIS)
     oldest_age: int = parameter(
-        10, "years", "The last age of the fish model's grid.", ge=2, le=MAX_AGE
+        10, "years", "The last age in the data. The fish model states it.", ge=2, le=MAX_AGE
     )
-    first_age: int = parameter(3, "years", "The youngest age that is assessed.", ge=0, le=MAX_AGE)
+    first_age: int = parameter(1, "years", "The youngest age that is assessed.", ge=0, le=MAX_AGE)
     plus_group: int | None = parameter(
         None, "years", "Older ages are summed into this. Unset: the oldest age.", ge=2, le=MAX_AGE
     )
@@ -72,26 +80,25 @@ class StockParameters(Parameters):
         _AS_WORKING_GROUP,
         symbol="M",
     )
-    mean_f_ages: Span = parameter([5, 10], "years", "The first and last age of mean F.")
-    history: DataFile = parameter("", "", "A table of catches and surveys before the run.")
-    rule: _Rule = parameter(
-        "none", "", '"none", "fixed_f", "f0.1", "fmax", "fmed", "agreed" or "file.py:function".'
+    mean_f_ages: Span | None = parameter(
+        None, "years", "The first and last age of mean F. Unset: the middle half of the true ages."
     )
+    history: DataFile = parameter("", "", "A table of catches and surveys before the run.")
+    rule: _Rule = parameter("none", "", f'One of {", ".join(_RULES)}, or "file.py:function".')
     target_f: float = parameter(
-        0.45,
+        0.2,
         "1/year",
-        'The mean F of "fixed_f", and of a year without its reference point.',
-        published(_SCENARIO_C),
+        'Mean F of "fixed_f" and of a year without its reference point; the cap of "escapement".',
+        assumed("Equal to the assumed natural mortality"),
         symbol="F",
         ge=0,
         le=5,
     )
-    start_quota: float = parameter(
-        500.0,
-        "kt",
-        "The quota while there is neither an assessment nor a catch to go by.",
-        _USUAL_CATCH,
-        ge=0,
+    escapement: float | None = parameter(
+        None, "kt", 'The spawning biomass that "escapement" leaves after the quota year.', ge=0
+    )
+    start_quota: float | None = parameter(
+        None, "kt", "The quota with no assessment or catch to go by. Unset: no new quota.", ge=0
     )
     largest_increase: float | None = parameter(
         None, "1", "The share by which a quota may exceed the one before. Unset: any.", ge=0
@@ -109,23 +116,40 @@ class StockParameters(Parameters):
         """The ages that are assessed. The last is a plus group."""
         return range(self.first_age, (self.plus_group or self.oldest_age) + 1)
 
+    @property
+    def f_ages(self) -> range:
+        """The ages of mean F."""
+        stated = self.mean_f_ages
+        return range(stated[0], stated[1] + 1) if stated else middle_half(self.ages[:-1])
+
     @model_validator(mode="after")
     def _check_ages(self) -> Self:
         if (self.plus_group or 0) > self.oldest_age:
             raise BadKeyError("plus_group", f"must be at most oldest_age, {self.oldest_age}.")
         if len(self.ages) < 3:
             raise BadKeyError("first_age", "must be at least two below the plus group.")
-        if not all(age in self.ages for age in self.mean_f_ages):
+        if not all(age in self.ages for age in self.f_ages):
             span = f"{self.ages[0]} to {self.ages[-1]}"
             raise BadKeyError("mean_f_ages", f"must lie within the assessed ages, {span}.")
         for key in ("natural_mortality", "selection", "catch_weight"):
             if (count := len(getattr(self, key))) not in (0, 1, self.oldest_age + 1):
                 wanted = f"one value, or {self.oldest_age + 1} for the ages 0 to {self.oldest_age}"
                 raise BadKeyError(key, f"needs {wanted}, but has {count}.")
-        first, last = self.mean_f_ages
+        first, last = self.f_ages[0], self.f_ages[-1]
         if self.selection and not any(self.selection[first : last + 1] or self.selection):
             raise BadKeyError("selection", "is 0 at all of mean_f_ages.")
+        if self.rule == "escapement" and self.escapement is None:
+            raise BadKeyError("rule", "needs escapement, the spawning biomass to leave.")
         return self
+
+
+class CodParameters(StockParameters):
+    """The same keys, with the defaults of cod."""
+
+    first_age: int = restated(3)
+    mean_f_ages: Span = restated([5, 10])
+    target_f: float = restated(0.45, published(_SCENARIO_C), symbol="F")
+    start_quota: float = restated(500.0, _USUAL_CATCH)
 
 
 class HerringParameters(StockParameters):
@@ -139,10 +163,13 @@ class HerringParameters(StockParameters):
     start_quota: float = restated(700.0, _USUAL_CATCH)
 
 
-class CapelinParameters(Parameters):
-    """How the capelin quota is set from the September survey."""
+class SurveyedParameters(Parameters):
+    """How a quota is set from a survey of the maturing stock. The defaults are those of capelin."""
 
-    rule: _CapelinRule = parameter(
+    basis: Literal["survey"] = parameter("survey", "", _BASIS)
+    month: Month = parameter(9, "", "The month of the survey, in which the quota is set.")
+    predator: str = parameter("cod", "", "The assessed stock whose immature fish eat this one.")
+    rule: _SurveyRule = parameter(
         "none", "", '"none", "escapement", "agreed" or "file.py:function".'
     )
     escapement: float = parameter(
@@ -152,7 +179,7 @@ class CapelinParameters(Parameters):
         0.84, "1", "The share of the surveyed stock alive on 1 January.", assumed(_STAND_IN)
     )
     survival_without_cod_estimate: Share = parameter(
-        0.61, "1", "The share alive at spawning, while cod are not assessed.", assumed(_STAND_IN)
+        0.61, "1", "The share alive at spawning, if no predator is assessed.", assumed(_STAND_IN)
     )
     uncertainty: float = parameter(
         0.416, "1", '"agreed": the deviation of log spawning stock.', assumed(_STAND_IN), ge=0, le=5
@@ -160,25 +187,25 @@ class CapelinParameters(Parameters):
     temperature: float = parameter(
         3.0,
         "degC",
-        "Where cod meet capelin.",
+        "Where the predator meets the stock.",
         assumed("Usual in the southern Barents Sea in late winter"),
         symbol="T",
         ge=-2,
         le=20,
     )
     stomach_fullness: Share = parameter(
-        0.03, "1", "A cod's stomach content over its weight.", published(_SCENARIO_C), symbol="r"
+        0.03, "1", "A predator's stomach content by weight.", published(_SCENARIO_C), symbol="r"
     )
     overlap_days: float = parameter(
-        60.0, "days", "How long cod eat capelin.", published(_SCENARIO_C), symbol="D", ge=0, le=366
+        60.0, "days", "How long they meet.", published(_SCENARIO_C), symbol="D", ge=0, le=366
     )
 
 
-class AssessmentParameters(Parameters):
-    """The assessment of cod and herring, and the quotas of all three stocks."""
+class AdviceParameters(Parameters):
+    """The keys that hold for all stocks. A subclass adds a table for each stock."""
 
     method: Literal["laurec-shepherd", "xsa"] = parameter(
-        "laurec-shepherd", "", "How cod and herring are assessed."
+        "laurec-shepherd", "", "How the stocks are assessed."
     )
     perfect_information: bool = parameter(
         False, "", "Take the true numbers in place of an assessment."
@@ -188,14 +215,20 @@ class AssessmentParameters(Parameters):
     mean_years: int = parameter(
         3, "years", "Recent years whose selection and weights a quota assumes.", ge=1, le=200
     )
-    cod: StockParameters = StockParameters()
-    herring: HerringParameters = HerringParameters()
-    capelin: CapelinParameters = CapelinParameters()
 
     @property
     def stocks(self) -> dict[str, StockParameters]:
         """The stocks that are assessed, by name."""
-        return {"cod": self.cod, "herring": self.herring}
+        return {name: table for name, table in self if isinstance(table, StockParameters)}
+
+    @property
+    def surveyed(self) -> dict[str, SurveyedParameters]:
+        """The stocks that are managed by a survey alone, by name."""
+        return {name: table for name, table in self if isinstance(table, SurveyedParameters)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A subclass made for one sea's stocks cannot be imported by name.
+        return _rebuilt, (dict(self),)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -204,4 +237,80 @@ class AssessmentParameters(Parameters):
         for name, stock in self.stocks.items():
             if conflict := stock.tuning.conflict(self.method, stock.first_age):
                 raise BadKeyError(f"{name}.tuning.{conflict[0]}", conflict[1])
+            if stock.rule == "agreed" and name not in AGREED_RULES:
+                known = " and ".join(AGREED_RULES)
+                raise BadKeyError(f"{name}.rule", f"only {known} have an agreed rule.")
+        for name, prey in self.surveyed.items():
+            if prey.predator not in ("", "cod", *self.stocks):
+                cause = f"'{prey.predator}' is not assessed. {suggest(prey.predator, self.stocks)}"
+                raise BadKeyError(f"{name}.predator", cause)
         return self
+
+
+class AssessmentParameters(AdviceParameters):
+    """The assessment and the quotas. A table `[vpa.NAME]` adds any other stock of the run."""
+
+    cod: CodParameters = CodParameters()
+    herring: HerringParameters = HerringParameters()
+    capelin: SurveyedParameters = SurveyedParameters()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _follow_the_stocks(
+        cls, table: Any, check: Callable[[Any], Any], info: ValidationInfo
+    ) -> Any:
+        if not isinstance(table, dict):
+            return check(table)
+        oldest_ages = (info.context or {}).get("oldest_ages", {})
+        is_barents = oldest_ages.keys() <= BUILT_IN.keys()
+        names = [name for name in BUILT_IN if is_barents or name in oldest_ages or name in table]
+        names += [key for key in table if key not in cls.model_fields]
+        kinds, table = {}, dict(table)
+        for name in names:
+            own = table.get(name, {})
+            if isinstance(own, dict):
+                kinds[name], table[name] = _stock_table(name, own, oldest_ages)
+            elif name in BUILT_IN:
+                kinds[name] = BUILT_IN[name]
+        if kinds == BUILT_IN or not all(key in cls.model_fields or key in kinds for key in table):
+            return check(table)
+        return _with_stocks(*kinds.items()).model_validate(table)
+
+
+BUILT_IN: dict[str, type[Parameters]] = {
+    "cod": CodParameters,
+    "herring": HerringParameters,
+    "capelin": SurveyedParameters,
+}
+"""The stocks that need no table, since they have defaults of their own."""
+
+
+def _stock_table(
+    name: str, table: dict[str, Any], oldest_ages: dict[str, int]
+) -> tuple[type[Parameters], dict[str, Any]]:
+    """The class of a stock's table, and the table with the oldest age of the fish model."""
+    known = [*oldest_ages, *BUILT_IN]
+    if name not in known and not table.keys() & {"oldest_age", "basis"}:
+        nested = keys_named(name, AssessmentParameters)
+        hint = suggest(name, oldest_ages or known) if not nested else did_you_mean(nested)
+        own = "For a stock of your own component, state its oldest_age."
+        raise BadKeyError(name, f"the run has no such stock. {hint} {own}")
+    basis = table.get("basis", "survey" if name == "capelin" else "ages")
+    if basis not in ("ages", "survey"):
+        raise BadKeyError(f"{name}.basis", f"must be 'ages' or 'survey', but is {basis!r:.40}.")
+    if basis == "survey":
+        return SurveyedParameters, table
+    if name in oldest_ages:
+        table = {"oldest_age": oldest_ages[name], **table}
+    return StockParameters if name == "capelin" else BUILT_IN.get(name, StockParameters), table
+
+
+@cache
+def _with_stocks(*kinds: tuple[str, type[Parameters]]) -> type[AdviceParameters]:
+    fields: dict[str, Any] = {name: (kind, kind()) for name, kind in kinds}
+    return create_model("AssessmentParameters", __base__=AdviceParameters, **fields)
+
+
+def _rebuilt(values: dict[str, Any]) -> AdviceParameters:
+    kinds = {name: type(own) for name, own in values.items() if isinstance(own, Parameters)}
+    return (AssessmentParameters if kinds == BUILT_IN else _with_stocks(*kinds.items()))(**values)

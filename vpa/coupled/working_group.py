@@ -1,20 +1,97 @@
-"""One stock's yearly round: file the data, assess, and look ahead."""
+"""One stock's yearly round: file the catches and surveys, assess, and look ahead."""
+
+from pathlib import Path
 
 import numpy as np
 
-from coupler import Array
+from coupler import Array, InputError, Inputs
+from coupler.tables import read_table
 from popdyn.arrays import ratio
-from vpa.advice.outlook import Outlook, one_year_older
-from vpa.advice.recent import recent_mean, recent_selection, typical_recruits
-from vpa.coupled.parameters import AssessmentParameters
-from vpa.coupled.records import Records, pooled
+from vpa.advice.outlook import (
+    Outlook,
+    one_year_older,
+    recent_mean,
+    recent_selection,
+    typical_recruits,
+)
+from vpa.coupled.parameters import AdviceParameters
 from vpa.methods.problem import Problem, log_of_positive
 from vpa.methods.solve import solve
 
+SERIES = {
+    "catch_number": ("millions", "Reported catch"),
+    "catch_biomass": ("kt", "Reported catch"),
+    "survey": ("1", "Survey index of numbers"),
+    "survey_weight": ("kg", "Mean weight in the survey"),
+    "survey_maturity": ("1", "Mature share in the survey"),
+}
+"""What is kept of each year, with unit and meaning. Each is an input and a column of a history."""
 SURVEY_TIME = 0.5
 """The fraction of the year that has passed at the survey: the end of June."""
 
 _HIGHEST_FALLBACK_F = 3.0
+
+
+class Records:
+    """`table` is by series, year and age, with the newest year last. `years` of them are filled."""
+
+    def __init__(self, stock: str, window: int, ages: int) -> None:
+        self.names = [f"{stock}_{series}" for series in SERIES]
+        self.table = np.zeros((len(SERIES), window, ages))
+        self.years = 0
+        self.catch_so_far = np.zeros((2, ages))
+
+    def add_catch(self, inputs: Inputs) -> None:
+        """Add one step's catch to the year's."""
+        self.catch_so_far[0] += inputs[self.names[0]]
+        self.catch_so_far[1] += inputs[self.names[1]]
+
+    def close_year(self, inputs: Inputs, complete: bool) -> None:
+        """File the year with its survey, unless the run began after its start."""
+        if complete:
+            self.table[:, :-1] = self.table[:, 1:]
+            self.table[:2, -1] = self.catch_so_far
+            self.table[2:, -1] = [inputs[name] for name in self.names[2:]]
+            self.years = min(self.years + 1, self.table.shape[1])
+        self.catch_so_far[:] = 0
+
+    def read_history(self, path: Path, last_year: int) -> None:
+        """Fill the years up to `last_year` from a table with a row for each year and age."""
+        table = read_table(path, ["year", "age", *SERIES])
+        table.require_unique("year", "age")
+        _, window, ages = self.table.shape
+        year = np.array(table.integers("year"))
+        age = np.array(table.integers("age", high=ages - 1))
+        first_year = max(year.min(initial=last_year), last_year - window + 1)
+        if missing := sorted(set(range(first_year, last_year + 1)) - set(year)):
+            raise InputError(
+                f"{path}: has no rows for {missing[0]}. A history must have every year up to "
+                f"{last_year}, the year before the run's first complete one."
+            )
+        kept = (year >= first_year) & (year <= last_year)
+        for row, series in enumerate(SERIES):
+            high = 1.0 if series == "survey_maturity" else np.inf
+            values = table.numbers(series, high=high, allow_empty=series.startswith("survey"))
+            self.table[row, year[kept] - last_year - 1, age[kept]] = np.nan_to_num(values[kept])
+        self.years = int(last_year - first_year + 1)
+
+    def filled(self) -> Array:
+        """The part of the table that holds data."""
+        return self.table[:, self.table.shape[1] - self.years :]
+
+
+def pooled(table: Array, ages: range) -> Array:
+    """Series by year and age, cut to `ages` with the last as a plus group.
+
+    Weight and maturity in the plus group are means by the survey's numbers.
+    """
+    plus = ages[-1]
+    cut = table[:, :, ages[0] : plus + 1].copy()
+    if plus + 1 < table.shape[2]:
+        cut[:3, :, -1] = table[:3, :, plus:].sum(axis=2)
+        sampled = (table[3:, :, plus:] * table[2, :, plus:]).sum(axis=2)
+        np.divide(sampled, cut[2, :, -1], out=cut[3:, :, -1], where=cut[2, :, -1] > 0)
+    return cut
 
 
 class WorkingGroup:
@@ -24,15 +101,16 @@ class WorkingGroup:
     `survivors` are those of the last 31 December, and `incoming` the recruits expected to join.
     """
 
-    def __init__(self, stock: str, parameters: AssessmentParameters) -> None:
+    def __init__(self, stock: str, parameters: AdviceParameters) -> None:
         self.stock = stock
         self.shared = parameters
         self.own = own = parameters.stocks[stock]
         self.ages = own.ages
         self.records = Records(stock, parameters.window_years, own.oldest_age + 1)
         self.natural_mortality = self._by_age(own.natural_mortality)
-        first, last = own.mean_f_ages
-        self.reference_ages = slice(first - own.first_age, last + 1 - own.first_age)
+        self.reference_ages = slice(
+            own.f_ages.start - own.first_age, own.f_ages.stop - own.first_age
+        )
         self.number, self.f = np.zeros((2, parameters.window_years, len(self.ages)))
         self.survivors = np.zeros(len(self.ages))
         self.incoming = 0.0
@@ -113,7 +191,7 @@ class WorkingGroup:
         selection = self._by_age(own.selection)[None] if own.selection else self.f
         if not selection[:, self.reference_ages].any():
             # After a closure as long as the window, all ages from the first of mean F are alike.
-            selection = np.array([[float(age >= own.mean_f_ages[0]) for age in self.ages]])
+            selection = np.array([[float(age >= own.f_ages[0]) for age in self.ages]])
         spawners = (self.number * weight * maturity).sum(axis=1)
         return Outlook(
             year=year,

@@ -8,9 +8,8 @@ import numpy as np
 
 from coupler import InputError
 from popdyn.arrays import ratio
-from vpa.formats.fleets import read_fleets
 from vpa.formats.lines import Line, read_lines
-from vpa.formats.tables import read_age_table
+from vpa.formats.tables import read_age_table, read_fleets
 from vpa.stock import QUANTITIES, Stock
 
 _SAM_FILES = {

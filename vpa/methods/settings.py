@@ -16,6 +16,12 @@ def one_or_many(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else value
 
 
+def middle_half(true_ages: range) -> range:
+    """The ages of mean F, unless others are chosen."""
+    quarter = len(true_ages) // 4
+    return true_ages[quarter : len(true_ages) - quarter]
+
+
 def _rising(pair: list[int]) -> list[int]:
     if pair[0] > pair[1]:
         raise ValueError(f"must be [first, last], but is {pair}.")

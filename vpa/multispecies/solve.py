@@ -14,8 +14,13 @@ from vpa.assessment.estimate import Estimate, estimate
 from vpa.assessment.settings import Choices
 from vpa.methods.problem import Fit
 from vpa.methods.solve import solve
-from vpa.multispecies.predation import Feeding, better_suitability, predation_mortality
-from vpa.multispecies.stomachs import columns_of, gather
+from vpa.multispecies.predation import (
+    Feeding,
+    better_suitability,
+    columns_of,
+    gather,
+    predation_mortality,
+)
 from vpa.stock import span
 
 MOST_ROUNDS = 500

@@ -1,20 +1,30 @@
-"""Each fit, as values by run-file key."""
+"""Estimates, from public series up to 1995, of what the paper only cites."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import lambertw
 from scipy.stats import f as f_distribution
 
-from coupler import Array
-from iceland.estimation.regression import regress, regress_mean
-from iceland.estimation.series import History
+from coupler import Array, data_path
+from coupler.tables import read_table
 from iceland.stocks.capelin import CapelinParameters, split_mortality
-from iceland.stocks.cod_parameters import AGES, FISHED_AGES, RECRUIT_AGE, Growth
+from iceland.stocks.cod import (
+    AGES,
+    FISHED_AGES,
+    RECRUIT_AGE,
+    Growth,
+    fishable_biomass,
+    immature_biomass,
+)
 from iceland.stocks.shrimp import ShrimpParameters
 
+# Assumed, in kg in mid-year: no cod of ages 1 and 2 are landed.
+YOUNG_WEIGHTS = (0.05, 0.3)
+_SCORING_STEPS = 25
 START = range(1995, 1996)
 YEAR_CLASSES = range(1955, 1993)
 CAPELIN_SEASONS = range(1979, 1995)
@@ -22,6 +32,92 @@ YEARS_AFTER_THEM = range(1980, 1996)
 TYPICAL_YEARS = range(1983, 1994)  # Those of the paper's typical capelin biomass.
 OFFSHORE_SHRIMP_YEARS = range(1984, 1996)  # Before them, landings followed the fleet's growth.
 PERIODS_TRIED = np.arange(4, 16, 0.05)
+FIGURES = 5
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values with the year as the first axis."""
+
+    first_year: int
+    values: Array
+
+    def __call__(self, years: range, lag: int = 0) -> Array:
+        """The values of these years, or of `lag` years before each."""
+        first = years[0] - lag - self.first_year
+        assert first >= 0 and first + len(years) <= len(self.values), "years outside the series"
+        return self.values[first : first + len(years)]
+
+
+class History:
+    """Cod by year and age, and the yearly totals, defined as the model defines them."""
+
+    def __init__(self) -> None:
+        cod = read_table(data_path("bundled:data/iceland/cod_by_age.csv"), ["year", "age"])
+        first = cod.integers("year")[0]
+
+        def by_age(column: str, young: tuple[float, ...] = ()) -> Series:
+            values = np.nan_to_num(cod.numbers(column, allow_empty=True)).reshape(-1, len(AGES))
+            values[:, : len(young)] = young
+            return Series(first, values)
+
+        self.number = by_age("number_millions")
+        self.weight = by_age("catch_weight_kg", YOUNG_WEIGHTS)
+        self.spawning_weight = by_age("spawning_weight_kg", YOUNG_WEIGHTS)
+        self.maturity = by_age("maturity")
+        self.fishing_mortality = by_age("fishing_mortality")
+        number, mature = self.number.values, self.maturity.values
+        in_sea = number * self.spawning_weight.values
+        self.fishable = Series(first, fishable_biomass(number * self.weight.values))
+        self.immature = Series(first, immature_biomass(in_sea, mature))
+        self.spawners = Series(first, (in_sea * mature).sum(axis=1))
+
+        yearly = read_table(data_path("bundled:data/iceland/by_year.csv"), ["year"])
+        first = yearly.years()[0]
+        self.cod_catch = Series(first, yearly.numbers("cod_catch_kt"))
+        self.shrimp_catch = Series(first, yearly.numbers("shrimp_catch_kt"))
+        # What a season started with is what it caught, and what it left to spawn next spring.
+        caught, left = yearly.numbers("capelin_catch_kt"), yearly.numbers("capelin_spawning_kt")
+        self.capelin_catch = Series(first, caught)
+        self.capelin = Series(first, caught[:-1] + left[1:])
+
+
+class Regression(NamedTuple):
+    """`coefficients[0]` is the value where every predictor is 0."""
+
+    coefficients: Array
+    errors: Array
+    residuals: Array
+    deviation: float
+
+
+def regress(response: Array, *predictors: Array) -> Regression:
+    """Fit a constant and a slope for each predictor by least squares."""
+    design = np.column_stack([np.ones(len(response)), *predictors])
+    coefficients = np.linalg.lstsq(design, response)[0].astype(np.float64)
+    residuals = response - design @ coefficients
+    deviation = math.sqrt(residuals @ residuals / (len(response) - len(coefficients)))
+    errors = deviation * np.sqrt(np.diag(np.linalg.inv(design.T @ design)))
+    return Regression(coefficients, errors, residuals, deviation)
+
+
+def regress_mean(response: Array, exposure: Array, *predictors: Array) -> Regression:
+    """Fit mean(response) = exposure exp(constant + slopes x predictors) by quasi-Poisson scoring.
+
+    The fitted values sum to the observed ones. A fit to logarithms gives medians, and making
+    means of those would lean on the errors being exactly lognormal. Residuals are of logarithms.
+    """
+    design = np.column_stack([np.ones(len(response)), *predictors])
+    coefficients = regress(np.log(response / exposure), *predictors).coefficients
+    for _ in range(_SCORING_STEPS):
+        mean = exposure * np.exp(design @ coefficients)
+        inverse_information = np.linalg.inv(design.T @ (mean[:, None] * design))
+        coefficients = coefficients + inverse_information @ design.T @ (response - mean)
+    freedom = len(response) - len(coefficients)
+    dispersion = ((response - mean) ** 2 / mean).sum() / freedom
+    residuals = np.log(response / mean)
+    errors = np.sqrt(dispersion * np.diag(inverse_information))
+    return Regression(coefficients, errors, residuals, residuals.std(ddof=len(coefficients)))
 
 
 class Estimate(NamedTuple):
@@ -127,3 +223,19 @@ def shrimp_recruitment(history: History) -> Iterator[Estimate]:
     yield Estimate("shrimp.cod_effect", fit.coefficients[1], fit.errors[1])
     yield Estimate("shrimp.reference_cod", cod.mean())
     yield Estimate("shrimp.noise", fit.deviation)
+
+
+def run_file_text(estimates: Iterable[Estimate]) -> str:
+    """A run file that extends scenario A with these values."""
+    lines = [
+        "# Written by `iceland estimate`, from public series up to 1995.",
+        'extends = "iceland-a"',
+        'description = "Iceland, scenario A with its fitted and observed values written out"',
+        "",
+    ]
+    for key, value, error in estimates:
+        numbers = ", ".join(repr(float(f"{number:.{FIGURES}g}")) for number in np.ravel(value))
+        stated = f"[{numbers}]" if np.ndim(value) else numbers
+        remark = "" if math.isnan(error) else f"  # standard error {error:.2g}"
+        lines.append(f"{key} = {stated}{remark}")
+    return "\n".join(lines) + "\n"

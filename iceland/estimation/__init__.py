@@ -1,1 +1,0 @@
-"""Estimates, from public series up to 1995, of what the paper only cites."""
