@@ -20,7 +20,7 @@ from coupler import (
     Variable,
     data_path,
 )
-from vpa.coupled.parameters import BUILT_IN, AdviceParameters, AssessmentParameters
+from vpa.coupled.parameters import BUILT_IN, AssessmentParameters
 from vpa.coupled.quotas import stock_quota, survey_quota
 from vpa.coupled.working_group import SERIES, WorkingGroup
 
@@ -29,7 +29,7 @@ __all__ = ["Assessment"]
 PHASE = 6
 
 
-class Assessment(Component[AdviceParameters]):
+class Assessment(Component[AssessmentParameters]):
     """Assesses its stocks each December, and advises on the surveyed ones after their survey."""
 
     parameter_class = AssessmentParameters
@@ -37,11 +37,11 @@ class Assessment(Component[AdviceParameters]):
     brief = True
 
     @classmethod
-    def declare(cls, parameters: AdviceParameters) -> Interface:
+    def declare(cls, parameters: AssessmentParameters) -> Interface:
         """One phase, after all the others."""
         return _interface(parameters)
 
-    def __init__(self, parameters: AdviceParameters, context: Context) -> None:
+    def __init__(self, parameters: AssessmentParameters, context: Context) -> None:
         super().__init__(parameters, context)
         calendar = context.calendar
         yearly = calendar.steps_per_year == 1
@@ -126,7 +126,7 @@ def _arrays(group: WorkingGroup) -> dict[str, Array]:
     return {f"{group.stock}_{key}": array for key, array in arrays.items()}
 
 
-def _interface(parameters: AdviceParameters) -> Interface:
+def _interface(parameters: AssessmentParameters) -> Interface:
     """The declarations. The truth is an input, and a quota an output, only when asked for."""
     window = range(1 - parameters.window_years, 1)
     dimensions = {"vpa_window": Dimension(window, "Years from the last one on file", "years")}

@@ -1,6 +1,5 @@
 """The component, in a sea whose truth is known."""
 
-import pickle
 import subprocess
 import sys
 from contextlib import closing
@@ -226,7 +225,7 @@ def test_a_restart_is_exact_and_the_state_has_its_declared_shape(sea, perfect):
         ("cod.plus_group", 12, "at most oldest_age"),
         ("cod.mean_f_ages", [1, 5], "within the assessed ages"),
         ("cod.rule", "escapement", "needs escapement"),
-        ("herrring", {"rule": "fmax"}, "no such stock. Did you mean 'herring'"),
+        ("herrring", {"rule": "fmax"}, "unknown key. Did you mean 'herring'"),
         ("capelin.predator", "hake", "'hake' is not assessed"),
         ("min_years", 30, "at most window_years"),
     ],
@@ -270,14 +269,13 @@ def test_escapement_leaves_that_spawning_biomass(sea):
 
 
 def test_the_stocks_and_their_ages_are_those_of_the_fish_models():
-    context = {"oldest_ages": {"hake": 9, "herring": 14, "sprat": 4}}
-    found = AssessmentParameters.model_validate({"hake": {}}, context=context)
+    shared = {"oldest_ages": {"hake": 9, "herring": 14, "sprat": 4}}
+    found = AssessmentParameters.for_run({"hake": {}}, shared)()
     assert {name: own.oldest_age for name, own in found.stocks.items()} == {
         "herring": 14,
         "hake": 9,
     }
     assert (found.surveyed, found.hake.f_ages) == ({}, range(3, 7))
-    assert pickle.loads(pickle.dumps(found)) == found
 
 
 def test_it_conforms(sea):

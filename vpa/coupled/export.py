@@ -12,7 +12,7 @@ from coupler.report import open_run
 from popdyn.arrays import ratio
 from vpa.assessment.output import age_table_text
 from vpa.coupled.calendar_years import ages_along, every_step, new_year_numbers, year_total
-from vpa.coupled.parameters import AdviceParameters, AssessmentParameters
+from vpa.coupled.parameters import AssessmentParameters
 from vpa.coupled.working_group import SERIES, SURVEY_TIME
 from vpa.formats.writer import lowestoft_files
 from vpa.stock import AgeTable, Fleet, Stock
@@ -21,13 +21,13 @@ OTHER_FILES = ("settings.toml", "history.csv", "true_n.csv")
 _THOUSAND = 1000.0
 
 
-def open_coupled_run(folder: Path) -> tuple[str, Results, AdviceParameters]:
+def open_coupled_run(folder: Path) -> tuple[str, Results, AssessmentParameters]:
     """A finished run's name, its results, and its assessment's parameters or else the defaults."""
     finished = open_run(folder, observations="")
     if finished.run is None:
         raise InputError(finished.load_fault)
     stated = (spec.parameters for spec in finished.run.components.values())
-    found = (each for each in stated if isinstance(each, AdviceParameters))
+    found = (each for each in stated if isinstance(each, AssessmentParameters))
     return finished.name, finished.results, next(found, AssessmentParameters())
 
 

@@ -1,23 +1,25 @@
 """The `[vpa]` table of a run file."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import cache
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias, cast
 
-from pydantic import BeforeValidator, ValidationInfo, create_model, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from coupler import DataFile, InputError, load_code
-from coupler.errors import did_you_mean, suggest
+from coupler.errors import suggest
 from coupler.parameters import (
     BadKeyError,
     Month,
     Parameters,
     Share,
     assumed,
-    keys_named,
     parameter,
     published,
     restated,
+    stated_table,
+    with_keys,
+    with_tables,
 )
 from coupler.references import code_reference
 from vpa.advice.agreed_rules import AGREED_RULES
@@ -65,7 +67,7 @@ class Tuning(MethodSettings):
 class StockParameters(Parameters):
     """How one stock is assessed from its catches and survey by age, and managed."""
 
-    basis: Literal["ages"] = parameter("ages", "", _BASIS)
+    basis: Literal["ages", "survey"] = parameter("ages", "", _BASIS)
     oldest_age: int = parameter(
         10, "years", "The last age in the data. The fish model states it.", ge=2, le=MAX_AGE
     )
@@ -201,8 +203,8 @@ class SurveyedParameters(Parameters):
     )
 
 
-class AdviceParameters(Parameters):
-    """The keys that hold for all stocks. A subclass adds a table for each stock."""
+class AssessmentParameters(Parameters):
+    """The assessment and the quotas. A table `[vpa.NAME]` adds any other stock of the run."""
 
     method: Literal["laurec-shepherd", "xsa"] = parameter(
         "laurec-shepherd", "", "How the stocks are assessed."
@@ -215,6 +217,24 @@ class AdviceParameters(Parameters):
     mean_years: int = parameter(
         3, "years", "Recent years whose selection and weights a quota assumes.", ge=1, le=200
     )
+    cod: CodParameters = CodParameters()
+    herring: HerringParameters = HerringParameters()
+    capelin: SurveyedParameters = SurveyedParameters()
+
+    @classmethod
+    def for_run(cls, table: Mapping[str, Any], shared: Mapping[str, Any]) -> type[Self]:
+        """A table for each stock that is stated, and for the built-in ones that the sea has."""
+        oldest_ages = shared.get("oldest_ages", {})
+        is_barents = oldest_ages.keys() <= BUILT_IN.keys()
+        kinds: dict[str, type[Parameters] | None] = {}
+        for name in {**BUILT_IN, **table}:
+            own = stated_table(table, name)
+            if name in BUILT_IN and not (is_barents or name in oldest_ages or name in table):
+                kinds[name] = None
+            elif name in BUILT_IN or name in oldest_ages or own.keys() & {"oldest_age", "basis"}:
+                by_survey = own.get("basis", "survey" if name == "capelin" else "") == "survey"
+                kinds[name] = _table_class(name, by_survey, oldest_ages.get(name))
+        return cls if kinds == BUILT_IN else cast(type[Self], _with_stocks(*kinds.items()))
 
     @property
     def stocks(self) -> dict[str, StockParameters]:
@@ -225,10 +245,6 @@ class AdviceParameters(Parameters):
     def surveyed(self) -> dict[str, SurveyedParameters]:
         """The stocks that are managed by a survey alone, by name."""
         return {name: table for name, table in self if isinstance(table, SurveyedParameters)}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # A subclass made for one sea's stocks cannot be imported by name.
-        return _rebuilt, (dict(self),)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -247,36 +263,6 @@ class AdviceParameters(Parameters):
         return self
 
 
-class AssessmentParameters(AdviceParameters):
-    """The assessment and the quotas. A table `[vpa.NAME]` adds any other stock of the run."""
-
-    cod: CodParameters = CodParameters()
-    herring: HerringParameters = HerringParameters()
-    capelin: SurveyedParameters = SurveyedParameters()
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _follow_the_stocks(
-        cls, table: Any, check: Callable[[Any], Any], info: ValidationInfo
-    ) -> Any:
-        if not isinstance(table, dict):
-            return check(table)
-        oldest_ages = (info.context or {}).get("oldest_ages", {})
-        is_barents = oldest_ages.keys() <= BUILT_IN.keys()
-        names = [name for name in BUILT_IN if is_barents or name in oldest_ages or name in table]
-        names += [key for key in table if key not in cls.model_fields]
-        kinds, table = {}, dict(table)
-        for name in names:
-            own = table.get(name, {})
-            if isinstance(own, dict):
-                kinds[name], table[name] = _stock_table(name, own, oldest_ages)
-            elif name in BUILT_IN:
-                kinds[name] = BUILT_IN[name]
-        if kinds == BUILT_IN or not all(key in cls.model_fields or key in kinds for key in table):
-            return check(table)
-        return _with_stocks(*kinds.items()).model_validate(table)
-
-
 BUILT_IN: dict[str, type[Parameters]] = {
     "cod": CodParameters,
     "herring": HerringParameters,
@@ -285,32 +271,17 @@ BUILT_IN: dict[str, type[Parameters]] = {
 """The stocks that need no table, since they have defaults of their own."""
 
 
-def _stock_table(
-    name: str, table: dict[str, Any], oldest_ages: dict[str, int]
-) -> tuple[type[Parameters], dict[str, Any]]:
-    """The class of a stock's table, and the table with the oldest age of the fish model."""
-    known = [*oldest_ages, *BUILT_IN]
-    if name not in known and not table.keys() & {"oldest_age", "basis"}:
-        nested = keys_named(name, AssessmentParameters)
-        hint = suggest(name, oldest_ages or known) if not nested else did_you_mean(nested)
-        own = "For a stock of your own component, state its oldest_age."
-        raise BadKeyError(name, f"the run has no such stock. {hint} {own}")
-    basis = table.get("basis", "survey" if name == "capelin" else "ages")
-    if basis not in ("ages", "survey"):
-        raise BadKeyError(f"{name}.basis", f"must be 'ages' or 'survey', but is {basis!r:.40}.")
-    if basis == "survey":
-        return SurveyedParameters, table
-    if name in oldest_ages:
-        table = {"oldest_age": oldest_ages[name], **table}
-    return StockParameters if name == "capelin" else BUILT_IN.get(name, StockParameters), table
+@cache
+def _table_class(name: str, by_survey: bool, oldest_age: int | None) -> type[Parameters]:
+    if by_survey:
+        return SurveyedParameters
+    kind = StockParameters if name == "capelin" else BUILT_IN.get(name, StockParameters)
+    if oldest_age in (None, kind.model_fields["oldest_age"].default):
+        return kind
+    return with_keys(kind, {"oldest_age": (int, restated(oldest_age))})
 
 
 @cache
-def _with_stocks(*kinds: tuple[str, type[Parameters]]) -> type[AdviceParameters]:
-    fields: dict[str, Any] = {name: (kind, kind()) for name, kind in kinds}
-    return create_model("AssessmentParameters", __base__=AdviceParameters, **fields)
-
-
-def _rebuilt(values: dict[str, Any]) -> AdviceParameters:
-    kinds = {name: type(own) for name, own in values.items() if isinstance(own, Parameters)}
-    return (AssessmentParameters if kinds == BUILT_IN else _with_stocks(*kinds.items()))(**values)
+def _with_stocks(*kinds: tuple[str, type[Parameters] | None]) -> type[AssessmentParameters]:
+    absent = with_keys(AssessmentParameters, {name: None for name, kind in kinds if not kind})
+    return with_tables(absent, tuple((name, kind) for name, kind in kinds if kind))

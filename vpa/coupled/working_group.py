@@ -14,7 +14,7 @@ from vpa.advice.outlook import (
     recent_selection,
     typical_recruits,
 )
-from vpa.coupled.parameters import AdviceParameters
+from vpa.coupled.parameters import AssessmentParameters
 from vpa.methods.problem import Problem, log_of_positive
 from vpa.methods.solve import solve
 
@@ -101,7 +101,7 @@ class WorkingGroup:
     `survivors` are those of the last 31 December, and `incoming` the recruits expected to join.
     """
 
-    def __init__(self, stock: str, parameters: AdviceParameters) -> None:
+    def __init__(self, stock: str, parameters: AssessmentParameters) -> None:
         self.stock = stock
         self.shared = parameters
         self.own = own = parameters.stocks[stock]

@@ -31,7 +31,7 @@ from vpa.coupled.calendar_years import (
     year_total,
 )
 from vpa.coupled.export import choose_stock, open_coupled_run, yearly_series
-from vpa.coupled.parameters import AdviceParameters
+from vpa.coupled.parameters import AssessmentParameters
 from vpa.coupled.working_group import SURVEY_TIME
 from vpa.multispecies.solve import solve_together
 
@@ -89,7 +89,7 @@ def young_fish(folder: Path, stock: str = "") -> xarray.Dataset:
     )
 
 
-def _settings(stock: str, data: xarray.Dataset, parameters: AdviceParameters) -> dict[str, Any]:
+def _settings(stock: str, data: xarray.Dataset, parameters: AssessmentParameters) -> dict[str, Any]:
     """The run's own, from age 1, and with a plus group so young that no cohort ends uncaught."""
     own = parameters.stocks[stock]
     always_caught = np.flatnonzero(data["catch_number"].values[:, : own.ages[-1]].all(axis=0))
@@ -99,7 +99,7 @@ def _settings(stock: str, data: xarray.Dataset, parameters: AdviceParameters) ->
 
 
 def _stock(
-    folder: Path, results: Results, stock: str, eaters: list[str], parameters: AdviceParameters
+    folder: Path, results: Results, stock: str, eaters: list[str], parameters: AssessmentParameters
 ) -> xarray.Dataset:
     """What the assessment saw, and the weight of the fish in the stomachs of `eaters`."""
     years, series = yearly_series(folder, results, stock)
