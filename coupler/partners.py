@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from coupler.errors import InputError
-from coupler.legacy.replay.recorded import Recorded
+from coupler.legacy.trajectory import Recorded
 from coupler.runfile.run import Run, load_run, run_from_table
 
 _FROM_THE_EARLIER_RUN = ("start", "step", "years", "seed", "replicate")

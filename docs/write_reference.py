@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 
 from coupler import Input, Interface, Output, Run, Variable, load_run
 from coupler.bmi.guest import BmiParameters
-from coupler.bmi.stepper import BmiConfig
+from coupler.bmi.offered import BmiConfig
 from coupler.bundled import bundled_runs
 from coupler.legacy.declared import Declarations
 from coupler.legacy.settings import ProgramSettings

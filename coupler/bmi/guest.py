@@ -1,20 +1,18 @@
 """A user's BMI model as a component."""
 
 from contextlib import ExitStack
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from coupler.bmi.days import days_since_start
+from coupler.bmi.offered import days_since_start
 from coupler.clock import Date
 from coupler.component import Context
 from coupler.declarations import Inputs, Interface, Outputs
 from coupler.errors import InputError, RunError, suggest
-from coupler.legacy.declared import Declarations
-from coupler.legacy.journal import Journalled, with_journal
-from coupler.legacy.substitute import StandIn
+from coupler.legacy.declared import Declarations, StandIn
+from coupler.legacy.journal import JOURNAL, Journalled, with_state
 from coupler.parameters import BadKeyError, Parameters, parameter
 from coupler.references import CodeReference, DataFile, data_path, load_code
 from coupler.units import cf_unit, same_unit
@@ -59,20 +57,22 @@ class BmiComponent(Journalled):
     parameter_class = BmiParameters
 
     def __init__(self, parameters: BmiParameters, context: Context) -> None:
-        super().__init__(partial(_Guest, parameters, context), parameters.interface(), context)
+        super().__init__(lambda: _Guest(parameters, context), parameters.interface(), context)
         self.parameters = parameters
 
     @classmethod
     def declare(cls, parameters: Parameters) -> Interface:
         """What the run file declares."""
         assert isinstance(parameters, BmiParameters)
-        return with_journal(parameters.interface())
+        return with_state(parameters.interface(), JOURNAL)
 
 
 class _Guest(StandIn):
     def __init__(self, parameters: BmiParameters, context: Context) -> None:
         super().__init__(parameters, context)
         self._settings, self._interface = parameters, parameters.interface()
+        self._own = {name: name for name in self._interface.inputs | self._interface.outputs}
+        self._own |= parameters.names
         self._model: Any = load_code(parameters.bmi)()
         self._model.initialize(str(data_path(parameters.config)) if parameters.config else "")
         with ExitStack() as unless_it_fits:
@@ -84,18 +84,16 @@ class _Guest(StandIn):
     def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
         model, factors = self._model, self._settings.factors
         for name, value in inputs.items():
-            own = self._own(name)
-            scaled = np.ravel(value) * factors.get(name, 1.0)
+            own, scaled = self._own[name], np.ravel(value) * factors.get(name, 1.0)
             kind = np.dtype(model.get_var_type(own))
             model.set_value(own, (scaled if kind.kind == "f" else scaled.round()).astype(kind))
-        if self._times is None:
-            for _ in range(self._settings.updates):
-                model.update()
-        else:
+        for _ in range(self._settings.updates):
+            model.update()
+        if self._times:
             self._update_until(self._times[date.step], self._times[date.step + 1])
         outputs = {}
         for name, output in self._interface.outputs.items():
-            own, shape = self._own(name), self._interface.shape(output)
+            own, shape = self._own[name], self._interface.shape(output)
             flat = np.zeros(int(np.prod(shape)), dtype=model.get_var_type(own))
             model.get_value(own, flat)
             if not (output.occasional and np.isnan(flat).all()):
@@ -104,9 +102,6 @@ class _Guest(StandIn):
 
     def close(self) -> None:
         self._model.finalize()
-
-    def _own(self, name: str) -> str:
-        return self._settings.names.get(name, name)
 
     def _update_until(self, start: float, end: float) -> None:
         model, slack = self._model, 1e-6 * (end - start)
@@ -143,7 +138,7 @@ class _Guest(StandIn):
         )
         for side, variables, offered in sides:
             for name, variable in variables.items():
-                if (own := self._own(name)) not in offered:
+                if (own := self._own[name]) not in offered:
                     raise InputError(
                         f"the model has no {side} '{own}'. {suggest(own, offered)} "
                         "Its own names go under `names`."

@@ -15,7 +15,7 @@ def trajectory(
     force: Annotated[bool, typer.Option("--force", help="Overwrite FILE.")] = False,
 ) -> None:
     """Write variables of a run as a table to edit and replay."""
-    from coupler.legacy.replay.trajectory import trajectory_text
+    from coupler.legacy.trajectory import trajectory_text
     from coupler.output.folder import require_free_file
 
     require_free_file(out, force=force)

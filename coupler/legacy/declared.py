@@ -1,12 +1,12 @@
 """Declarations written in the run file, for a model that has no Python class to make them."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import StrictInt, StringConstraints, model_validator
 
+from coupler.clock import Date
 from coupler.component import Component
-from coupler.declarations import Dimension, Input, Interface, Output, Phase
+from coupler.declarations import Dimension, Input, Inputs, Interface, Output, Outputs, Phase
 from coupler.errors import suggest
 from coupler.parameters import BadKeyError, Parameters, parameter
 
@@ -77,12 +77,8 @@ class Declarations(Parameters):
     @model_validator(mode="after")
     def _dimensions_are_declared(self) -> Self:
         for phase_name, phase in self.phases.items():
-            sides: dict[str, Mapping[str, VariableTable]] = {
-                "takes": phase.takes,
-                "gives": phase.gives,
-            }
-            for side, variables in sides.items():
-                for name, variable in variables.items():
+            for side in ("takes", "gives"):
+                for name, variable in getattr(phase, side).items():
                     for dim in set(variable.dims) - self.dimensions.keys():
                         raise BadKeyError(
                             f"phases.{phase_name}.{side}.{name}.dims",
@@ -110,3 +106,16 @@ class Declared(Component[Declarations]):
     def declare(cls, parameters: Declarations) -> Interface:
         """What the run file declares."""
         return parameters.interface()
+
+    def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
+        """Nothing of its own."""
+        return {}
+
+
+class StandIn(Component[Parameters]):
+    """A component whose declarations are those of the model that it replaces."""
+
+    @classmethod
+    def declare(cls, parameters: Parameters) -> Interface:
+        """Nothing of its own."""
+        return Interface(phases=[])

@@ -1,36 +1,52 @@
-"""Checkpoints for a model that cannot make them: record its inputs, and go through them again."""
+"""Checkpoints for a model that cannot make them: a journal of its inputs, or its restart files."""
 
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from math import prod
 from typing import Any
 
+import msgpack
 import numpy as np
 
 from coupler.clock import Date
 from coupler.component import Component, Context
 from coupler.declarations import Array, Dimension, Inputs, Interface, Outputs, Variable
 from coupler.errors import InputError, RunError
-from coupler.legacy.substitute import StandIn
+from coupler.legacy.declared import StandIn
 from coupler.parameters import Parameters
 
 FORMAT = 1
 JOURNAL = "journal"
+RESTART = "restart_files"
+_MEANINGS = {
+    JOURNAL: "All inputs so far, and checksums of the outputs",
+    RESTART: "The program's restart files",
+}
 
 
-def with_growing_state(interface: Interface, name: str, meaning: str) -> Interface:
-    """The interface with one state variable only, whose length is not known beforehand."""
+def with_state(interface: Interface, name: str) -> Interface:
+    """The interface with one of those two as its only state, of a length that is not known."""
     axis = f"{name}_entry"
     return replace(
         interface,
         dimensions={**interface.dimensions, axis: Dimension([], "Place in the record")},
-        state={name: Variable((axis,), "1", meaning, signed=True)},
+        state={name: Variable((axis,), "1", _MEANINGS[name], signed=True)},
     )
 
 
-def with_journal(interface: Interface) -> Interface:
-    """The interface of a model whose state is the journal."""
-    return with_growing_state(interface, JOURNAL, "All inputs so far, and checksums of the outputs")
+def pack(contents: Mapping[str, Mapping[str, bytes]]) -> Array:
+    """The format number, the count of bytes, and then four bytes of msgpack to each number."""
+    packed = msgpack.packb(contents)
+    words = np.frombuffer(packed + bytes(-len(packed) % 4), dtype="<u4")
+    return np.concatenate([[float(FORMAT), len(packed)], words])
+
+
+def unpack(numbers: Array) -> Any:
+    """What `pack` was given."""
+    if numbers[0] != FORMAT:
+        raise InputError(f"the checkpoint's restart files are of the format {numbers[0]:g}.")
+    return msgpack.unpackb(numbers[2:].astype("<u4").tobytes()[: int(numbers[1])])
 
 
 class Journalled(StandIn):
@@ -70,29 +86,24 @@ class Journalled(StandIn):
     def set_state(self, state: Mapping[str, Array]) -> None:
         """Start the model anew, and give it the journal's inputs again."""
         journal = state[JOURNAL]
-        sizes = [int(np.prod(shape)) for takes in self._phases.values() for shape in takes.values()]
+        sizes = [prod(shape) for takes in self._phases.values() for shape in takes.values()]
         steps, rest = divmod(len(journal) - 1, sum(sizes) + len(self._phases))
         if journal[0] != FORMAT or rest:
             raise InputError("the checkpoint's journal is of another format, or of other inputs.")
         if self._entries:
             self._model.close()
             self._model, self._entries = self._build(), []
-        position = 1
-        for step in range(steps):
-            date = self.context.calendar.date(step)
+        numbers = iter(journal[1:])
+        for date in map(self.context.calendar.date, range(steps)):
             for phase, takes in self._phases.items():
-                inputs = {}
-                for name, shape in takes.items():
-                    start, position = position, position + int(np.prod(shape))
-                    inputs[name] = journal[start:position].reshape(shape).copy()
-                self.act(phase, date, inputs)
-                if self._entries[-1][-1] != journal[position]:
+                flat = {name: np.fromiter(numbers, "d", prod(takes[name])) for name in takes}
+                self.act(phase, date, {name: flat[name].reshape(takes[name]) for name in takes})
+                if self._entries[-1][-1] != next(numbers):
                     raise RunError(
                         f"given its recorded inputs again, {self.context.name} answered otherwise "
                         f"in {date} ({phase}), so it cannot be brought back to the checkpoint. "
                         "It or its settings have changed, or it draws on the clock or on chance."
                     )
-                position += 1
 
     def close(self) -> None:
         """Close the model."""

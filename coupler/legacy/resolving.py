@@ -1,18 +1,19 @@
 """Check a `program` table against the declarations of the model that it replaces."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from coupler.component import Component
-from coupler.declarations import Interface
 from coupler.errors import suggest
-from coupler.legacy.files.layout import Vocabulary
-from coupler.legacy.replay.component import ReplayPlan
-from coupler.legacy.running.program import ProgramPlan
+from coupler.legacy.layout import Vocabulary
+from coupler.legacy.program import ProgramPlan
+from coupler.legacy.replay import ReplayPlan
 from coupler.legacy.settings import ProgramSettings
-from coupler.legacy.substitute import Substitute
 from coupler.parameters import Parameters
 from coupler.validation import Blame, validate
+
+Substitute: TypeAlias = ProgramPlan | ReplayPlan
+"""A checked `program` table. Its `interface` is the model's with the substitute in it."""
 
 
 def resolve_program(
@@ -21,19 +22,7 @@ def resolve_program(
     """What takes the model's place. `blame` takes keys relative to the `program` table."""
     if not isinstance(table, dict):
         raise blame([], "must be a table of keys, with a `mode` among them.")
-    settings = validate(ProgramSettings, table, blame)
-    if settings.omit and settings.mode == "replayed":
-        raise blame(["omit"], "has no use in the mode 'replayed'. List the `variables` to replay.")
-    vocabulary = Vocabulary(
-        _without(model.declare(parameters), settings, blame), parameters, settings
-    )
-    _check_factors_and_order(vocabulary, blame)
-    if settings.mode == "replayed":
-        return ReplayPlan(model, vocabulary, blame)
-    return ProgramPlan(vocabulary, blame)
-
-
-def _without(interface: Interface, settings: ProgramSettings, blame: Blame) -> Interface:
+    settings, interface = validate(ProgramSettings, table, blame), model.declare(parameters)
     for name in settings.omit:
         if name not in interface.outputs:
             raise blame(["omit"], f"'{name}' is no output. {suggest(name, interface.outputs)}")
@@ -41,13 +30,10 @@ def _without(interface: Interface, settings: ProgramSettings, blame: Blame) -> I
         replace(phase, gives={n: v for n, v in phase.gives.items() if n not in settings.omit})
         for phase in interface.phases
     ]
-    return replace(interface, phases=phases)
-
-
-def _check_factors_and_order(vocabulary: Vocabulary, blame: Blame) -> None:
-    interface, settings = vocabulary.interface, vocabulary.settings
+    interface = replace(interface, phases=phases)
+    vocabulary = Vocabulary(interface, parameters, settings)
     variables = {**interface.state, **interface.inputs, **interface.outputs}
-    names = [*variables, *vocabulary.constants()]
+    names = [*variables, *vocabulary.constants]
     for name in settings.factors:
         if name not in names:
             raise blame(["factors", name], f"unknown name. {suggest(name, names)}")
@@ -56,3 +42,6 @@ def _check_factors_and_order(vocabulary: Vocabulary, blame: Blame) -> None:
             raise blame(["order", name], f"unknown variable. {suggest(name, variables)}")
         if sorted(dims) != sorted(variables[name].dims):
             raise blame(["order", name], f"must be {list(variables[name].dims)} in some order.")
+    if settings.mode == "replayed":
+        return ReplayPlan(model, vocabulary, blame)
+    return ProgramPlan(vocabulary, blame)

@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from coupler.errors import suggest
-from coupler.legacy.files.fortran import parse_format
 from coupler.parameters import BadKeyError, Month, Parameters, parameter
 from coupler.references import DataFile, Stated, absolute_path
 
@@ -49,12 +48,6 @@ def _inside_work_folder(name: str) -> str:
     return name
 
 
-def _format(text: str) -> str:
-    if text:
-        parse_format(text)
-    return text
-
-
 def _short_record(record: Any) -> Any:
     if isinstance(record, str):
         return {"values": [record]}
@@ -73,9 +66,7 @@ class RecordSettings(Parameters):
     columns: list[str] = parameter([], "", "Names whose values stand side by side, as a table.")
     text: str | None = parameter(None, "", "A line that is written as it is, and passed over.")
     skip: int = parameter(0, "1", "Lines that are passed over, or left empty.", ge=0, le=10**6)
-    format: Annotated[str, AfterValidator(_format)] = parameter(
-        "", "", 'Fixed columns, as "I4,7F10.2". Empty means free format.'
-    )
+    format: str = parameter("", "", 'Fixed columns, as "I4,7F10.2". Empty means free format.')
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -143,6 +134,8 @@ class ProgramSettings(Parameters):
 
     @model_validator(mode="after")
     def _keys_suit_the_mode(self) -> Self:
+        if self.omit and self.mode == "replayed":
+            raise BadKeyError("omit", "has no use in a replay. List the `variables` to replay.")
         for key, value in self.model_dump(exclude_defaults=True).items():
             if value != {} and self.mode not in _MODES_OF_KEY.get(key, (self.mode,)):
                 raise BadKeyError(key, f"has no use in the mode '{self.mode}'.")

@@ -15,7 +15,7 @@ from coupler.references import code_reference, load_code
 from coupler.validation import Blame, validate
 
 if TYPE_CHECKING:
-    from coupler.legacy.substitute import Substitute
+    from coupler.legacy.resolving import Substitute
 
 
 @dataclass(frozen=True)

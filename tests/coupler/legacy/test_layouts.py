@@ -4,9 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coupler import Dimension, InputError, Interface, Variable
-from coupler.legacy.files.layout import Layout, Vocabulary
-from coupler.legacy.files.reading import MalformedError, Reader, UnfinishedError
-from coupler.legacy.files.writing import file_text
+from coupler.legacy.layout import Layout, Vocabulary
+from coupler.legacy.reading import MalformedError, Reader, UnfinishedError
 from coupler.legacy.settings import ProgramSettings
 from coupler.parameters import Parameters, parameter
 
@@ -60,7 +59,7 @@ def read(described, text):
 )
 def test_a_layout_writes_and_reads_its_text(records, keys, text):
     described = layout(*records, **keys)
-    assert file_text(described, WHEN | VALUES) == text
+    assert described.text(WHEN | VALUES) == text
     assert read(described, text) == {name: VALUES[name].tolist() for name in described.variables}
 
 
@@ -128,7 +127,7 @@ def test_any_text_gives_finite_numbers_or_a_clear_error(text, fixed):
 @pytest.mark.parametrize("fixed", ["", "2ES11.3", "F5.1,(1X,D10.3)"])
 def test_no_beginning_of_a_file_passes_for_the_whole(fixed):
     described = layout(["year", "month"], {"values": ["number"], "format": fixed}, {"skip": 1})
-    lines = file_text(described, WHEN | VALUES).splitlines(keepends=True)
+    lines = described.text(WHEN | VALUES).splitlines(keepends=True)
     for written in range(len(lines)):
         with pytest.raises(UnfinishedError):
             read(described, "".join(lines[:written]))

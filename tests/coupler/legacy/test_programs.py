@@ -174,7 +174,10 @@ def test_a_zipper_can_be_asked_to_stop(old_sheep, tmp_path):
         ({"phases.graze.input.file": "graze.out"}, "need different names"),
         ({"phases.graze.input.records": ["standin"]}, r"records\[0\]: .*Did you mean 'standing'"),
         ({"phases.graze.output.records": ["grazed"]}, "lacks remembered, census"),
-        ({"phases.graze.input.records": [{"values": ["left"], "format": "A4"}]}, "format: cannot"),
+        (
+            {"phases.graze.input.records": [{"values": ["left"], "format": "A4"}]},
+            r"records\[0\]: cannot read",
+        ),
         ({"phases.graze.summed": ["grazed"]}, "'grazed' is not taken here"),
         ({"factors.grazed": 0}, "factors.grazed: cannot be 0"),
         ({"factors.graze": 2}, "Did you mean 'grazed'"),

@@ -4,7 +4,7 @@ import pytest
 import coupler
 from coupler import InputError, load_run, simulate
 from coupler.conformance import conformance_faults
-from coupler.legacy.replay.trajectory import trajectory_text
+from coupler.legacy.trajectory import trajectory_text
 from coupler.partners import with_partners
 from coupler.runfile.run import program_warnings
 
@@ -56,7 +56,7 @@ def test_replaying_what_depends_on_live_inputs_draws_a_warning(replayed):
     ("text", "keys", "cause"),
     [
         ("year,remembred\n2000,1\n", {}, "Did you mean 'remembered'"),
-        ("year,grazed:1\n2000,1\n", {}, "lacks the column 'grazed:2'"),
+        ("year,grazed:1\n2000,1\n", {}, "has no column 'grazed:2'"),
         ("year,grazed:1,grazed:2\n2000,1,\n", {}, "line 2, column 'grazed:2': is empty"),
         ("year,remembered\n2000,-1\n", {}, "line 2, column 'remembered'"),
         ("year,remembered\n2000,1\n2000,2\n", {}, "line 3"),

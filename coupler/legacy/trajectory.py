@@ -1,17 +1,16 @@
 """Values by month: as a table, in an old program's own layout, or in a run's results."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from coupler.declarations import Array, Dimension, Variable
+from coupler.declarations import Array, Variable
 from coupler.errors import InputError, suggest
-from coupler.legacy.files.layout import Layout, Vocabulary
-from coupler.legacy.files.reading import MalformedError, Reader
-from coupler.legacy.replay.recorded import Recorded
+from coupler.legacy.layout import Layout, Vocabulary
+from coupler.legacy.reading import MalformedError, Reader
 from coupler.output.summary import csv_text
 from coupler.tables import read_table
 from coupler.text import read_text
@@ -19,6 +18,47 @@ from coupler.units import cf_unit
 
 Trajectory: TypeAlias = dict[tuple[int, int], dict[str, Array]]
 """The values that are given for each year and month. Month 0 is the run year's last step."""
+
+
+class Recorded:
+    """Variables of a `results.nc`, read without xarray, which a worker does not load."""
+
+    def __init__(self, place: Path, names: Sequence[str], *, required: bool = True) -> None:
+        import netCDF4
+
+        from coupler.output.netcdf import FORMAT, require_results_file
+
+        self.path = place / "results.nc" if place.is_dir() else place
+        require_results_file(self.path)
+        try:
+            file = netCDF4.Dataset(self.path)
+        except OSError as error:
+            raise InputError(f"{self.path}: not a readable netCDF file: {error}") from None
+        with file:
+            file.set_auto_mask(False)
+            version = getattr(file, "format_version", None)
+            if version != FORMAT or "time_bounds" not in file.variables:
+                raise InputError(f"{self.path}: not the results of one run, in format {FORMAT}.")
+            by_step = {
+                name: variable
+                for name, variable in file.variables.items()
+                if variable.dimensions[:1] == ("time",) and name not in ("time", "time_bounds")
+            }
+            for name in (name for name in names if required and name not in by_step):
+                raise InputError(
+                    f"{self.path} has no '{name}'. {suggest(name, by_step)} "
+                    "A bulky exchange is kept only by a run with --set record=all."
+                )
+            found = {name: by_step[name] for name in names if name in by_step}
+            self.values: dict[str, Array] = {name: np.array(v[...]) for name, v in found.items()}
+            self.units = {name: str(variable.units) for name, variable in found.items()}
+            self.labels = {
+                name: [file[dim][:].tolist() for dim in variable.dimensions[1:]]
+                for name, variable in found.items()
+            }
+            time = file["time"]
+            starts: Any = netCDF4.num2date(file["time_bounds"][:, 0], time.units, time.calendar)
+            self.months = [(start.year, start.month) for start in starts]
 
 
 def column_names(name: str, labels: Sequence[Sequence[object]]) -> list[str]:
@@ -35,40 +75,18 @@ def trajectory_text(folder: Path, names: Sequence[str]) -> str:
     return csv_text(["year", "month", *header], rows)
 
 
-def read_trajectory(
-    path: Path, variables: Mapping[str, Variable], vocabulary: Vocabulary, layout: Layout | None
-) -> Trajectory:
-    """Those of `variables` that the file gives; only the settings' `variables`, if any."""
-    if layout is not None:
-        trajectory = _from_records(path, variables, layout)
-    elif path.is_dir() or path.suffix == ".nc":
-        trajectory = _from_results(path, variables, vocabulary)
-    else:
-        trajectory = _from_table(path, variables, vocabulary)
-    wanted = vocabulary.settings.variables or variables
-    return {
-        month: {name: value for name, value in row.items() if name in wanted}
-        for month, row in trajectory.items()
-    }
-
-
-def _labels(variable: Variable, dimensions: Mapping[str, Dimension]) -> list[list[object]]:
-    return [list(dimensions[dim].labels) for dim in variable.dims]
-
-
-def _from_results(
+def from_results(
     path: Path, variables: Mapping[str, Variable], vocabulary: Vocabulary
 ) -> Trajectory:
+    """The settings' `variables` from a run's results, or else all of these that it has."""
     named = vocabulary.settings.variables
     recorded = Recorded(path, named or list(variables), required=bool(named))
     for name in recorded.values:
-        if recorded.labels[name] != _labels(variables[name], vocabulary.interface.dimensions):
+        if recorded.labels[name] != vocabulary.labels(variables[name]):
             raise InputError(f"{recorded.path}: '{name}' has other dimensions than in this run.")
         if recorded.units[name] != cf_unit(variables[name].unit):
-            raise InputError(
-                f"{recorded.path}: '{name}' is in '{recorded.units[name]}', "
-                f"but this run has it in '{variables[name].unit}'."
-            )
+            units = f"'{recorded.units[name]}', but this run has it in '{variables[name].unit}'"
+            raise InputError(f"{recorded.path}: '{name}' is in {units}.")
     return {
         month: {
             name: values[row, ...]
@@ -79,57 +97,43 @@ def _from_results(
     }
 
 
-def _from_table(
-    path: Path, variables: Mapping[str, Variable], vocabulary: Vocabulary
-) -> Trajectory:
+def from_table(path: Path, variables: Mapping[str, Variable], vocabulary: Vocabulary) -> Trajectory:
+    """Those of `variables` that a table has columns for."""
     table = read_table(path, ["year"])
     has_month = "month" in table.columns
     table.require_unique(*(["year", "month"] if has_month else ["year"]))
     months = table.integers("month", 1, 12) if has_month else [0] * len(table)
     rows: list[dict[str, Array]] = [{} for _ in months]
-    for name, columns in _columns_by_variable(path, table.columns, variables, vocabulary):
+    expected = {
+        name: [column.lower() for column in column_names(name, vocabulary.labels(variable))]
+        for name, variable in variables.items()
+    }
+    known = {"year", "month"}.union(*expected.values())
+    for heading in () if vocabulary.settings.variables else table.cells.keys() - known:
+        hint = suggest(heading, known if len(known) < 5000 else variables)
+        raise InputError(f"{path}: the column '{heading}' is nothing of this model's. {hint}")
+    for name, columns in expected.items():
+        if table.cells.keys().isdisjoint(columns):
+            continue
+        shape = vocabulary.interface.shape(variables[name])
         low = -np.inf if variables[name].signed else 0.0
         factor = vocabulary.settings.factors.get(name, 1.0)
         bounds = (low, np.inf) if factor > 0 else (-np.inf, -low)
         cells = np.column_stack([table.numbers(c, *bounds, allow_empty=True) for c in columns])
         for row, empty in enumerate(np.isnan(cells)):
             if not empty.any():
-                rows[row][name] = (cells[row] / factor).reshape(
-                    vocabulary.interface.shape(variables[name])
-                )
+                rows[row][name] = (cells[row] / factor).reshape(shape)
             elif not empty.all():
                 cause = f"is empty, but other cells of '{name}' are not."
                 raise table.error(row, columns[empty.argmax()], cause)
     return dict(zip(zip(table.integers("year"), months, strict=True), rows, strict=True))
 
 
-def _columns_by_variable(
-    path: Path, headings: Sequence[str], variables: Mapping[str, Variable], vocabulary: Vocabulary
-) -> Iterator[tuple[str, list[str]]]:
-    expected = {
-        name: [
-            column.lower()
-            for column in column_names(name, _labels(variable, vocabulary.interface.dimensions))
-        ]
-        for name, variable in variables.items()
-    }
-    known = {"year", "month"}.union(*expected.values())
-    if not vocabulary.settings.variables:
-        for heading in (heading for heading in headings if heading not in known):
-            hint = suggest(heading, {*known} if len(known) < 5000 else variables)
-            raise InputError(f"{path}: the column '{heading}' is nothing of this model's. {hint}")
-    present = set(headings)
-    for name, columns in expected.items():
-        if present.intersection(columns):
-            for column in (column for column in columns if column not in present):
-                raise InputError(f"{path}: '{name}' lacks the column '{column}'.")
-            yield name, columns
-
-
-def _from_records(path: Path, variables: Mapping[str, Variable], layout: Layout) -> Trajectory:
+def from_records(path: Path, variables: Mapping[str, Variable], layout: Layout) -> Trajectory:
+    """The values of a file in which `layout` is repeated for each date."""
     reader = Reader(read_text(path))
     trajectory: Trajectory = {}
-    while not reader.exhausted:
+    while reader.next_line_of_numbers():
         first_line = reader.line + 1
         try:
             numbers = reader.read(layout, {})

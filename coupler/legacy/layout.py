@@ -1,16 +1,17 @@
-"""Where each value stands in a file."""
+"""Where each value stands in a file, and the writing of that file."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from coupler.clock import Date
 from coupler.component import Context
-from coupler.declarations import Array, Interface, Variable
+from coupler.declarations import Array, Dimension, Interface, Variable
 from coupler.errors import suggest
-from coupler.legacy.files.fortran import Format, parse_format
+from coupler.legacy.fortran import Format, parse_format, write_number
 from coupler.legacy.settings import ProgramSettings, RecordSettings
 from coupler.parameters import Parameters, describe
 from coupler.validation import Blame
@@ -23,6 +24,17 @@ def stamps(date: Date, phase: int, context: Context) -> dict[str, float]:
     """The whole numbers that say when, and for which replicate, a file is."""
     values = (date.year, date.month, date.step, date.days_in_month, phase)
     return dict(zip(STAMPS, (*values, context.seed, context.replicate), strict=True))
+
+
+def coordinates(dimension: Dimension) -> NDArray[np.generic]:
+    """The labels of a dimension, or 1, 2, 3 if they are words."""
+    labels = np.array(dimension.labels)
+    return np.arange(1, len(labels) + 1) if labels.dtype.kind == "U" else labels
+
+
+def under(blame: Blame, *keys: str) -> Blame:
+    """A `Blame` for the table that these keys lead to."""
+    return lambda key, cause: blame([*keys, *key], cause)
 
 
 @dataclass(frozen=True)
@@ -61,12 +73,10 @@ class Vocabulary:
     parameters: Parameters
     settings: ProgramSettings
 
+    @cached_property
     def constants(self) -> dict[str, NDArray[np.generic]]:
-        """The labels of each dimension, with words counted from 1, and the numeric parameters."""
-        found = {}
-        for name, dimension in self.interface.dimensions.items():
-            labels = np.array(dimension.labels)
-            found[name] = np.arange(1, len(labels) + 1) if labels.dtype.kind == "U" else labels
+        """The labels of each dimension, and the numeric parameters."""
+        found = {name: coordinates(each) for name, each in self.interface.dimensions.items()}
         for described in describe(self.parameters):
             try:
                 value = np.array(described.value)
@@ -75,6 +85,10 @@ class Vocabulary:
             if value.dtype.kind in "bif":
                 found[PARAMETERS + described.key] = value
         return found
+
+    def labels(self, variable: Variable) -> list[list[object]]:
+        """The labels along each dimension of a variable."""
+        return [list(self.interface.dimensions[dim].labels) for dim in variable.dims]
 
 
 class Layout:
@@ -90,7 +104,6 @@ class Layout:
         self.fields: dict[str, Field] = {}
         self.size = 0
         self._vocabulary = vocabulary
-        self._constants = vocabulary.constants()
         self._known_variables = variables
         self.records: list[Record] = []
         for index, record in enumerate(records):
@@ -117,6 +130,14 @@ class Layout:
                 del found[name]
         return {name: value / self.fields[name].factor for name, value in found.items()}
 
+    def text(self, values: Mapping[str, Array | float]) -> str:
+        """The text of a file. In free format every number reads back to the last bit."""
+        numbers = self.vector(values).tolist()
+        for known in self.fields.values():
+            for cell in known.cells.ravel().tolist() if known.whole else ():
+                numbers[cell] = int(numbers[cell])
+        return "".join(f"{line}\n" for each in self.records for line in self._lines(each, numbers))
+
     def contents(self) -> list[str]:
         """The names in the file's order, as "prey_biomass(area 7, prey 3)"."""
         dimensions, names = self._vocabulary.interface.dimensions, []
@@ -135,6 +156,23 @@ class Layout:
             for dim, index in zip(known.dims, place, strict=False)
         ]
         return f"'{known.name}'" + (f" at {', '.join(labels)}" if labels else "")
+
+    def _lines(self, record: Record, numbers: list[float]) -> Iterator[str]:
+        yield from record.text
+        cells = record.cells.tolist()
+        if record.format is None:
+            for start in range(0, len(cells), record.per_line):
+                yield " ".join(repr(numbers[i]) for i in cells[start : start + record.per_line])
+            return
+        remaining = iter(cells)
+        for fields in record.format.lines(len(cells)):
+            line = ""
+            for (start, edit), cell in zip(fields, remaining, strict=False):
+                try:
+                    line = line.ljust(start) + write_number(numbers[cell], edit)
+                except (ValueError, OverflowError) as error:
+                    raise ValueError(f"{self.name_of(cell)}: {error}.") from None
+            yield line
 
     def _record(self, record: RecordSettings) -> Record:
         if record.skip or record.text is not None:
@@ -156,19 +194,20 @@ class Layout:
     def _field(self, name: str) -> Field:
         if name in self.fields:
             return self.fields[name]
-        interface, factor = self._vocabulary.interface, self._vocabulary.settings.factors.get(name)
+        interface, constants = self._vocabulary.interface, self._vocabulary.constants
+        factor = self._vocabulary.settings.factors.get(name)
         if name in self._known_variables:
             variable = self._known_variables[name]
             new = Field(name, self.size, interface.shape(variable), variable.dims, factor or 1.0)
         elif name in STAMPS:
             new = Field(name, self.size, whole=True)
-        elif name in self._constants:
-            value = self._constants[name]
+        elif name in constants:
+            value = constants[name]
             dims = (name,) if name in interface.dimensions else ()
             whole = value.dtype.kind != "f" and factor is None
             new = Field(name, self.size, value.shape, dims, factor or 1.0, whole, value.astype("d"))
         else:
-            names = [*self._known_variables, *STAMPS, *self._constants]
+            names = [*self._known_variables, *STAMPS, *constants]
             raise ValueError(f"'{name}' is nothing that this file can hold. {suggest(name, names)}")
         self.fields[name] = new
         self.size += new.cells.size

@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
 import numpy as np
 
 from coupler.declarations import Array
-from coupler.legacy.files.fortran import Format, is_number, read_number
-from coupler.legacy.files.layout import STAMPS, Layout
+from coupler.legacy.fortran import NUMBER, Format, read_number
+from coupler.legacy.layout import STAMPS, Layout
 
+MAX_FILE_BYTES = 2**28
+
+_STALE = ": the file is stale, or the program is out of step"
 _COMMENT = re.compile(r"[!#].*|(?<!\S)\*(?!\S).*", re.DOTALL)
 _WORD = re.compile(r"[^\s,]+|,")
 _FAILED_NUMBER = re.compile(r"\*\*+|[-+]?(nan|inf|infinity)|[-+]?\.?\d[-+.\ded*]*", re.IGNORECASE)
@@ -33,11 +37,6 @@ class Reader:
             self._lines.pop()
         self.line = 0
 
-    @property
-    def exhausted(self) -> bool:
-        """Whether no line that begins with a number is left."""
-        return self._next_line_of_numbers() is None
-
     def read(self, layout: Layout, expected: Mapping[str, float]) -> Array:
         """The layout's vector. Labels must be the declared ones, and stamps the `expected`."""
         vector = layout.vector(expected).tolist()
@@ -53,7 +52,8 @@ class Reader:
                 try:
                     value, known = read_number(word, decimals), vector[cell]
                     if known == known and abs(value - known) > 1e-6 * abs(known):
-                        raise ValueError(_mismatch(layout.name_of(cell), value, known))
+                        stale = _STALE * (layout.name_of(cell).strip("'") in STAMPS)
+                        raise ValueError(f"is {value:g} but should be {known:g}{stale}")
                 except ValueError as error:
                     place = f"line {self.line}{columns}, {layout.name_of(cell)}"
                     raise MalformedError(f"{place}: {error}.") from None
@@ -62,12 +62,13 @@ class Reader:
 
     def finish(self) -> None:
         """Refuse numbers after the layout's end: they mean that it is not this file's layout."""
-        if (line := self._next_line_of_numbers()) is not None:
+        if (line := self.next_line_of_numbers()) is not None:
             raise MalformedError(
                 f"line {line}: more numbers than the layout has. To pass over lines, add a `skip`."
             )
 
-    def _next_line_of_numbers(self) -> int | None:
+    def next_line_of_numbers(self) -> int | None:
+        """The number of the next line that begins with a number, if one is left."""
         for index in range(self.line, len(self._lines)):
             if _begins_with_value(self._lines[index]):
                 return index + 1
@@ -122,17 +123,29 @@ class Reader:
                 )
 
 
+def read_output(path: Path, layout: Layout, stamps: Mapping[str, float], *, whole: bool) -> Array:
+    """Unless the file is known to be whole, a line counts only once it has been ended."""
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise MalformedError(f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
+    # One byte is one column, as in Fortran, whatever the encoding of the remarks.
+    text = path.read_bytes().removeprefix(b"\xef\xbb\xbf").decode("latin-1")
+    ended = text if whole else text[: text.rfind("\n") + 1]
+    reader = Reader(ended)
+    try:
+        numbers = reader.read(layout, stamps)
+    except UnfinishedError as error:
+        hint = " A line with no line end is not read: end it, or name a `flag` file."
+        raise UnfinishedError(f"{error}{hint * (ended != text)}") from None
+    reader.finish()
+    return numbers
+
+
 def _is_value(word: str) -> bool:
     """Whether a word is a number or was meant as one, rather than the start of a remark."""
-    return is_number(word) or bool(_REPEATED.fullmatch(word) or _FAILED_NUMBER.fullmatch(word))
+    return any(kind.fullmatch(word) for kind in (NUMBER, _REPEATED, _FAILED_NUMBER))
 
 
 def _begins_with_value(text: str) -> bool:
     words = text.replace(",", " ").split(maxsplit=1)
     # A row of stars by itself is more often a rule under a table than a number.
     return bool(words) and _is_value(words[0]) and not words[0].startswith("*")
-
-
-def _mismatch(name: str, value: float, expected: float) -> str:
-    stale = ": the file is stale, or the program is out of step" * (name.strip("'") in STAMPS)
-    return f"is {value:g} but should be {expected:g}{stale}"

@@ -3,7 +3,6 @@
 import os
 import shutil
 from collections.abc import Collection, Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,48 +11,55 @@ import numpy as np
 from coupler.clock import Date
 from coupler.component import Component, Context
 from coupler.declarations import Array, Inputs, Outputs
-from coupler.errors import InputError, RunError
-from coupler.legacy.declared import Declarations
-from coupler.legacy.files.layout import PARAMETERS, Vocabulary, stamps
-from coupler.legacy.files.writing import file_text
-from coupler.legacy.journal import Journalled, with_growing_state, with_journal
-from coupler.legacy.running import restart
-from coupler.legacy.running.exchange import File, plan_exchanges, plan_setup
-from coupler.legacy.running.modes import Called, Mode, Zipper
-from coupler.legacy.running.workplace import Workplace
-from coupler.legacy.substitute import StandIn, Substitute
+from coupler.errors import InputError, suggest
+from coupler.legacy.declared import Declarations, StandIn
+from coupler.legacy.exchange import Exchange, File
+from coupler.legacy.journal import JOURNAL, RESTART, Journalled, pack, unpack, with_state
+from coupler.legacy.layout import PARAMETERS, Vocabulary, stamps, under
+from coupler.legacy.process import Process
+from coupler.legacy.settings import FileSettings
 from coupler.parameters import describe
 from coupler.references import data_path
 from coupler.validation import Blame
 
-RESTART = "restart_files"
 
-
-class ProgramPlan(Substitute):
+class ProgramPlan:
     """A program in zipper or called mode, with its files checked against the declarations."""
 
     def __init__(self, vocabulary: Vocabulary, blame: Blame) -> None:
-        self.settings = vocabulary.settings
+        self.settings = settings = vocabulary.settings
         self.parameters = vocabulary.parameters
-        self.exchanges = plan_exchanges(vocabulary, blame)
-        self.setup = plan_setup(vocabulary, blame)
-        if self.settings.restart_files:
-            meaning = "The program's restart files"
-            self.interface = with_growing_state(vocabulary.interface, RESTART, meaning)
-        else:
-            self.interface = with_journal(vocabulary.interface)
+        state = RESTART if settings.restart_files else JOURNAL
+        self.interface = with_state(vocabulary.interface, state)
+        phases = {phase.name: phase for phase in self.interface.phases}
+        for name in settings.phases.keys() - phases.keys():
+            raise blame(["phases", name], f"the model has no such phase. {suggest(name, phases)}")
+        self.exchanges = {name: Exchange(each, vocabulary, blame) for name, each in phases.items()}
+        self.setup = None
+        if settings.setup != FileSettings():
+            if not settings.setup.file or settings.setup.records is None:
+                raise blame(["setup"], "needs both `file` and `records`.")
+            self.setup = File(settings.setup, "", {}, vocabulary, under(blame, "setup"))
 
     def start(self, context: Context) -> Component[Any]:
         """Prepare the work folder. The program starts when it is first needed."""
-        build = partial(Program, self, context)
-        return (
-            build() if self.settings.restart_files else Journalled(build, self.interface, context)
-        )
+        if self.settings.restart_files:
+            return Program(self, context)
+        return Journalled(lambda: Program(self, context), self.interface, context)
 
     def check(self, context: Context) -> None:
         """Refuse a command whose program is not there."""
         for exchange in self.exchanges.values():
-            _require_program(exchange.filled(exchange.command, context.calendar.date(0))[0])
+            program = exchange.filled(exchange.command, context.calendar.date(0))[0]
+            if shutil.which(program):
+                continue
+            if os.sep not in program:
+                cause = f"is not on the PATH. For one beside the run file, write './{program}'."
+            elif Path(program).is_file():
+                cause = "is not executable. Use chmod +x, or name its interpreter first."
+            else:
+                cause = "is not there. Has it been built?"
+            raise InputError(f"program.command: '{program}' {cause}")
 
     def files(self, phase: str) -> list[tuple[str, list[str]]]:
         """The input and the output, unless the program never acts in this phase."""
@@ -91,7 +97,7 @@ class Program(StandIn):
         self._sums: dict[str, Array] = {}
         self._latest: dict[str, Array] = {}
         plan.check(context)
-        self._mode = self._prepare()
+        self._process = self._prepare()
 
     def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
         """Ask the program, if this is one of its months."""
@@ -108,8 +114,8 @@ class Program(StandIn):
                 if not output.occasional
             }
         when = stamps(date, exchange.phase.number, self.context)
-        text = _text(exchange.input, {**when, **inputs, **sums})
-        numbers = self._mode.ask(exchange, date, text, when)
+        text = exchange.input.text({**when, **inputs, **sums})
+        numbers = self._process.ask(exchange, date, text, when)
         occasional = [name for name, output in gives.items() if output.occasional]
         outputs = exchange.output.layout.values(numbers, occasional)
         if len(exchange.months) < 12:
@@ -117,36 +123,28 @@ class Program(StandIn):
         return outputs
 
     def get_state(self) -> dict[str, Array]:
-        """The restart files that the program has written so far."""
-        paths = {name: self._mode.workplace.folder / name for name in self._restart_files}
-        if self._mode.workplace.used:
-            for name in (name for name, path in paths.items() if not path.is_file()):
-                raise self._mode.workplace.failure(f"the restart file {name} was not written.")
-        contents = {
-            "files": {name: path.read_bytes() for name, path in paths.items() if path.is_file()},
-            "sums": {name: np.asarray(v, "<f8").tobytes() for name, v in self._sums.items()},
-            "latest": {name: np.asarray(v, "<f8").tobytes() for name, v in self._latest.items()},
-        }
-        return {RESTART: restart.pack(contents)}
+        """The restart files that the program has written so far, and what is carried."""
+        files = {}
+        for name in self._plan.settings.restart_files:
+            if (path := self._process.folder / name).is_file():
+                files[name] = path.read_bytes()
+            elif self._process.child is not None:
+                raise self._process.failure(f"the restart file {name} was not written.")
+        sums, latest = _as_bytes(self._sums), _as_bytes(self._latest)
+        return {RESTART: pack({"files": files, "sums": sums, "latest": latest})}
 
     def set_state(self, state: Mapping[str, Array]) -> None:
         """Put the restart files in a fresh work folder, where the program will find them."""
-        contents = restart.unpack(state[RESTART])
-        self._mode.close()
-        self._mode = self._prepare()
-        for name in self._restart_files:
-            if name in contents["files"]:
-                self._mode.workplace.put(name, contents["files"][name])
-        self._sums = self._arrays(contents["sums"])
-        self._latest = self._arrays(contents["latest"])
+        contents = unpack(state[RESTART])
+        self._process.close()
+        self._process = self._prepare()
+        for name in contents["files"].keys() & set(self._plan.settings.restart_files):
+            self._process.put(name, contents["files"][name])
+        self._sums, self._latest = self._arrays(contents["sums"]), self._arrays(contents["latest"])
 
     def close(self) -> None:
         """End the program."""
-        self._mode.close()
-
-    @property
-    def _restart_files(self) -> list[str]:
-        return self._plan.settings.restart_files
+        self._process.close()
 
     def _arrays(self, stored: Mapping[str, bytes]) -> dict[str, Array]:
         interface = self._plan.interface
@@ -156,35 +154,19 @@ class Program(StandIn):
             for key, data in stored.items()
         }
 
-    def _prepare(self) -> Mode:
-        settings, setup = self._plan.settings, self._plan.setup
-        workplace = Workplace(self.context)
+    def _prepare(self) -> Process:
+        process = Process(self._plan.settings, self.context)
         try:
-            for file in settings.files:
-                workplace.copy_in(data_path(file))
-            if setup is not None:
+            for file in self._plan.settings.files:
+                process.copy_in(data_path(file))
+            if (setup := self._plan.setup) is not None:
                 when = stamps(self.context.calendar.date(0), 0, self.context)
-                workplace.put(setup.name, _text(setup, when).encode())
+                process.put(setup.name, setup.text(when).encode())
         except BaseException:
-            workplace.close()
+            process.close()
             raise
-        return (Zipper if settings.mode == "zipper" else Called)(settings, workplace)
+        return process
 
 
-def _text(file: File, values: Mapping[str, Array | float]) -> str:
-    try:
-        return file_text(file.layout, values)
-    except ValueError as error:
-        raise RunError(f"cannot write {file.name}: {error}") from None
-
-
-def _require_program(program: str) -> None:
-    if shutil.which(program):
-        return
-    if os.sep not in program:
-        cause = f"'{program}' is not on the PATH. For one beside the run file, write './{program}'."
-    elif Path(program).is_file():
-        cause = f"{program} is not executable. Use chmod +x, or name its interpreter first."
-    else:
-        cause = f"there is no program {program}. Has it been built?"
-    raise InputError(f"program.command: {cause}")
+def _as_bytes(arrays: Mapping[str, Array]) -> dict[str, bytes]:
+    return {name: np.asarray(values, "<f8").tobytes() for name, values in arrays.items()}

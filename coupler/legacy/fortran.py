@@ -6,13 +6,14 @@ Unlike Fortran, nothing here takes a blank for a zero or writes stars: both hide
 import math
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 MAX_LINE_WIDTH = 100_000
 
 # Fortran drops the E only from an exponent of three digits, and then always writes a point.
 # Anything else with a sign inside is two columns that have run together.
-_NUMBER = re.compile(
+NUMBER = re.compile(
     r"(?P<digits>[-+]?(?:\d+(?P<point>\.\d*)?|(?P<fraction>\.\d+)))"
     r"(?:[EDQ](?P<power>[-+]?\d{1,4})|(?P<bare_power>[-+]\d{3}))?",
     re.ASCII | re.IGNORECASE,
@@ -20,17 +21,18 @@ _NUMBER = re.compile(
 _ITEM = re.compile(
     r"(?P<repeat>[1-9]\d{0,5})?"
     r"(?:(?P<open>\()|(?P<space>X)|(?P<kind>ES|[IFEDG])(?P<width>[1-9]\d{0,2})"
-    r"(?:\.(?P<decimals>\d{1,2})(?:E\d)?)?)|(?P<close>\))|,",
+    r"(?:\.(?P<decimals>\d{1,2})(?:E(?P<exponent>[1-9]))?)?)|(?P<close>\))|,",
     re.ASCII,
 )
 
 
 class Edit(NamedTuple):
-    """One edit descriptor. The kind "X" is a space."""
+    """One edit descriptor, as Ew.dEe. The kind "X" is a space."""
 
     kind: str
     width: int
     decimals: int = 0
+    exponent: int = 0
 
 
 class Format(NamedTuple):
@@ -56,7 +58,8 @@ class Format(NamedTuple):
 def parse_format(text: str) -> Format:
     """Read "(I4,3(1X,F8.2))". As in Fortran, later lines begin at the last outermost group."""
     compact = text.upper().replace(" ", "")
-    if compact.startswith("(") and _closes_at_the_end(compact):
+    depths = accumulate((character == "(") - (character == ")") for character in compact[:-1])
+    if compact.startswith("(") and compact.endswith(")") and all(depths):
         compact = compact[1:-1]
     edits: list[Edit] = []
     groups: list[tuple[int, int]] = []
@@ -79,7 +82,8 @@ def parse_format(text: str) -> Format:
             edits.append(Edit("X", 1))
         elif item["kind"]:
             decimals = 0 if item["kind"] == "I" else int(item["decimals"] or 0)
-            edits.append(Edit(item["kind"], int(item["width"]), decimals))
+            exponent = int(item["exponent"] or 0)
+            edits.append(Edit(item["kind"], int(item["width"]), decimals, exponent))
         if _width(edits[:start]) + repeat * _width(edits[start:]) > MAX_LINE_WIDTH:
             raise ValueError(f"the format is wider than {MAX_LINE_WIDTH:,} characters.")
         edits[start:] *= repeat
@@ -90,27 +94,13 @@ def parse_format(text: str) -> Format:
     return Format(tuple(edits), tuple(edits[reversion:]))
 
 
-def _closes_at_the_end(text: str) -> bool:
-    depth = 0
-    for position, character in enumerate(text, 1):
-        depth += (character == "(") - (character == ")")
-        if depth == 0:
-            return position == len(text)
-    return False
-
-
 def _width(edits: list[Edit]) -> int:
     return sum(edit.width for edit in edits)
 
 
-def is_number(text: str) -> bool:
-    """Whether `text` looks like a number of Fortran's."""
-    return _NUMBER.fullmatch(text) is not None
-
-
 def read_number(text: str, implied_decimals: int = 0) -> float:
     """Read 1.0D+03 or 1.0-100. Without a point, the last `implied_decimals` digits follow it."""
-    match = _NUMBER.fullmatch(text)
+    match = NUMBER.fullmatch(text)
     has_point = match is not None and bool(match["point"] or match["fraction"])
     if match is None or (match["bare_power"] and not has_point):
         raise ValueError(_why_not(text))
@@ -135,17 +125,34 @@ def _why_not(text: str) -> str:
 
 
 def write_number(value: float, edit: Edit) -> str:
-    """The text of `value` in a field, rounded to the field's decimals."""
+    """The text of `value` in a field, as gfortran writes it.
+
+    The library fortranformat is not used, since it writes 9.5 under F4.0 as "1 .".
+    """
     if edit.kind == "I":
         text = str(round(value))
     elif edit.kind == "F":
         text = f"{value:#.{edit.decimals}f}"
-        if len(text) > edit.width and edit.decimals:
-            text = re.sub(r"^(-?)0\.", r"\1.", text)
     else:
-        text = f"{value:#.{edit.decimals}E}"
-        if len(text) > edit.width:
-            text = re.sub(r"E([-+]\d{3})$", r"\1", text)
+        text = _with_exponent(value, edit)
+    if len(text) > edit.width and edit.kind != "ES":
+        text = re.sub(r"^(-?)0\.(?=\d)", r"\1.", text)
     if len(text) > edit.width:
         raise ValueError(f"{value:g} does not fit in a field of {edit.width} characters")
     return text.rjust(edit.width)
+
+
+def _with_exponent(value: float, edit: Edit) -> str:
+    """ES is 1.25E+03, E is 0.125E+04, and G is 1250. followed by blanks if its digits reach."""
+    # E and D with no decimals can only be read in Fortran. They are written as ES.
+    shifted = edit.kind != "ES" and edit.decimals > 0
+    digits, _, scale = f"{value:#.{edit.decimals - shifted}e}".partition("e")
+    power = int(scale) + (shifted and value != 0)
+    if shifted and edit.kind == "G" and 0 <= power <= edit.decimals:
+        return f"{value:#.{edit.decimals - int(scale) - 1}f}" + " " * ((edit.exponent or 2) + 2)
+    if shifted:
+        digits = re.sub(r"(\d)\.", r"0.\1", digits)
+    if edit.exponent and abs(power) >= 10**edit.exponent:
+        raise ValueError(f"{value:g} does not fit in an exponent of {edit.exponent} digits")
+    letter = "" if abs(power) > 99 and not edit.exponent else edit.kind[0].replace("G", "E")
+    return f"{digits}{letter}{power:+0{(edit.exponent or 2) + 1}d}"

@@ -9,16 +9,14 @@ from coupler.clock import Calendar, Date
 from coupler.component import Component, Context
 from coupler.declarations import Array, Inputs, Outputs
 from coupler.errors import InputError, suggest
-from coupler.legacy.declared import Declared
-from coupler.legacy.files.layout import Layout, Vocabulary
-from coupler.legacy.replay.trajectory import read_trajectory
-from coupler.legacy.running.exchange import under
-from coupler.legacy.substitute import StandIn, Substitute
+from coupler.legacy.declared import Declared, StandIn
+from coupler.legacy.layout import Layout, Vocabulary, under
+from coupler.legacy.trajectory import from_records, from_results, from_table
 from coupler.references import data_path
 from coupler.validation import Blame
 
 
-class ReplayPlan(Substitute):
+class ReplayPlan:
     """A trajectory, read and checked against the declarations."""
 
     def __init__(self, model: type[Component[Any]], vocabulary: Vocabulary, blame: Blame) -> None:
@@ -30,13 +28,17 @@ class ReplayPlan(Substitute):
             if name not in variables:
                 cause = f"'{name}' is no output or state of the model. {suggest(name, variables)}"
                 raise blame(["variables"], cause)
-        layout = None
         if self.settings.records is not None:
             layout = Layout(self.settings.records, variables, vocabulary, under(blame, "records"))
             if "year" not in layout.fields:
                 raise blame(["records"], "must hold 'year', to say when the values are for.")
-        self.trajectory = read_trajectory(self.path, variables, vocabulary, layout)
+            self.trajectory = from_records(self.path, variables, layout)
+        elif self.path.is_dir() or self.path.suffix == ".nc":
+            self.trajectory = from_results(self.path, variables, vocabulary)
+        else:
+            self.trajectory = from_table(self.path, variables, vocabulary)
         given = {name for row in self.trajectory.values() for name in row}
+        given &= set(self.settings.variables or variables)
         self.replayed = [name for name in variables if name in given]
         occasional = {name for name, output in self.interface.outputs.items() if output.occasional}
         for name in set(self.settings.variables) - given - occasional:
@@ -47,6 +49,10 @@ class ReplayPlan(Substitute):
     def start(self, context: Context) -> Component[Any]:
         """Build the model, and the component that overrules it."""
         return Replay(self, context)
+
+    def check(self, context: Context) -> None:
+        """Refuse a trajectory that does not cover the run."""
+        self.steps(context.calendar)
 
     def files(self, phase: str) -> list[tuple[str, list[str]]]:
         """The trajectory, with the outputs of this phase that it gives."""
@@ -112,35 +118,28 @@ class Replay(StandIn):
         }
         self._state = {phase.name: state & phase.gives.keys() for phase in phases}
         self._state[phases[-1].name] |= state - interface.outputs.keys()
-        self._model = None
-        if not issubclass(plan.model, Declared):
-            self._model = plan.model(plan.parameters, context)
-            self._overwrite(state, self._rows[-1])
+        self._model = plan.model(plan.parameters, context)
+        self._overwrite(state, self._rows[-1])
 
     def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
         """Let the model act, and overrule it."""
         row = self._rows[date.step]
-        replayed = {name: row[name] for name in self._outputs[phase] if name in row}
-        if self._model is None:
-            return replayed
         # Copies, since an output may be a view of the state that is about to be overwritten.
         own = {name: np.array(v) for name, v in self._model.act(phase, date, inputs).items()}
         self._overwrite(self._state[phase], row)
-        return own | replayed
+        return own | {name: row[name] for name in self._outputs[phase] if name in row}
 
     def get_state(self) -> dict[str, Array]:
         """The model's state."""
-        return {} if self._model is None else self._model.get_state()
+        return self._model.get_state()
 
     def set_state(self, state: Mapping[str, Array]) -> None:
         """Set the model's state."""
-        if self._model is not None:
-            self._model.set_state(state)
+        self._model.set_state(state)
 
     def close(self) -> None:
         """Close the model."""
-        if self._model is not None:
-            self._model.close()
+        self._model.close()
 
     def _overwrite(self, names: Collection[str], row: Mapping[str, Array]) -> None:
         if values := {name: np.array(row[name]) for name in names if name in row}:

@@ -1,1 +1,0 @@
-"""The text files of old programs: their layouts, and the numbers in them."""

@@ -1,1 +1,0 @@
-"""Trajectories that were written beforehand, and the component that follows one."""

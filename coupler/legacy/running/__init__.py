@@ -1,1 +1,0 @@
-"""A program at work: its folder, its process, and the exchange of files with it."""
