@@ -16,8 +16,8 @@ def speed_up(run: str = "scenario-c", replicates: int = 12, rounds: int = 3) -> 
 def _seconds(run: str, replicates: int, workers: int) -> float:
     """Handing out, running, keeping and writing replicates, on a cluster that is already warm."""
     from coupler.cluster import Cluster
-    from coupler.ensemble.running import run_ensemble
     from coupler.output.console import Console
+    from coupler.replicating import run_ensemble
 
     with Cluster(workers).started(Console()) as pool, tempfile.TemporaryDirectory() as scratch:
         shared = {"scheduler": pool.client.scheduler.address, "report": False}

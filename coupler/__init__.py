@@ -25,8 +25,6 @@ if TYPE_CHECKING:
     from coupler.declarations import Outputs as Outputs
     from coupler.declarations import Phase as Phase
     from coupler.declarations import Variable as Variable
-    from coupler.ensemble.running import resume_ensemble as resume_ensemble
-    from coupler.ensemble.running import run_ensemble as run_ensemble
     from coupler.errors import InputError as InputError
     from coupler.errors import RunError as RunError
     from coupler.launching import launch as launch
@@ -39,6 +37,8 @@ if TYPE_CHECKING:
     from coupler.references import DataFile as DataFile
     from coupler.references import data_path as data_path
     from coupler.references import load_code as load_code
+    from coupler.replicating import resume_ensemble as resume_ensemble
+    from coupler.replicating import run_ensemble as run_ensemble
     from coupler.runfile.run import Run as Run
     from coupler.runfile.run import load_run as load_run
     from coupler.simulating import simulate as simulate
@@ -58,7 +58,7 @@ _HOMES = {
         "Variable",
     ),
     "simulating": ("simulate",),
-    "ensemble.running": ("resume_ensemble", "run_ensemble"),
+    "replicating": ("resume_ensemble", "run_ensemble"),
     "errors": ("InputError", "RunError"),
     "launching": ("launch", "resume"),
     "output.netcdf": ("open_results",),

@@ -104,7 +104,7 @@ def resume_and_print(
 def _resume_ensemble(
     folder: Path, overrides: Mapping[str, Any], in_process: bool
 ) -> "xarray.Dataset":
-    from coupler.ensemble.running import resume_ensemble
+    from coupler.replicating import resume_ensemble  # A single run need not wait for it.
 
     if overrides:
         raise InputError(

@@ -29,7 +29,7 @@ from coupler.output.folder import REPORT, RUN_FILE, locked, replacing, reserve_f
 from coupler.output.netcdf import write_results
 from coupler.output.results import Column, Results
 from coupler.output.summary import headline_table, summarise, summary_text
-from coupler.report.observations import check_observations
+from coupler.report.finished import check_observations
 from coupler.runfile.run import Run, load_run, program_warnings
 from coupler.system import Terminated
 from coupler.text import read_text

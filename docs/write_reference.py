@@ -19,7 +19,7 @@ from coupler.bundled import bundled_runs
 from coupler.legacy.declared import Declarations
 from coupler.legacy.settings import ProgramSettings
 from coupler.parameters import Parameters
-from coupler.report.values import value_text
+from coupler.report.blocks import value_text
 from coupler.runfile.settings import RunSettings
 
 FOLDER = Path(__file__).with_name("reference")
@@ -256,7 +256,7 @@ def pages() -> dict[str, str]:
         "run-file": [
             "# The keys of a run file",
             "[Run files](../run-files.md) explains `format`, `extends`, `model` and `enabled`.",
-            *_by_table(keys(RunSettings)),
+            *_by_table(keys(RunSettings, RunSettings())),
         ],
         "api": [
             "# The Python API",

@@ -42,7 +42,7 @@ def run(
     """Run scenarios from 1995 to 2023 in this process."""
     from coupler.cluster import Cluster
     from coupler.ensemble.policies import expand
-    from coupler.ensemble.running import manage, print_outcome
+    from coupler.replicating import print_outcome, replicate
     from coupler.runfile.layers import parse_assignments, with_options
     from iceland.scenarios import find_scenario, load_deterministic
 
@@ -54,7 +54,7 @@ def run(
     else:
         runs = expand(sources, overrides, {})
     count, here = 1 if replicates is None else replicates, Cluster(in_process=True)
-    print_outcome(manage(runs, count, out, here, force=force, resume=resume, report=report))
+    print_outcome(replicate(runs, count, out, here, force=force, resume=resume, report=report))
 
 
 @app.command(epilog="Example: iceland estimate --out estimates.toml")

@@ -9,7 +9,7 @@ from coupler import Results, Run, simulate
 from coupler.ensemble.results import EnsembleResults
 from coupler.report import FinishedRun, Plot, Section, add_legend, label_years, new_figure, styled
 from coupler.report.palette import GREY, run_style
-from coupler.report.series import from_zero
+from coupler.report.style import from_zero
 from coupler.runfile.run import run_from_table
 from iceland.scenarios import YEARS_AVERAGED, equilibrium, load_deterministic
 from iceland.stocks.cod import CodParameters

@@ -34,7 +34,7 @@ def check(
     program has acted. The exit status is 2 if the run is refused, and 1 if the trial fails.
     """
     from coupler.output.console import Console
-    from coupler.report.observations import check_observations
+    from coupler.report.finished import check_observations
     from coupler.runfile.layers import parse_assignments
     from coupler.runfile.run import load_run, program_warnings
 

@@ -52,12 +52,12 @@ def ensemble(
     """
     from coupler.cluster import Cluster
     from coupler.ensemble.policies import expand, parse_sweeps
-    from coupler.ensemble.running import manage, print_outcome
+    from coupler.replicating import print_outcome, replicate
     from coupler.runfile.layers import parse_assignments, with_options
 
     cluster = Cluster(workers, scheduler, in_process)
     overrides = with_options(parse_assignments(assignments or []), years=years, seed=seed)
     expanded = expand(runs, overrides, parse_sweeps(sweeps or []))
     print_outcome(
-        manage(expanded, replicates, out, cluster, force=force, resume=resume, report=report)
+        replicate(expanded, replicates, out, cluster, force=force, resume=resume, report=report)
     )

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from coupler.errors import InputError
 from coupler.references import BUNDLED, data_path
-from coupler.runfile.run import Run, load_run
+from coupler.runfile.run import Run, load_run, run_from_table
 from coupler.runfile.settings import RunSettings
 from coupler.version import VERSION
 
@@ -40,6 +40,16 @@ class Policy:
         own = {key: value for key, value in self.table.items() if key in RunSettings.model_fields}
         return RunSettings.model_validate(own)
 
+    @property
+    def years(self) -> range:
+        """The number of each run year."""
+        return self.settings.calendar.year_labels
+
+    @property
+    def period(self) -> range:
+        """The years that its statistics cover."""
+        return self.years[self.settings.ensemble.skip_years :] or self.years
+
     def assumptions(self) -> dict[str, Any]:
         """Every value that the results may depend on, by dotted key."""
         return dict(_flat({k: v for k, v in self.table.items() if k not in _WITHOUT_EFFECT}))
@@ -48,13 +58,27 @@ class Policy:
 def policy_of(label: str, run: Run) -> Policy:
     """The policy of a run, fingerprinted with the data and code files that it names."""
     table = run.as_table()
+    return Policy(label, table, _fingerprint(table))
+
+
+def is_upgrade(stored: Policy, policy: Policy) -> bool:
+    """Whether a policy is a stored one with today's keys, and the files that it names unchanged."""
+    try:
+        today = run_from_table(stored.label, stored.table).as_table()
+    except InputError:
+        return False
+    unchanged = _fingerprint(stored.table) == stored.fingerprint
+    return unchanged and _fingerprint(today) == policy.fingerprint
+
+
+def _fingerprint(table: Mapping[str, Any]) -> str:
     effective = {k: v for k, v in table.items() if k not in (*_WITHOUT_EFFECT, "ensemble")}
-    described = [VERSION, run.settings.ensemble.keep, effective]
+    described = [VERSION, table["ensemble"]["keep"], effective]
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
     for path in sorted(set(_named_files(effective))):
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
-    return Policy(label, table, digest.hexdigest()[:16])
+    return digest.hexdigest()[:16]
 
 
 def expand(

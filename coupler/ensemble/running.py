@@ -1,103 +1,81 @@
-"""Take an ensemble from its run files to its output folder."""
+"""Run the replicates that an ensemble's folder lacks, and write its results."""
 
+import logging
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+import sys
+import threading
+from collections.abc import Mapping
+from contextlib import redirect_stdout
+from dataclasses import replace
 from operator import index
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from coupler.cluster import Cluster
 from coupler.engine.simulation import dry_run
-from coupler.ensemble.collecting import kept_layout
-from coupler.ensemble.dispatch import complete
-from coupler.ensemble.finishing import write_failures, write_results
-from coupler.ensemble.policies import RunSource, expand, policy_of
-from coupler.ensemble.statistics.table import Statistic
-from coupler.ensemble.statistics.wording import statistics_table
-from coupler.ensemble.store import Manifest, Members, claim, read_manifest, run_file_name
-from coupler.errors import InputError, RunError, suggest
-from coupler.output.atomic import write_atomically
+from coupler.ensemble import store
+from coupler.ensemble.policies import Policy, policy_of
+from coupler.ensemble.results import (
+    kept_layout,
+    kept_outputs,
+    read_results,
+    summary_parts,
+    write_members,
+)
+from coupler.ensemble.statistics import (
+    Statistic,
+    compute_statistics,
+    model_statistics,
+    statistics_text,
+)
+from coupler.ensemble.store import Manifest, Member, run_file_name
+from coupler.errors import CouplerError, InputError, RunError, suggest
+from coupler.output.atomic import atomic_path, write_atomically
 from coupler.output.console import Console
 from coupler.output.folder import REPORT
-from coupler.output.netcdf import open_results
-from coupler.runfile.layers import with_options
+from coupler.output.summary import csv_text, summarise
 from coupler.runfile.run import Run, run_from_table
-
-if TYPE_CHECKING:
-    import xarray
+from coupler.simulating import simulate
+from coupler.version import VERSION
 
 MAX_MEMBERS = 1_000_000
-_MOST_BYTES_LOADED = 2**28
+_MOST_FAILURES_SHOWN = 5
+
+Failures: TypeAlias = dict[str, dict[int, str]]
+"""The cause of each failure, by the policy's fingerprint and the replicate."""
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     """A finished ensemble. `failed` counts the replicates, over all runs, that gave nothing."""
 
     folder: Path
-    manifest: Manifest
+    policies: list[Policy]
     statistics: list[Statistic]
     failed: int
 
 
-def run_ensemble(
-    runs: RunSource | Iterable[RunSource],
-    *,
-    replicates: int,
-    out: str | os.PathLike[str] | None = None,
-    years: int | None = None,
-    seed: int | None = None,
-    overrides: Mapping[str, Any] | None = None,
-    sweep: Mapping[str, Iterable[Any]] | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    in_process: bool = False,
-    force: bool = False,
-    resume: bool = False,
-    report: bool = True,
-) -> "xarray.Dataset":
-    """Run replicates of one or more runs, and return the results by `run` and `replicate`.
+class Task(NamedTuple):
+    """All that a worker needs. Nothing in a result depends on which worker gets it."""
 
-    Args:
-        runs: Bundled names, run files or loaded runs. The first is the baseline.
-        replicates: How many of each.
-        out: The output folder. None makes a new one under `results/`.
-        years: The number of yearly rows of every run.
-        seed: The seed of every run. By default that of the first.
-        overrides: Values by dotted key, for every run.
-        sweep: Lists of values by dotted key. Each run is made with each combination.
-        workers: The number of local worker processes. By default one for each core.
-        scheduler: The address of a Dask scheduler, or a cluster object, to use instead.
-        in_process: Run one replicate after another in this process, without Dask.
-        force: Replace the results that the folder holds.
-        resume: Add to a finished ensemble. One that was interrupted goes on without this.
-        report: Write `report.html`.
+    label: str
+    table: dict[str, Any]
+    replicate: int
+    version: str = VERSION
 
-    A replicate that fails has `failed` = 1 and no values. `RunError` is raised if all fail.
-    """
-    sources = [runs] if isinstance(runs, str | os.PathLike | Run) else list(runs)
-    expanded = expand(sources, with_options(overrides, years=years, seed=seed), sweep or {})
-    cluster = Cluster(workers, scheduler, in_process)
-    outcome = manage(expanded, replicates, out, cluster, force=force, resume=resume, report=report)
-    return _opened(outcome.folder)
+    def __str__(self) -> str:
+        return f"{self.label}, replicate {self.replicate}"
 
 
-def resume_ensemble(
-    folder: str | os.PathLike[str],
-    *,
-    workers: int | None = None,
-    scheduler: Any = None,
-    in_process: bool = False,
-) -> "xarray.Dataset":
-    """Run the replicates that an ensemble's folder lacks, and return its results."""
-    manifest = read_manifest(Path(folder))
-    runs = {each.label: run_from_table(each.label, each.table) for each in manifest.policies}
-    cluster = Cluster(workers, scheduler, in_process)
-    return _opened(manage(runs, manifest.replicates, folder, cluster, resume=True).folder)
+class Failure(NamedTuple):
+    """Why a replicate did not finish."""
+
+    cause: str
+    bad_input: bool = False
 
 
-def manage(
+def complete_ensemble(
     runs: Mapping[str, Run],
     replicates: int,
     out: str | os.PathLike[str] | None,
@@ -105,7 +83,6 @@ def manage(
     *,
     force: bool = False,
     resume: bool = False,
-    report: bool = True,
 ) -> Outcome:
     """Run what the folder lacks of these runs, given by label, and write the results."""
     console = Console()
@@ -117,33 +94,21 @@ def manage(
     kept_layout(resolved)
     for run in resolved if cluster.scheduler is None else ():  # Others may have other files.
         dry_run(run)
-    with claim(out, f"{resolved[0].name}-ensemble", manifest, force=force, resume=resume) as folder:
+    name = f"{resolved[0].name}-ensemble"
+    with store.claim(out, name, manifest, force=force, resume=resume) as folder:
         manifest.write(folder)
         for place, run in enumerate(resolved):
             write_atomically(folder / run_file_name(place), run.as_toml())
         try:
-            failures = complete(manifest, Members(folder), cluster, console)
+            failures = _run_missing(folder, manifest, cluster, console)
         except KeyboardInterrupt:
             console.note(f"Interrupted. To go on: coupler resume {folder}")
             raise
-        failed = write_failures(folder, manifest, failures, console)
-        statistics = write_results(folder, resolved, manifest, console)
+        failed = _write_failures(folder, manifest, failures, console)
+        statistics = _write_results(folder, resolved, manifest, console)
         (folder / REPORT).unlink(missing_ok=True)
-        manifest = replace(manifest, finished=True)
-        manifest.write(folder)
-        if report:
-            from coupler.ensemble.report import write_ensemble_report
-
-            write_ensemble_report(folder, statistics=statistics)
-    return Outcome(folder, manifest, statistics, failed)
-
-
-def print_outcome(outcome: Outcome) -> None:
-    """Print the main statistics, and the folder on the last line. Raise if replicates failed."""
-    print(statistics_table(outcome.statistics, outcome.manifest.policies))
-    print(f"\nThe results are in:\n{outcome.folder}", flush=True)
-    if outcome.failed:
-        raise RunError(f"{outcome.failed} of the replicates failed. The others are written.")
+        replace(manifest, finished=True).write(folder)
+    return Outcome(folder, manifest.policies, statistics, failed)
 
 
 def _check(manifest: Manifest, console: Console) -> None:
@@ -154,20 +119,146 @@ def _check(manifest: Manifest, console: Console) -> None:
         raise InputError(f"--replicates: that makes {members:,}. The limit is {MAX_MEMBERS:,}.")
     if manifest.replicate_numbers.stop > 2**31:
         raise InputError(f"--replicates: the last replicate must be below {2**31}.")
-    known = {key for policy in policies for key in policy.assumptions()}
-    for name, predator in policies[0].settings.ensemble.predators.items():
-        for key in predator.keys:
-            if policies[1:] and not any(f"{found}.".startswith(f"{key}.") for found in known):
-                hint = suggest(key, known | {found.partition(".")[0] for found in known})
-                hint = hint if hint.startswith("Did") else ""
-                console.warn(f"ensemble.predators.{name}.keys: no run has '{key}'. {hint}")
+    for warning in model_statistics(policies[0]).warnings(policies):
+        console.warn(warning)
 
 
-def _opened(folder: Path) -> "xarray.Dataset":
-    """Large results stay on disk, and are read as they are used."""
-    import xarray
+def _run_missing(folder: Path, manifest: Manifest, cluster: Cluster, console: Console) -> Failures:
+    """Run and keep each member that is missing. Return those that failed."""
+    distinct = {policy.fingerprint: policy for policy in reversed(manifest.policies)}
+    by_label = {policy.label: policy for policy in reversed(distinct.values())}
+    policies, numbers = list(by_label.values()), manifest.replicate_numbers
+    check = _ColumnCheck(manifest.policies)
+    # Replicate by replicate, so that an ensemble cut short has the same ones of every policy.
+    missing = np.ones((len(numbers), len(policies)), dtype=bool)
+    for row, place in np.ndindex(missing.shape):
+        if member := store.read_member(folder, policies[place], numbers[row]):
+            missing[row, place] = False
+            check.see(policies[place], member)
+    tasks = (
+        Task(policies[place].label, policies[place].table, numbers[row])
+        for row, place in np.ndindex(missing.shape)
+        if missing[row, place]
+    )
+    count = int(missing.sum())
+    done = missing.size - count
+    if done:
+        console.note(f"{done} of {missing.size} replicates are done already.")
+    failures: Failures = {}
+    warned: set[str] = set()
+    with cluster.started(console, count) as pool:
+        for task, given in pool.map(run_member, tasks, "Replicates", missing.size, done):
+            outcome = given or Failure("its worker died at each try: a crash, or no memory.")
+            policy = by_label[task.label]
+            if isinstance(outcome, Member):
+                store.write_member(folder, policy, task.replicate, outcome)
+                check.see(policy, outcome)
+                for where in sorted(outcome.warnings.keys() - warned):
+                    warned.add(where)
+                    console.warn(f"{task}, and perhaps others: {outcome.warnings[where]}")
+            elif outcome.bad_input and task.replicate == numbers[0]:
+                raise InputError(f"{task.label}: {outcome.cause}")
+            else:
+                failures.setdefault(policy.fingerprint, {})[task.replicate] = outcome.cause
+                if sum(map(len, failures.values())) <= _MOST_FAILURES_SHOWN:
+                    console.warn(f"{task}: {outcome.cause}")
+    return failures
 
-    if (path := folder / "results.nc").stat().st_size <= _MOST_BYTES_LOADED:
-        return open_results(folder)
-    times = xarray.coders.CFDatetimeCoder(time_unit="s")
-    return xarray.open_dataset(path, engine="netcdf4", decode_times=times, decode_timedelta=False)
+
+class _ColumnCheck:
+    """Refuses a column that `[ensemble]` names and no run has, once each run has given one."""
+
+    def __init__(self, policies: list[Policy]) -> None:
+        self._policies = policies
+        self._unseen = {policy.fingerprint for policy in policies}
+        self._columns: set[str] = set()
+
+    def see(self, policy: Policy, member: Member) -> None:
+        if policy.fingerprint not in self._unseen:
+            return
+        self._unseen.remove(policy.fingerprint)
+        self._columns.update(member.columns)
+        for each in () if self._unseen else self._policies:
+            for key, column in model_statistics(each).named_columns().items():
+                if column not in self._columns:
+                    hint = suggest(column, self._columns)
+                    raise InputError(f"{each.label}: {key}: the summary has no '{column}'. {hint}")
+
+
+def run_member(task: Task) -> Member | Failure:
+    """Run one replicate in this process. It writes no files, so it can safely be run again."""
+    if task.version != VERSION:
+        return Failure(f"a worker has multspec {VERSION}, not {task.version}.", bad_input=True)
+    logging.root.addHandler(listener := _FirstWarnings())
+    try:
+        run = run_from_table(task.label, task.table, {"replicate": task.replicate})
+        with redirect_stdout(sys.stderr):
+            results = simulate(run)
+        return Member(
+            summarise(results, run.settings.summary),
+            {name: results[name].copy() for name in kept_outputs(run)},
+            results.extinctions(),
+            listener.by_place,
+        )
+    except CouplerError as error:
+        return Failure(str(error), bad_input=isinstance(error, InputError))
+    except (Exception, SystemExit) as error:
+        return Failure(f"{type(error).__name__}: {error}")
+    finally:
+        logging.root.removeHandler(listener)
+
+
+class _FirstWarnings(logging.Handler):
+    """Without it, a thousand replicates would each print the same warning."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._thread = threading.get_ident()
+        self.by_place: dict[str, str] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self.by_place.setdefault(f"{record.name}:{record.lineno}", record.getMessage())
+
+
+def _write_failures(folder: Path, manifest: Manifest, failures: Failures, console: Console) -> int:
+    """Write `failures.csv` and return its number of rows. Raise if every replicate is in it."""
+    rows = [
+        (policy.label, replicate, cause, run_file_name(place))
+        for place, policy in enumerate(manifest.policies)
+        for replicate, cause in sorted(failures.get(policy.fingerprint, {}).items())
+    ]
+    path = folder / "failures.csv"
+    write_atomically(path, csv_text(["run", "replicate", "cause", "run_file"], rows))
+    members = manifest.replicates * len(manifest.policies)
+    if len(rows) == members:
+        raise RunError(f"every replicate failed; see {path}. The first: {rows[0][2]}")
+    if rows:
+        console.warn(
+            f"{len(rows)} of {members} replicates failed and are left out of the statistics; see "
+            f"{path}. To look into the first: "
+            f"coupler launch {folder / rows[0][3]} --set replicate={rows[0][1]}"
+        )
+    return len(rows)
+
+
+def _write_results(
+    folder: Path, runs: list[Run], manifest: Manifest, console: Console
+) -> list[Statistic]:
+    """Gather the members in `results.nc`, and write the summary and the statistics from it."""
+    with atomic_path(folder / "results.nc") as draft:
+        write_members(draft, runs, manifest)
+    with read_results(folder / "results.nc", manifest.policies) as results:
+        with (
+            atomic_path(folder / "summary.csv") as draft,
+            draft.open("w", encoding="utf-8", newline="") as file,
+        ):
+            file.writelines(summary_parts(results))
+        if results.extinct:
+            console.warn(
+                f"a population died out in {results.extinct} replicates; `extinctions` in "
+                "results.nc says which. They count in the statistics."
+            )
+        statistics = compute_statistics(results)
+    write_atomically(folder / "statistics.csv", statistics_text(statistics))
+    return statistics

@@ -1,17 +1,22 @@
 """An ensemble's folder: what it is to hold, and the members that are finished."""
 
+import io
 import json
 import os
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from coupler.ensemble.member import Member, read_member
-from coupler.ensemble.policies import Policy
+import numpy as np
+
+from coupler.declarations import Array
+from coupler.ensemble.policies import Policy, is_upgrade
 from coupler.errors import InputError
 from coupler.output.atomic import write_atomically
 from coupler.output.folder import ENSEMBLE, RUN_FILE, claim_folder, locked
+from coupler.output.results import Column
 from coupler.text import read_text
 
 FORMAT = 1
@@ -63,6 +68,53 @@ def run_file_name(place: int) -> str:
     return f"run-{place + 1}.toml" if place else RUN_FILE
 
 
+@dataclass(frozen=True)
+class Member:
+    """A finished replicate: its yearly summary, and the outputs kept for every step.
+
+    `warnings` has the first that was logged at each place in the code. They are shown, not stored.
+    """
+
+    columns: dict[str, Column]
+    kept: dict[str, Array]
+    extinctions: list[str]
+    warnings: dict[str, str] = field(default_factory=dict)
+
+
+def read_member(folder: Path, policy: Policy, replicate: int) -> Member | None:
+    """A member, or None if its file is missing or damaged, so that it has yet to be run."""
+    try:
+        with _path(folder, policy, replicate).open("rb") as file, np.load(file) as archive:
+            notes = json.loads(archive["notes"].item())
+            rows = zip(notes["columns"].items(), archive["summary"], strict=True)
+            return Member(
+                {name: Column(values, *described) for (name, described), values in rows},
+                {name: archive[f"arr_{place}"] for place, name in enumerate(notes["kept"])},
+                notes["extinctions"],
+            )
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+
+
+def write_member(folder: Path, policy: Policy, replicate: int, member: Member) -> None:
+    """Keep a member under its policy's fingerprint, as a numpy archive that holds no pickle."""
+    notes = {
+        "columns": {name: column[1:] for name, column in member.columns.items()},
+        "kept": list(member.kept),
+        "extinctions": member.extinctions,
+    }
+    summary = np.array([column.values for column in member.columns.values()], dtype=np.float64)
+    archive = io.BytesIO()
+    np.savez(archive, *member.kept.values(), notes=json.dumps(notes).encode(), summary=summary)
+    path = _path(folder, policy, replicate)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, archive.getvalue())
+
+
+def _path(folder: Path, policy: Policy, replicate: int) -> Path:
+    return folder / MEMBERS / policy.fingerprint / f"{replicate}.npz"
+
+
 @contextmanager
 def claim(
     out: str | os.PathLike[str] | None, name: str, wanted: Manifest, *, force: bool, resume: bool
@@ -73,35 +125,12 @@ def claim(
             yield folder
         return
     with locked(folder := Path(out)):
-        _check_can_go_on(folder, wanted, resume)
+        _take_over(folder, wanted, resume)
         yield folder
 
 
-class Members:
-    """One file for each finished replicate, under the fingerprint of its policy."""
-
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder / MEMBERS
-
-    def read(self, policy: Policy, replicate: int) -> Member | None:
-        """A member, or None if it has yet to be run."""
-        return read_member(self._path(policy, replicate))
-
-    def write(self, policy: Policy, replicate: int, member: Member) -> None:
-        """Keep a member."""
-        path = self._path(policy, replicate)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, member.to_bytes())
-
-    def has_any(self, policy: Policy) -> bool:
-        """Whether work has been done on a policy."""
-        return any((self._folder / policy.fingerprint).glob("*.npz"))
-
-    def _path(self, policy: Policy, replicate: int) -> Path:
-        return self._folder / policy.fingerprint / f"{replicate}.npz"
-
-
-def _check_can_go_on(folder: Path, wanted: Manifest, resume: bool) -> None:
+def _take_over(folder: Path, wanted: Manifest, resume: bool) -> None:
+    """Refuse to mix in replicates of other runs. Keep those whose keys were only upgraded."""
     earlier = read_manifest(folder)
     otherwise = "Choose another folder, or replace them with --force."
     if earlier.finished and not resume:
@@ -110,10 +139,17 @@ def _check_can_go_on(folder: Path, wanted: Manifest, resume: bool) -> None:
             "failed replicates again, give --resume."
         )
     going_on = {policy.fingerprint for policy in wanted.policies}
+    renamed = {}
     for policy in earlier.policies:
-        has_work = earlier.finished or Members(folder).has_any(policy)
-        if has_work and policy.fingerprint not in going_on:
+        work = folder / MEMBERS / policy.fingerprint
+        if policy.fingerprint in going_on or not (earlier.finished or any(work.glob("*.npz"))):
+            continue
+        if not (same := next((new for new in wanted.policies if is_upgrade(policy, new)), None)):
             raise InputError(
                 f"{folder} holds replicates of '{policy.label}', which is now left out or differs "
                 f"in a value, a file that it names or the program's version. {otherwise}"
             )
+        renamed[work] = work.with_name(same.fingerprint)
+    for work, new_name in renamed.items():
+        if work.exists() and not new_name.exists():
+            work.rename(new_name)

@@ -1,6 +1,6 @@
 """Reports and plots of finished runs, and the parts from which a model builds its own panels.
 
-Every run loads this package for its settings, so each name is imported on first use.
+Each name is imported on first use, so that a table for the terminal does not wait for matplotlib.
 """
 
 from importlib import import_module
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from coupler.report.style import save_figure as save_figure
     from coupler.report.style import styled as styled
     from coupler.report.writing import write_comparison as write_comparison
+    from coupler.report.writing import write_ensemble_report as write_ensemble_report
     from coupler.report.writing import write_report as write_report
 else:
     _HOMES = {
@@ -30,7 +31,7 @@ else:
         "page": ("write_page",),
         "series": ("draw_column", "plot_columns", "plot_comparison"),
         "style": ("add_legend", "label_years", "new_figure", "save_figure", "styled"),
-        "writing": ("write_comparison", "write_report"),
+        "writing": ("write_comparison", "write_ensemble_report", "write_report"),
     }
 
     def __getattr__(name: str) -> Any:

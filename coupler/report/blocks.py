@@ -2,15 +2,21 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from pydantic_core import to_jsonable_python
+
+from coupler.errors import CouplerError, RunError
+from coupler.references import load_code
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Cell: TypeAlias = str | int | float
 
+_LONGEST_VALUE = 90
 _NUMBER = re.compile(r"[-+−±]?\d[\d,.]*(e[-+]\d+)?( ?%| \(.*\))?(\n.*)*|–|")
 
 
@@ -84,3 +90,44 @@ def fixed_text(value: float, decimals: int, unit: str = "", *, signed: bool = Fa
     """A ratio, a correlation or a percentage. A gap is a dash."""
     text = f"{value:{'+' * signed}z,.{decimals}f}{unit}".replace("-", "−")
     return text if math.isfinite(value) else "–"
+
+
+def differ(one: Any, other: Any) -> bool:
+    """Defaults are not validated, so one may be a tuple where a run has a list."""
+    return bool(to_jsonable_python(one) != to_jsonable_python(other))
+
+
+def value_text(value: Any, unit: str = "") -> str:
+    """A value for a table's cell, with its unit. A long list is cut."""
+    text = _text(to_jsonable_python(value))
+    if len(text) > _LONGEST_VALUE and not isinstance(value, str):
+        text = text[:_LONGEST_VALUE].rpartition(" ")[0] + " …"
+    return f"{text} {unit}" if unit not in ("", "1") and text != "none" else text
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_text(item)}" for key, item in value.items()) or "none"
+    if isinstance(value, list):
+        items = (f"[{_text(i)}]" if isinstance(i, list | dict) else _text(i) for i in value)
+        return ", ".join(items) or "none"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.5g}"
+    return "none" if value in ("", None) else str(value)
+
+
+def panel_sections(panels: Iterable[str], shown: Any, key: str) -> Iterator[Section]:
+    """What the panels under a key give. Each returns a section, several, or None."""
+    for name in panels:
+        try:
+            made = load_code(name)(shown)
+            sections = [made] if made is None or isinstance(made, Section) else list(made)
+        except CouplerError as error:
+            raise type(error)(f"{key}: {name}: {error}") from None
+        except Exception as error:
+            raise RunError(f"{key}: {name}: {type(error).__name__}: {error}") from error
+        if not all(isinstance(section, Section | None) for section in sections):
+            raise RunError(f"{key}: {name}: must return a Section, several, or None.")
+        yield from (section for section in sections if section is not None and section.blocks)

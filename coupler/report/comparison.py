@@ -5,17 +5,28 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from coupler.declarations import Array
 from coupler.errors import InputError, suggest
-from coupler.report.blocks import Block, Cell, Plot, Section, Table, fixed_text, number_text
+from coupler.parameters import describe
+from coupler.report.blocks import (
+    Block,
+    Cell,
+    Plot,
+    Section,
+    Table,
+    differ,
+    fixed_text,
+    number_text,
+    value_text,
+)
 from coupler.report.finished import FinishedRun, open_run
-from coupler.report.plain import column_heading
+from coupler.report.run import column_heading
 from coupler.report.series import plot_comparison
-from coupler.report.values import differing_inputs
+from coupler.runfile.run import Run
 from coupler.units import same_unit
 
 MAX_RUNS = 25
@@ -137,7 +148,7 @@ class Comparison:
         )
         rows: list[list[Cell]] = []
         for run in self.runs[1:]:
-            changes = differing_inputs(first, run) or [["no value differs", "", ""]]
+            changes = _differing_inputs(first, run) or [["no value differs", "", ""]]
             rows += [["" if i else run.name, *change] for i, change in enumerate(changes)]
         header = ["Run", "Key", f"In {first.name}", "In this run"]
         yield Table(header, rows, "Inputs that differ", folded=len(rows) > 40)
@@ -170,3 +181,31 @@ def _named_apart(runs: list[FinishedRun]) -> list[FinishedRun]:
     ]
     names = next(names for names in choices if len(set(names)) == len(runs))
     return [replace(run, name=name) for run, name in zip(runs, names, strict=True)]
+
+
+def _differing_inputs(first: FinishedRun, other: FinishedRun) -> list[list[Cell]]:
+    """Key, first value and other value, wherever two runs differ in what moves the results."""
+    if first.run is None or other.run is None:
+        return [["unknown", "", "run.toml no longer loads"]]
+    before, after = _stated(first.run), _stated(other.run)
+    one_sided = first.run.components.keys() ^ other.run.components.keys()
+    rows: list[list[Cell]] = [
+        [name, *(("on", "off") if name in first.run.components else ("off", "on"))]
+        for name in sorted(one_sided)
+    ]
+    for key in {**before, **after}:
+        old, new = before.get(key, (None, "")), after.get(key, (None, ""))
+        if key.partition(".")[0] not in one_sided and differ(old[0], new[0]):
+            rows.append([key, value_text(*old), value_text(*new)])
+    return rows
+
+
+def _stated(run: Run) -> dict[str, tuple[Any, str]]:
+    own = ("start", "step", "years", "seed", "replicate")
+    stated = {key: (getattr(run.settings, key), "") for key in own}
+    stated["checkpoints.start_from"] = run.settings.checkpoints.start_from, ""
+    for name, spec in run.components.items():
+        stated[f"{name}.model"] = spec.model, ""
+        stated[f"{name}.program"] = spec.as_table().get("program"), ""
+        stated |= {d.key: (d.value, d.unit) for d in describe(spec.parameters, f"{name}.")}
+    return stated

@@ -12,9 +12,8 @@ from matplotlib.lines import Line2D
 from coupler.errors import InputError, suggest
 from coupler.output.results import Column
 from coupler.report.finished import FinishedRun
-from coupler.report.layout import fix_layout
 from coupler.report.palette import BLUE, GREY, INK, run_style
-from coupler.report.style import add_legend, label_years, new_figure, styled
+from coupler.report.style import add_legend, fix_layout, from_zero, label_years, new_figure, styled
 
 _MOST_YEARS_WITH_DOTS = 5
 _RINGS: dict[str, Any] = {"marker": "o", "ls": "", "color": INK, "mfc": "none", "mew": 0.8}
@@ -92,16 +91,6 @@ def span_years(axes: Axes, run: FinishedRun) -> None:
 def marker_size(run: FinishedRun) -> float:
     """Marks shrink in a long run, or they would hide the line."""
     return 4.0 if len(run.years) <= 40 else 2.5
-
-
-def from_zero(axes: Axes) -> None:
-    """Let an axis of values that are never negative start at 0, with room above the highest."""
-    low, high = axes.dataLim.intervaly
-    if np.isfinite(low) and low >= 0:
-        axes.set_ylim(0, 1.08 * high or 1)
-        for line in axes.lines:
-            line.set_clip_on(False)
-            line.set_in_layout(False)
 
 
 def _column(run: FinishedRun, name: str) -> Column:

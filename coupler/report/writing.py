@@ -2,20 +2,22 @@
 
 import os
 from collections.abc import Sequence
-from importlib import import_module
 from pathlib import Path
 
-from coupler.errors import CouplerError, InputError, RunError, suggest
+from coupler.ensemble.results import read_results
+from coupler.ensemble.statistics import Statistic, compute_statistics
+from coupler.ensemble.store import read_manifest
+from coupler.errors import InputError, suggest
 from coupler.output.atomic import write_atomically
+from coupler.output.folder import ENSEMBLE, REPORT
 from coupler.output.summary import csv_text
-from coupler.references import load_code
 from coupler.report.blocks import Plot, Section
 from coupler.report.comparison import Comparison, Difference
-from coupler.report.finished import FinishedRun, open_run
+from coupler.report.ensemble import ensemble_sections, ensemble_titles
+from coupler.report.finished import open_run
 from coupler.report.page import write_page
-from coupler.report.plain import in_figures, plain_results
-from coupler.report.provenance import what_was_run
-from coupler.report.style import FORMATS, save_figure, styled
+from coupler.report.run import run_sections
+from coupler.report.style import FORMATS, save_figure
 
 PathLike = str | os.PathLike[str]
 
@@ -40,18 +42,30 @@ def write_report(
         plots: A folder in which to save every plot too.
         plot_format: Their format: "png", "svg" or "pdf".
     """
+    target = _target(out, Path(folder) / REPORT, plot, plot_format, ())
     if _is_ensemble(folder):
         if observations is not None or plot or plots is not None:
             raise InputError(f"{folder}: an ensemble's report takes only --out.")
-        write = import_module("coupler.ensemble.report").write_ensemble_report
-        return Path(write(Path(folder), None if out is None else Path(out)))
-    target = _target(out, Path(folder) / "report.html", plot, plot_format, ())
+        return write_ensemble_report(Path(folder), target)
     run = open_run(folder, observations)
-    sections = report_sections(run)
+    sections = run_sections(run)
     _save_plots(sections, plots, plot_format)
     if _is_figure(target):
         return _save_one(sections, plot, target)
     return write_page(target, run.name, sections, run.settings.description)
+
+
+def write_ensemble_report(
+    folder: Path, out: Path | None = None, *, statistics: Sequence[Statistic] | None = None
+) -> Path:
+    """Write the report of an ensemble's folder, by default into it, and return its path."""
+    manifest = read_manifest(folder)
+    if not manifest.finished:
+        raise InputError(f"{folder}: the ensemble is not finished. Try: coupler resume {folder}")
+    with read_results(folder / "results.nc", manifest.policies) as results:
+        sections = ensemble_sections(results, statistics or compute_statistics(results))
+    title, subtitle = ensemble_titles(results)
+    return write_page(out or folder / REPORT, title, sections, subtitle)
 
 
 def write_comparison(
@@ -90,32 +104,8 @@ def write_comparison(
     return target, differences
 
 
-@styled
-def report_sections(run: FinishedRun) -> list[Section]:
-    """The sections of the run's panels, and then those that every run has."""
-    panels = [section for name in run.settings.report.panels for section in _panel(name, run)]
-    sections = [*(panels or [plain_results(run)]), in_figures(run), what_was_run(run)]
-    if died_out := run.results.extinctions():
-        sections.insert(0, Section("Warnings", died_out))
-    return [section for section in sections if section is not None]
-
-
-def _panel(name: str, run: FinishedRun) -> list[Section]:
-    """A panel returns a section, several, or None if the run lacks what it shows."""
-    try:
-        made = load_code(name)(run)
-        sections = [made] if made is None or isinstance(made, Section) else list(made)
-    except CouplerError as error:
-        raise type(error)(f"{run.folder / 'run.toml'}: report.panels: {error}") from None
-    except Exception as error:
-        raise RunError(f"report: {name}: {type(error).__name__}: {error}") from error
-    if not all(isinstance(section, Section | None) for section in sections):
-        raise RunError(f"report: {name}: must return a Section, several, or None.")
-    return [section for section in sections if section is not None and section.blocks]
-
-
 def _is_ensemble(folder: PathLike) -> bool:
-    return (Path(folder) / "ensemble.json").is_file()
+    return (Path(folder) / ENSEMBLE).is_file()
 
 
 def _is_figure(file: Path) -> bool:

@@ -1,13 +1,13 @@
 """The keys of a run file that belong to no component."""
 
-from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from coupler.clock import Calendar, year_and_month
+from coupler.errors import InputError
 from coupler.parameters import BadKeyError, Parameters, YearMonth, parameter
-from coupler.references import CodeReference, DataFile, absolute_path
+from coupler.references import CodeReference, DataFile, absolute_path, code_reference, load_code
 from coupler.runfile.fit import FitSettings
 
 MAX_YEARS = 10_000
@@ -75,31 +75,6 @@ class ReportSettings(Parameters):
     )
 
 
-class StockColumns(Parameters):
-    """Where a harvested stock stands in `summary.csv`. What is left empty gets no statistics."""
-
-    catch: str = parameter("", "", "The summary column of the yearly catch.")
-    spawning_biomass: str = parameter("", "", "The summary column of the true spawning biomass.")
-    limit: float | None = parameter(
-        None, "kt", "Spawning biomass below this counts towards the risks.", symbol="Blim", ge=0
-    )
-    closed_below: float = parameter(
-        0.001, "kt", "The fishery counts as closed in a year with no more catch than this.", ge=0
-    )
-
-
-class PredatorColumns(Parameters):
-    """A predator whose cost to the fisheries is wanted."""
-
-    number: str = parameter(..., "", "The summary column of its numbers.", min_length=1)
-    keys: list[str] = parameter(
-        ...,
-        "",
-        "The tables or dotted keys of the run file by which a policy changes those numbers.",
-        min_length=1,
-    )
-
-
 class EnsembleSettings(Parameters):
     """What `coupler ensemble` keeps of each replicate, and what it computes statistics of."""
 
@@ -112,17 +87,25 @@ class EnsembleSettings(Parameters):
     panels: list[CodeReference] = parameter(
         [], "", "Functions from the results of an ensemble to further sections of its report."
     )
-    stocks: dict[str, StockColumns] = parameter({}, "", "The harvested stocks, by name.")
-    predators: dict[str, PredatorColumns] = parameter({}, "", "The predators, by name.")
+    statistics: CodeReference = parameter(
+        "fishstock.performance:Fisheries",
+        "",
+        "The class of the model's own statistics, which brings the further keys of this table.",
+    )
 
-    def named_columns(self) -> Iterator[tuple[str, str]]:
-        """Each summary column that this table names, after the dotted key that names it."""
-        for name, stock in self.stocks.items():
-            for key in ("catch", "spawning_biomass"):
-                if column := getattr(stock, key):
-                    yield f"ensemble.stocks.{name}.{key}", column
-        for name, predator in self.predators.items():
-            yield f"ensemble.predators.{name}.number", predator.number
+
+def _with_its_statistics(table: Any) -> Any:
+    """Check `[ensemble]` against the class that its `statistics` names."""
+    if not isinstance(table, dict):
+        return table
+    named = table.get("statistics", EnsembleSettings.model_fields["statistics"].default)
+    try:
+        kind = load_code(code_reference(named)) if isinstance(named, str) and named else None
+    except (InputError, ValueError) as error:
+        raise BadKeyError("statistics", str(error)) from None
+    if kind is not None and not (isinstance(kind, type) and issubclass(kind, EnsembleSettings)):
+        raise BadKeyError("statistics", "must name a subclass of ModelStatistics.")
+    return (kind or EnsembleSettings).model_validate(table)
 
 
 class RunSettings(Parameters):
@@ -146,7 +129,9 @@ class RunSettings(Parameters):
     processes: ProcessSettings = ProcessSettings()
     report: ReportSettings = ReportSettings()
     fit: FitSettings = FitSettings()
-    ensemble: EnsembleSettings = EnsembleSettings()
+    ensemble: Annotated[SerializeAsAny[EnsembleSettings], BeforeValidator(_with_its_statistics)] = (
+        Field(default_factory=lambda: _with_its_statistics({}))
+    )
 
     @property
     def calendar(self) -> Calendar:

@@ -17,9 +17,9 @@ from coupler.report import (
     styled,
 )
 from coupler.report.blocks import Block, Cell, fixed_text
-from coupler.report.layout import fix_layout
-from coupler.report.plain import column_heading
-from coupler.report.series import from_zero, marker_size
+from coupler.report.run import column_heading
+from coupler.report.series import marker_size
+from coupler.report.style import fix_layout, from_zero
 from multspec.panels.species import FISH, colour, name, require
 from multspec.panels.stocks import Columns, plot_species_columns
 

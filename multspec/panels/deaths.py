@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from coupler import Array, Results
 from coupler.report import FinishedRun, Plot, Section, add_legend, label_years, new_figure, styled
-from coupler.report.layout import fix_layout
+from coupler.report.style import fix_layout
 from multspec.panels.flows import removals, stack_years
 from multspec.panels.growth import label_ages
 from multspec.panels.species import FISH, colour, name, require, swatches

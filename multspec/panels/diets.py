@@ -17,8 +17,8 @@ from coupler.report import (
     styled,
 )
 from coupler.report.blocks import Block, Cell, number_text
-from coupler.report.layout import fix_layout
 from coupler.report.palette import GREY
+from coupler.report.style import fix_layout
 from multspec.panels.flows import meals, removals, stack_years
 from multspec.panels.species import FISH, colour, name, require, swatches
 from multspec.panels.stocks import Columns, plot_species_columns

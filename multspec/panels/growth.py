@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 
 from coupler import Array, Results
 from coupler.report import FinishedRun, Plot, Section, label_years, new_figure, styled
-from coupler.report.layout import fix_layout
-from coupler.report.series import from_zero, span_years
+from coupler.report.series import span_years
+from coupler.report.style import fix_layout, from_zero
 from multspec.panels.species import FISH, colour, name, require
 from multspec.panels.stocks import last_month
 

@@ -18,7 +18,7 @@ from coupler.report import (
     styled,
 )
 from coupler.report.blocks import Block, Cell, fixed_text
-from coupler.report.layout import fix_layout
+from coupler.report.style import fix_layout
 from multspec.panels.chart import POSITIONS, draw_sea, project
 from multspec.panels.species import FISH, colour, name, require, swatches
 

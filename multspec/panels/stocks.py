@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from coupler.fitting.agreement import agreement
 from coupler.report import FinishedRun, Plot, Section, add_legend, draw_column, new_figure, styled
 from coupler.report.blocks import fixed_text
-from coupler.report.layout import fix_layout
 from coupler.report.palette import GREY
 from coupler.report.series import observation_legend
+from coupler.report.style import fix_layout
 from multspec.panels.species import FISH, colour, require
 
 # Each summary column with its species and its title.

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from coupler import InputError, launch, load_run, open_results, resume, simulate
 from coupler.ensemble.policies import policy_of
-from coupler.ensemble.running import run_ensemble
+from coupler.replicating import run_ensemble
 from coupler.tables import read_table
 from iceland.cli import app
 

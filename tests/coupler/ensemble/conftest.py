@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from coupler.ensemble.running import run_ensemble
+from coupler.replicating import run_ensemble
 from coupler.tables import read_table
 
 POND = Path(__file__).with_name("pond.py")

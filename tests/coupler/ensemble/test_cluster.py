@@ -47,7 +47,7 @@ def started(*line, **options):
 def test_a_killed_worker_loses_nothing_in_a_script_without_a_guard(ensemble, pond, tmp_path):
     crash = {"pond.crashes_in": [3], "pond.only_once": str(tmp_path / "crashed")}
     (tmp_path / "study.py").write_text(
-        "from coupler.ensemble.running import run_ensemble\n"
+        "from coupler.replicating import run_ensemble\n"
         f"run_ensemble({pond.name!r}, replicates=12, out='two', workers=2, report=False,\n"
         f"             overrides={crash}, sweep={{'pond.otters': [100, 150]}})\n"
     )

@@ -1,13 +1,16 @@
 import json
 import tracemalloc
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from coupler import InputError, RunError, load_run, open_results, simulate
 from coupler.cluster import Cluster
-from coupler.ensemble.policies import parse_sweeps
-from coupler.ensemble.running import manage, resume_ensemble
+from coupler.ensemble.policies import parse_sweeps, policy_of
+from coupler.ensemble.store import read_manifest
+from coupler.replicating import replicate, resume_ensemble
 from coupler.report import write_report
 
 
@@ -93,6 +96,18 @@ def test_a_damaged_member_is_run_again(ensemble, tmp_path):
     assert resume_ensemble(tmp_path / "out", in_process=True).identical(whole)
 
 
+def test_replicates_are_kept_when_a_model_gains_a_key(ensemble, pond, tmp_path, capsys):
+    whole, folder = ensemble(), tmp_path / "out"
+    manifest = read_manifest(folder)
+    (policy,) = manifest.policies
+    del policy.table["pond"]["effort"]
+    older = policy_of("pond", SimpleNamespace(as_table=lambda: policy.table))
+    (folder / "members" / policy.fingerprint).rename(folder / "members" / older.fingerprint)
+    replace(manifest, policies=[older]).write(folder)
+    assert resume_ensemble(folder, in_process=True).identical(whole)
+    assert "5 of 5 replicates are done" in capsys.readouterr().err
+
+
 def test_replicates_of_another_model_are_never_mixed_in(ensemble, pond, tmp_path):
     source = load_run(pond).components["pond"].model.removesuffix(":Pond")
     copy = tmp_path / "own.py"
@@ -125,6 +140,10 @@ def test_replicates_of_another_model_are_never_mixed_in(ensemble, pond, tmp_path
         ({"overrides": {"ensemble.keep": ["cought"]}}, "Did you mean 'caught'"),
         ({"overrides": {"ensemble.keep": ["all"]}, "sweep": {"years": [1, 2]}}, "differ in the"),
         ({"overrides": {"ensemble.stocks.fish.catch": "catch"}}, "Did you mean 'catch_kt'"),
+        ({"overrides": {"ensemble.stocks.fish.limt": 1}}, "fish.limt.*Did you mean 'limit'"),
+        ({"overrides": {"ensemble.stocks.fsh.limit": 1}}, "has no 'fsh_spawning_kt'"),
+        ({"overrides": {"ensemble.statistics": "math:pi"}}, "ensemble.statistics: must name"),
+        ({"overrides": {"ensemble.statistics": ""}}, "ensemble.stocks: unknown key"),
     ],
 )
 def test_bad_input_is_refused_and_leaves_nothing(ensemble, tmp_path, options, message):
@@ -156,7 +175,7 @@ def test_memory_does_not_grow_with_the_replicates(tmp_path):
     runs, here, peaks = {"wide": load_run(tmp_path / "wide.toml")}, Cluster(in_process=True), []
     for replicates in (3, 15):
         tracemalloc.start()
-        manage(runs, replicates, tmp_path / str(replicates), here, report=False)
+        replicate(runs, replicates, tmp_path / str(replicates), here, report=False)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     one_member = 12 * 10_000 * 8

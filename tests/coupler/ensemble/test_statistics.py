@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,16 +8,16 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from hypothesis.strategies import floats
 
 from coupler import load_run
-from coupler.ensemble.statistics import performance
-from coupler.ensemble.statistics.estimates import Estimate, Sample
-from coupler.ensemble.statistics.wording import with_error
+from coupler.ensemble.statistics import Estimate, Sample, standard_deviation
+from coupler.report.statistics import with_error
+from fishstock.performance import measures
 
 NAN = math.nan
 
 
 def test_the_three_risks_by_hand():
     biomass = np.array([[9, 20, 20], [9, 9, 20], [10, 20, 20], [20, 20, 9], [NAN] * 3], dtype=float)
-    risks = {name: each.estimate() for name, each in performance.risks(biomass, 10).items()}
+    risks = {name: each.estimate() for name, each in measures.risks(biomass, 10).items()}
     assert risks["prob1"].value == pytest.approx(4 / 12)
     assert risks["prob2"].value == pytest.approx(3 / 4)
     assert risks["prob3"].value == pytest.approx(2 / 4)
@@ -25,20 +26,20 @@ def test_the_three_risks_by_hand():
 
 @given(arrays(float, array_shapes(min_dims=2, max_dims=2), elements=floats(0, 2)))
 def test_the_risks_keep_their_order(biomass):
-    risk = {name: each.estimate().value for name, each in performance.risks(biomass, 1).items()}
+    risk = {name: each.estimate().value for name, each in measures.risks(biomass, 1).items()}
     assert risk["prob1"] <= risk["prob3"] + 1e-12 <= risk["prob2"] + 2e-12
 
 
 def test_catch_variation_is_a_median_that_survives_closures():
     catch = np.array([[10, 0, 20], [10, 10, 10], [10, 20, 30], [0, 0, 0]], dtype=float)
-    value, _, replicates = performance.catch_variation(catch).estimate()
+    value, _, replicates = measures.catch_variation(catch).estimate()
     assert (value, replicates) == (np.median([30 / 20, 0, 20 / 50]), 3)
 
 
 def test_years_closed_leave_out_a_failed_replicate():
     catch = np.array([[10, 0, 0.5], [10, 10, 10], [NAN] * 3])
-    assert performance.years_closed(catch, 0).estimate().value == 0.5
-    assert performance.years_closed(catch, 1).estimate().value == 1
+    assert measures.years_closed(catch, 0).estimate().value == 0.5
+    assert measures.years_closed(catch, 1).estimate().value == 1
 
 
 def test_a_paired_difference_uses_the_replicates_that_both_have():
@@ -48,10 +49,10 @@ def test_a_paired_difference_uses_the_replicates_that_both_have():
 
 
 def test_bootstrap_errors_agree_with_theory():
-    values = np.random.default_rng(1).normal(0, 3, (1000, 1))
-    spread = performance.spread_of_period_means(values)
+    values = np.random.default_rng(1).normal(0, 3, 1000)
+    spread = Sample(values, standard_deviation)
     assert spread.estimate().error == pytest.approx(3 / math.sqrt(2 * 1000), rel=0.15)
-    assert performance.spread_of_period_means(values + 7).minus(spread).error < 1e-12
+    assert Sample(values + 7, standard_deviation).minus(spread).error < 1e-12
 
 
 @pytest.mark.parametrize(
@@ -126,3 +127,14 @@ class TestCatchPerPredator:
     def test_each_level_of_fishing_is_compared_with_itself(self, slopes):
         found = slopes({"otters": 150}, {"otters": 200, "effort": 80}, {"effort": 80})
         assert found == pytest.approx({"t/otter": -20})
+
+
+def test_stocks_and_mammals_are_found_by_their_names(ensemble, pond, rows, tmp_path):
+    source = load_run(pond).components["pond"].model.removesuffix(":Pond")
+    code = Path(source).read_text().replace('"otter"', '"otter_presence"')
+    (tmp_path / "named.py").write_text(code.replace('"catch_kt"', '"catch_brown_trout_kt"'))
+    pond.write_text("step = 'year'\nsummary = ['named.py:columns']\npond.model = 'named.py:Pond'")
+    ensemble(sweep={"pond.otters": [100, 150]})
+    found = {(r["subject"], r["statistic"]): r["value"] for r in rows("out/statistics.csv")}
+    assert ("brown_trout", "mean_catch") in found
+    assert float(found["brown_trout", "catch_per_extra_otter"]) == pytest.approx(-20)

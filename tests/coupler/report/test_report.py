@@ -14,8 +14,7 @@ from coupler import InputError, RunError, launch
 from coupler.report import open_run, plot_columns, write_comparison, write_report
 from coupler.report.blocks import number_text
 from coupler.report.palette import run_style
-from coupler.report.plain import plain_results
-from coupler.report.provenance import inputs_by_kind
+from coupler.report.run import inputs_by_kind, plain_results
 
 MARKUP = "<script>document.title='run'</script> <b>$x^$ & \"å\""
 STUDY = """

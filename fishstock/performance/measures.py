@@ -2,18 +2,13 @@
 
 import numpy as np
 
-from coupler.declarations import Array
-from coupler.ensemble.statistics.estimates import Sample, mean_of_known, standard_deviation
+from coupler import Array
+from coupler.ensemble.statistics import Sample, mean_of_known
 
 
 def period_mean(values: Array) -> Sample:
     """The mean over years and replicates."""
     return Sample(mean_of_known(values))
-
-
-def spread_of_period_means(values: Array) -> Sample:
-    """The standard deviation between replicates of the mean over years."""
-    return Sample(mean_of_known(values), standard_deviation)
 
 
 def catch_variation(catch: Array) -> Sample:

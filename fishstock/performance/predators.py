@@ -16,10 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from coupler.declarations import Array
-from coupler.ensemble.statistics.estimates import Estimate, Picks, bootstrap
-from coupler.runfile.settings import PredatorColumns
+from coupler import Array
+from coupler.ensemble.statistics import Estimate, Picks, bootstrap
 
+PER_PREDATOR = "catch_per_extra_"
 # The share of a predator's change that must be unexplained by the changes in the others.
 MIN_INDEPENDENT_SHARE = 0.2
 _ROUNDING = 1e-9
@@ -34,19 +34,22 @@ class Contrasts:
 
 
 def find_contrasts(
-    assumptions: Sequence[Mapping[str, Any]], predators: Mapping[str, PredatorColumns]
+    assumptions: Sequence[Mapping[str, Any]], predators: Mapping[str, Sequence[str]]
 ) -> Contrasts:
-    """Sort policies, each given as its values by dotted key, by what they differ in."""
-    their_keys = [key for predator in predators.values() for key in predator.keys]
+    """Sort policies, each given as its values by dotted key, by what they differ in.
+
+    `predators` has the keys by which a policy changes each.
+    """
+    their_keys = [key for keys in predators.values() for key in keys]
     alike = defaultdict(list)
     for place, values in enumerate(assumptions):
         alike[_text(values, their_keys, inside=False)].append(place)
     groups = [group for group in alike.values() if len(group) > 1]
     moved = [
         name
-        for name, predator in predators.items()
+        for name, keys in predators.items()
         if any(
-            len({_text(assumptions[place], predator.keys, inside=True) for place in group}) > 1
+            len({_text(assumptions[place], keys, inside=True) for place in group}) > 1
             for group in groups
         )
     ]

@@ -1,1 +1,0 @@
-"""Performance statistics of an ensemble, with their Monte Carlo errors."""

@@ -1,0 +1,156 @@
+"""The sections of an ensemble's report."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from coupler.ensemble.policies import Policy
+from coupler.ensemble.results import EnsembleResults
+from coupler.ensemble.statistics import Statistic, model_statistics
+from coupler.ensemble.store import run_file_name
+from coupler.report.blocks import Plot, Section, Table, panel_sections, value_text
+from coupler.report.palette import BLUE, GREY, INK, VERMILION
+from coupler.report.statistics import headline_columns, statistics_section
+from coupler.report.style import add_legend, from_zero, label_years, new_figure, styled
+
+_MOST_FANS = 6
+_SAMPLE_PATHS = 5
+_LONGEST_TITLE = 60
+
+
+def ensemble_titles(results: EnsembleResults) -> tuple[str, str]:
+    """The page's title and subtitle."""
+    labels, replicates = [policy.label for policy in results.policies], len(results.replicates)
+    title = " against ".join(labels[::-1])
+    if labels[2:] or len(title) > _LONGEST_TITLE:
+        title = f"Ensemble of {len(labels)} run{'s' * (len(labels) > 1)}"
+    description = "" if labels[1:] else results.policies[0].settings.description
+    count = f"{replicates:,} replicate{'s' * (replicates > 1)}"
+    return title, f"{description}. {count}" if description else count
+
+
+def ensemble_sections(results: EnsembleResults, rows: Sequence[Statistic]) -> list[Section]:
+    """The sections that this ensemble has something to put in."""
+    baseline = results.policies[0]
+    sections = [
+        Section("Warnings", list(_warnings(results))),
+        statistics_section(rows, results.policies),
+        *model_statistics(baseline).sections(results, rows),
+        Section("Year by year", list(_fans(results))),
+        *panel_sections(baseline.settings.ensemble.panels, results, "ensemble.panels"),
+        _what_was_run(results),
+    ]
+    return [section for section in sections if section.blocks]
+
+
+def _warnings(results: EnsembleResults) -> Iterator[str]:
+    for policy, failed in zip(results.policies, results.failed.sum(axis=1), strict=True):
+        if failed:
+            yield (
+                f"{failed} of {len(results.replicates)} replicates of {policy.label} failed; "
+                "failures.csv says why. They are left out, which biases the statistics if "
+                "failure goes with bad years."
+            )
+    if results.extinct:
+        yield f"A population died out in {results.extinct} replicates. They count as any other."
+
+
+def _fans(results: EnsembleResults) -> Iterator[Plot]:
+    """The headline columns and those of the model's statistics. Panels show a lone replicate."""
+    baseline = results.policies[0]
+    if len(results.replicates) == 1 and baseline.settings.ensemble.panels:
+        return
+    limits = {
+        **dict.fromkeys(headline_columns(baseline, results.columns)),
+        **model_statistics(baseline).limits(results),
+    }
+    runs = range(len(results.policies))[:_MOST_FANS]
+    having = {
+        column: [at for at in runs if np.isfinite(results.values(column, at, results.years)).any()]
+        for column in limits
+        if column in results.columns
+    }
+    columns = [column for column in having if having[column]]
+    if len(runs) == 1 and columns:
+        fans = [(column, 0, results.meaning(column) or column) for column in columns]
+        yield Plot("fans", _fan_charts(results, fans, limits), "Percentiles over the replicates.")
+        return
+    only = f" Only the first {_MOST_FANS} runs are shown." * (len(results.policies) > _MOST_FANS)
+    for column in columns:
+        fans = [(column, run, results.policies[run].label) for run in having[column]]
+        caption = f"{results.meaning(column)} ({column}).{only}"
+        yield Plot(f"fan-{column}", _fan_charts(results, fans, limits), caption)
+
+
+@styled
+def _fan_charts(
+    results: EnsembleResults,
+    fans: Sequence[tuple[str, int, str]],
+    limits: Mapping[str, float | None],
+) -> Figure:
+    """A plot for each column, run and title. Those of one column share their scale."""
+    one_column = len({column for column, _, _ in fans}) == 1
+    across = 3 if one_column and len(fans) != 4 else 2
+    figure, plots = new_figure(len(fans), across, height=2.3, sharey=one_column)
+    for axes, (column, run, title) in zip(plots, fans, strict=True):
+        years = results.policies[run].years
+        values = results.values(column, run, years)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "All-NaN slice")
+            lowest, low, median, high, highest = np.nanpercentile(values, (5, 25, 50, 75, 95), 0)
+        axes.fill_between(years, lowest, highest, color=BLUE, alpha=0.16, lw=0)
+        axes.fill_between(years, low, high, color=BLUE, alpha=0.3, lw=0)
+        axes.plot(years, values[~results.failed[run]][:_SAMPLE_PATHS].T, c=GREY, lw=0.5, alpha=0.8)
+        axes.plot(years, median, color=INK, lw=1.6, marker="o" if len(years) == 1 else "")
+        if (limit := limits[column]) is not None:
+            axes.axhline(limit, color=VERMILION, lw=1, ls="--")
+        label_years(axes, title, results.unit(column))
+    for axes in plots:
+        from_zero(axes)
+    entries = [
+        ("Median", Line2D([], [], color=INK, lw=1.6)),
+        ("25-75%", Patch(color=BLUE, alpha=0.42, lw=0)),
+        ("5-95%", Patch(color=BLUE, alpha=0.16, lw=0)),
+        ("The first replicates", Line2D([], [], color=GREY, lw=0.5)),
+        ("Limit", Line2D([], [], color=VERMILION, lw=1, ls="--")),
+    ]
+    has_limit = any(limits[column] is not None for column, _, _ in fans)
+    add_legend(figure, entries if has_limit else entries[:-1])
+    return figure
+
+
+def _what_was_run(results: EnsembleResults) -> Section:
+    baseline = results.policies[0]
+    rows = [
+        [
+            policy.label,
+            run_file_name(place),
+            policy.settings.description,
+            _changes(baseline, policy),
+        ]
+        for place, policy in enumerate(results.policies)
+    ]
+    text = (
+        f"Seed {baseline.settings.seed}, replicates {results.replicates[0]} to "
+        f"{results.replicates[-1]}. To see one in full, with the sources of its inputs: "
+        "coupler launch FILE --set replicate=K --report"
+    )
+    header = ["Run", "File", "Description", "Differs from the first in"]
+    shown = len(header) if len(rows) > 1 else -1
+    return Section("What was run", [text, Table(header[:shown], [row[:shown] for row in rows])])
+
+
+def _changes(baseline: Policy, policy: Policy) -> str:
+    before, after = baseline.assumptions(), policy.assumptions()
+    dropped = [name for name in baseline.table if name not in policy.table]
+    added = [name for name in policy.table if name not in baseline.table]
+    changed = [
+        f"{key} = {value_text(after.get(key))}"
+        for key in {**before, **after}
+        if before.get(key) != after.get(key) and key.partition(".")[0] not in (*dropped, *added)
+    ]
+    return "; ".join([*(f"no {n}" for n in dropped), *(f"with {n}" for n in added), *changed])
