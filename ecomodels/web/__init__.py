@@ -1,0 +1,1 @@
+"""The bioenergetic food web of Yodzis, for any species."""
