@@ -24,6 +24,8 @@ _DEFINITIONS = (
     "billion = 1e9",
     "animal = [animal]",
     "degC = [celsius]",
+    "degrees_north = [latitude]",
+    "degrees_east = [longitude]",
 )
 _FOR_PINT = (
     (r"°C|degree_?C(elsius)?", "degC"),

@@ -5,6 +5,7 @@ command runs, so that `--help` stays quick.
 """
 
 from coupler.command_line import new_app, run_app
+from ecomodels.seapodym.cli import app as seapodym_app
 
 __all__ = ["app", "main"]
 
@@ -12,6 +13,7 @@ app = new_app(
     "Run and fit other ecosystem models from their own files.",
     "ecomodels --help",
 )
+app.add_typer(seapodym_app, name="seapodym")
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""SEAPODYM: tuna as densities on a grid, moved by currents, diffusion and habitat."""
