@@ -23,6 +23,7 @@ RunSource: TypeAlias = str | os.PathLike[str] | Run
 
 MAX_POLICIES = 1000
 # These keys change how a run is shown or carried out, never what a replicate gives.
+# The one exception is `checkpoints.start_from`.
 _WITHOUT_EFFECT = ("description", "headline", "report", "fit", "checkpoints", "processes")
 
 
@@ -50,9 +51,10 @@ class Policy:
         """The years that its statistics cover."""
         return self.years[self.settings.ensemble.skip_years :] or self.years
 
-    def assumptions(self) -> dict[str, Any]:
-        """Every value that the results may depend on, by dotted key."""
-        return dict(_flat({k: v for k, v in self.table.items() if k not in _WITHOUT_EFFECT}))
+
+def assumptions(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Every value of a run that its results or statistics may depend on, by dotted key."""
+    return dict(_flat(_effective(table)))
 
 
 def policy_of(label: str, run: Run) -> Policy:
@@ -67,13 +69,22 @@ def is_upgrade(stored: Policy, policy: Policy) -> bool:
         today = run_from_table(stored.label, stored.table).as_table()
     except InputError:
         return False
-    unchanged = _fingerprint(stored.table) == stored.fingerprint
+    # Release 0.1.0 left the checkpoint that a run branches from out of the fingerprint.
+    as_stored = (stored.table, {**stored.table, "checkpoints": {}})
+    unchanged = stored.fingerprint in map(_fingerprint, as_stored)
     return unchanged and _fingerprint(today) == policy.fingerprint
 
 
+def _effective(table: Mapping[str, Any]) -> dict[str, Any]:
+    effective = {key: value for key, value in table.items() if key not in _WITHOUT_EFFECT}
+    if parent := table.get("checkpoints", {}).get("start_from"):
+        effective["checkpoints"] = {"start_from": parent}
+    return effective
+
+
 def _fingerprint(table: Mapping[str, Any]) -> str:
-    effective = {k: v for k, v in table.items() if k not in (*_WITHOUT_EFFECT, "ensemble")}
-    described = [VERSION, table["ensemble"]["keep"], effective]
+    effective = _effective(table)
+    described = [VERSION, effective.pop("ensemble")["keep"], effective]
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
     for path in sorted(set(_named_files(effective))):
         with path.open("rb") as file:

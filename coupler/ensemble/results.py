@@ -13,7 +13,13 @@ from coupler.declarations import Array, Dimension, Output
 from coupler.ensemble.policies import Policy
 from coupler.ensemble.store import Manifest, Member, read_member
 from coupler.errors import InputError, suggest
-from coupler.output.netcdf import describe_variable, global_attributes, write_dimension, write_time
+from coupler.output.netcdf import (
+    describe_variable,
+    global_attributes,
+    open_plain,
+    write_dimension,
+    write_time,
+)
 from coupler.output.results import Column
 from coupler.output.summary import csv_text
 from coupler.runfile.run import Run
@@ -30,7 +36,6 @@ class EnsembleResults:
     """The yearly columns in an ensemble's `results.nc`."""
 
     def __init__(self, file: netCDF4.Dataset, policies: Sequence[Policy]) -> None:
-        file.set_auto_mask(False)
         self.policies = policies
         self.years = range(int(file["year"][0]), int(file["year"][-1]) + 1)
         self.replicates: list[int] = file["replicate"][:].tolist()
@@ -66,11 +71,7 @@ class EnsembleResults:
 @contextmanager
 def read_results(path: Path, policies: Sequence[Policy]) -> Iterator[EnsembleResults]:
     """Open the `results.nc` of an ensemble of these policies."""
-    try:
-        file = netCDF4.Dataset(path)
-    except OSError as error:
-        raise InputError(f"{path}: not a readable netCDF file: {error}") from None
-    with file:
+    with open_plain(path) as file:
         if "run" not in file.dimensions or len(file.dimensions["run"]) != len(policies):
             raise InputError(f"{path}: these are not the results of the ensemble in that folder.")
         yield EnsembleResults(file, policies)

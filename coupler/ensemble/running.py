@@ -2,11 +2,13 @@
 
 import logging
 import os
+import shlex
 import sys
 import threading
 from collections.abc import Mapping
 from contextlib import redirect_stdout
 from dataclasses import replace
+from functools import partial
 from operator import index
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -38,6 +40,7 @@ from coupler.output.folder import REPORT
 from coupler.output.summary import csv_text, summarise
 from coupler.runfile.run import Run, run_from_table
 from coupler.simulating import simulate
+from coupler.system import Terminated
 from coupler.version import VERSION
 
 MAX_MEMBERS = 1_000_000
@@ -101,8 +104,8 @@ def complete_ensemble(
             write_atomically(folder / run_file_name(place), run.as_toml())
         try:
             failures = _run_missing(folder, manifest, cluster, console)
-        except KeyboardInterrupt:
-            console.note(f"Interrupted. To go on: coupler resume {folder}")
+        except (KeyboardInterrupt, Terminated):
+            console.note(f"Stopped. To go on: coupler resume {shlex.quote(str(folder))}")
             raise
         failed = _write_failures(folder, manifest, failures, console)
         statistics = _write_results(folder, resolved, manifest, console)
@@ -128,13 +131,13 @@ def _run_missing(folder: Path, manifest: Manifest, cluster: Cluster, console: Co
     distinct = {policy.fingerprint: policy for policy in reversed(manifest.policies)}
     by_label = {policy.label: policy for policy in reversed(distinct.values())}
     policies, numbers = list(by_label.values()), manifest.replicate_numbers
-    check = _ColumnCheck(manifest.policies)
+    check_columns = partial(_check_columns, manifest.policies, {})
     # Replicate by replicate, so that an ensemble cut short has the same ones of every policy.
     missing = np.ones((len(numbers), len(policies)), dtype=bool)
     for row, place in np.ndindex(missing.shape):
         if member := store.read_member(folder, policies[place], numbers[row]):
             missing[row, place] = False
-            check.see(policies[place], member)
+            check_columns(policies[place], member)
     tasks = (
         Task(policies[place].label, policies[place].table, numbers[row])
         for row, place in np.ndindex(missing.shape)
@@ -152,7 +155,7 @@ def _run_missing(folder: Path, manifest: Manifest, cluster: Cluster, console: Co
             policy = by_label[task.label]
             if isinstance(outcome, Member):
                 store.write_member(folder, policy, task.replicate, outcome)
-                check.see(policy, outcome)
+                check_columns(policy, outcome)
                 for where in sorted(outcome.warnings.keys() - warned):
                     warned.add(where)
                     console.warn(f"{task}, and perhaps others: {outcome.warnings[where]}")
@@ -165,23 +168,19 @@ def _run_missing(folder: Path, manifest: Manifest, cluster: Cluster, console: Co
     return failures
 
 
-class _ColumnCheck:
-    """Refuses a column that `[ensemble]` names and no run has, once each run has given one."""
-
-    def __init__(self, policies: list[Policy]) -> None:
-        self._policies = policies
-        self._unseen = {policy.fingerprint for policy in policies}
-        self._columns: set[str] = set()
-
-    def see(self, policy: Policy, member: Member) -> None:
-        if policy.fingerprint not in self._unseen:
-            return
-        self._unseen.remove(policy.fingerprint)
-        self._columns.update(member.columns)
-        for each in () if self._unseen else self._policies:
+def _check_columns(
+    policies: list[Policy], columns: dict[str, set[str]], policy: Policy, member: Member
+) -> None:
+    """Once each run has given its `columns`, refuse one that `[ensemble]` names and none has."""
+    if policy.fingerprint in columns:
+        return
+    columns[policy.fingerprint] = set(member.columns)
+    if all(each.fingerprint in columns for each in policies):
+        known = set().union(*columns.values())
+        for each in policies:
             for key, column in model_statistics(each).named_columns().items():
-                if column not in self._columns:
-                    hint = suggest(column, self._columns)
+                if column not in known:
+                    hint = suggest(column, known)
                     raise InputError(f"{each.label}: {key}: the summary has no '{column}'. {hint}")
 
 

@@ -150,6 +150,22 @@ def open_results(folder: str | os.PathLike[str]) -> "xarray.Dataset":
     return dataset
 
 
+def open_plain(path: Path) -> netCDF4.Dataset:
+    """A result file without xarray, which takes a second to load. The caller closes the file."""
+    require_results_file(path)
+    try:
+        file = netCDF4.Dataset(path)
+    except OSError as error:
+        raise InputError(f"{path}: not a readable netCDF file: {error.strerror}.") from None
+    try:
+        require_known_format(path, getattr(file, "format_version", None))
+    except InputError:
+        file.close()
+        raise
+    file.set_auto_mask(False)
+    return file
+
+
 def require_results_file(path: Path) -> None:
     """Refuse a result file that is not there."""
     if not path.is_file():

@@ -33,6 +33,7 @@ else:
         "style": ("add_legend", "label_years", "new_figure", "save_figure", "styled"),
         "writing": ("write_comparison", "write_ensemble_report", "write_report"),
     }
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
 
     def __getattr__(name: str) -> Any:
         for home, names in _HOMES.items():

@@ -1,7 +1,6 @@
 """Several runs against the first of them."""
 
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -10,23 +9,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coupler.declarations import Array
-from coupler.errors import InputError, suggest
+from coupler.ensemble.policies import assumptions
+from coupler.ensemble.statistics import mean_of_known
+from coupler.errors import InputError
 from coupler.parameters import describe
 from coupler.report.blocks import (
     Block,
-    Cell,
     Plot,
     Section,
     Table,
-    differ,
     fixed_text,
     number_text,
     value_text,
 )
-from coupler.report.finished import FinishedRun, open_run
+from coupler.report.finished import FinishedRun, PathLike, open_run
 from coupler.report.run import column_heading
 from coupler.report.series import plot_comparison
-from coupler.runfile.run import Run
 from coupler.units import same_unit
 
 MAX_RUNS = 25
@@ -49,23 +47,17 @@ class Difference(NamedTuple):
 class Comparison:
     """Finished runs, the columns to show, and the years that they share."""
 
-    def __init__(
-        self, folders: Sequence[str | os.PathLike[str]], columns: Sequence[str] = ()
-    ) -> None:
+    def __init__(self, folders: Sequence[PathLike], columns: Sequence[str] = ()) -> None:
         if not 2 <= len(folders) <= MAX_RUNS:
             raise InputError(f"a comparison takes 2 to {MAX_RUNS} folders, not {len(folders)}.")
         self.runs = _named_apart([open_run(folder, observations="") for folder in folders])
         first = self.runs[0]
         self.years = reduce(np.intersect1d, (run.years for run in self.runs))
         if not self.years.size:
-            spans = (
-                f"{run.folder} has {run.years[0]:.0f}-{run.years[-1]:.0f}" for run in self.runs
-            )
+            spans = (f"{r.folder} has {r.years[0]:.0f}-{r.years[-1]:.0f}" for r in self.runs)
             raise InputError(f"the runs have no year in common: {', '.join(spans)}.")
         for name in columns:
-            if name not in first.summary:
-                hint = suggest(name, first.summary)
-                raise InputError(f"{first.folder}: has no summary column '{name}'. {hint}")
+            first.column(name)
         usual = [name for name in first.settings.report.compare if name in first.summary]
         self.columns = list(dict.fromkeys(columns or usual or first.headline))
         for run in self.runs[1:]:
@@ -85,28 +77,21 @@ class Comparison:
     def sections(self) -> list[Section]:
         """The page: the runs over each other, their differences, and what sets them apart."""
         first, last = self.runs[0].name, f"{self.years[-1]:.0f}"
-        found = {(each.run, each.column): each for each in self.differences()}
-        means = {
-            key: (d.mean, d.mean_difference, d.mean_difference_percent) for key, d in found.items()
-        }
-        ends = {key: (d.last_year, d.last_year_difference, np.nan) for key, d in found.items()}
-        span = f"{self.years[0]:.0f}-{last}"
+        means, ends = {}, {}
+        for run, column, _, mean, change, percent, end, end_change in self.differences():
+            means[run, column] = _cell(mean, np.nan if run == first else change, percent)
+            ends[run, column] = _cell(end, np.nan if run == first else end_change)
         overlaid = plot_comparison(self.runs, self.columns)
         apart = plot_comparison(self.runs, self.columns, differences=True)
+        layout = f"each above its difference from {first}."
+        differences: list[Block] = [
+            Plot("differences", apart, f"Each run minus {first}."),
+            *self._tables(means, f"Means over {self.years[0]:.0f}-{last}, {layout}"),
+            *self._tables(ends, f"Values in {last}, {layout}"),
+        ]
         return [
             Section("The runs", [Plot("runs", overlaid, "The runs laid over each other.")]),
-            Section(
-                "Differences",
-                [
-                    Plot("differences", apart, f"Each run minus {first}."),
-                    *self._tables(
-                        means, f"Means over {span}, each above its difference from {first}."
-                    ),
-                    *self._tables(
-                        ends, f"Values in {last}, each above its difference from {first}."
-                    ),
-                ],
-            ),
+            Section("Differences", differences),
             Section("What was changed", list(self._changes())),
         ]
 
@@ -127,36 +112,28 @@ class Comparison:
             return np.full(len(self.years), np.nan)
         return np.asarray(run.summary[name].values, float)[np.isin(run.years, self.years)]
 
-    def _tables(
-        self, cells: dict[tuple[str, str], tuple[float, float, float]], caption: str
-    ) -> Iterator[Table]:
+    def _tables(self, cells: Mapping[tuple[str, str], str], caption: str) -> Iterator[Table]:
         """Runs down and columns across, in as many tables as fit on paper."""
-        first = self.runs[0]
         parts = np.array_split(self.columns, -(-len(self.columns) // _COLUMNS_IN_A_TABLE))
         for index, part in enumerate(parts):
-            rows: list[list[Cell]] = [
-                [run.name, *(_cell(*cells[run.name, name], run is first) for name in part)]
-                for run in self.runs
-            ]
-            header = ["Run", *(column_heading(name, first.summary[name]) for name in part)]
+            rows = [[run.name, *(cells[run.name, name] for name in part)] for run in self.runs]
+            header = ["Run", *(column_heading(name, self.runs[0].summary[name]) for name in part)]
             yield Table(header, rows, "" if index else caption)
 
     def _changes(self) -> Iterator[Block]:
-        first = self.runs[0]
-        yield Table(
-            ["Run", "Description"], [[run.name, run.settings.description] for run in self.runs]
-        )
-        rows: list[list[Cell]] = []
-        for run in self.runs[1:]:
-            changes = _differing_inputs(first, run) or [["no value differs", "", ""]]
-            rows += [["" if i else run.name, *change] for i, change in enumerate(changes)]
-        header = ["Run", "Key", f"In {first.name}", "In this run"]
-        yield Table(header, rows, "Inputs that differ", folded=len(rows) > 40)
+        yield Table(["Run", "Description"], [[r.name, r.settings.description] for r in self.runs])
+        loaded = {each.name: each.run for each in self.runs if each.run}
+        yield from (f"The run.toml of {r.name} no longer loads." for r in self.runs if not r.run)
+        if len(loaded) > 1:
+            components = next(iter(loaded.values())).components.items()
+            keys = (key for name, c in components for key in describe(c.parameters, f"{name}."))
+            tables = {name: run.as_table() for name, run in loaded.items()}
+            yield inputs_that_differ(tables, {key.key: key.unit for key in keys})
 
 
-def _cell(value: float, change: float, percent: float, is_first: bool) -> str:
+def _cell(value: float, change: float, percent: float = np.nan) -> str:
     """The value, and under it the difference, to the precision of the larger of the two runs."""
-    if is_first or not np.isfinite(change):
+    if not np.isfinite(change):
         return number_text(value)
     size = max(abs(value), abs(value - change))
     decimals = max(2 - int(np.floor(np.log10(size or 1))), 0)
@@ -167,8 +144,7 @@ def _cell(value: float, change: float, percent: float, is_first: bool) -> str:
 
 
 def _mean(values: Array) -> float:
-    known = values[np.isfinite(values)]
-    return float(known.mean()) if known.size else np.nan
+    return float(mean_of_known(values))
 
 
 def _named_apart(runs: list[FinishedRun]) -> list[FinishedRun]:
@@ -183,29 +159,21 @@ def _named_apart(runs: list[FinishedRun]) -> list[FinishedRun]:
     return [replace(run, name=name) for run, name in zip(runs, names, strict=True)]
 
 
-def _differing_inputs(first: FinishedRun, other: FinishedRun) -> list[list[Cell]]:
-    """Key, first value and other value, wherever two runs differ in what moves the results."""
-    if first.run is None or other.run is None:
-        return [["unknown", "", "run.toml no longer loads"]]
-    before, after = _stated(first.run), _stated(other.run)
-    one_sided = first.run.components.keys() ^ other.run.components.keys()
-    rows: list[list[Cell]] = [
-        [name, *(("on", "off") if name in first.run.components else ("off", "on"))]
-        for name in sorted(one_sided)
-    ]
-    for key in {**before, **after}:
-        old, new = before.get(key, (None, "")), after.get(key, (None, ""))
-        if key.partition(".")[0] not in one_sided and differ(old[0], new[0]):
-            rows.append([key, value_text(*old), value_text(*new)])
-    return rows
-
-
-def _stated(run: Run) -> dict[str, tuple[Any, str]]:
-    own = ("start", "step", "years", "seed", "replicate")
-    stated = {key: (getattr(run.settings, key), "") for key in own}
-    stated["checkpoints.start_from"] = run.settings.checkpoints.start_from, ""
-    for name, spec in run.components.items():
-        stated[f"{name}.model"] = spec.model, ""
-        stated[f"{name}.program"] = spec.as_table().get("program"), ""
-        stated |= {d.key: (d.value, d.unit) for d in describe(spec.parameters, f"{name}.")}
-    return stated
+def inputs_that_differ(tables: Mapping[str, Mapping[str, Any]], units: Mapping[str, str]) -> Table:
+    """Where runs, each a table of its values by its name, differ from the first of them."""
+    (first, baseline), *others = tables.items()
+    before, rows = assumptions(baseline), []
+    for name, table in others:
+        after, one_sided = assumptions(table), sorted(baseline.keys() ^ table.keys())
+        changes = [
+            [key, *(("on", "off") if key in baseline else ("off", "on"))] for key in one_sided
+        ]
+        changes += [
+            [key, *(value_text(side.get(key), units.get(key, "")) for side in (before, after))]
+            for key in before | after
+            if key.partition(".")[0] not in one_sided and before.get(key) != after.get(key)
+        ]
+        for place, change in enumerate(changes or [["no value differs", "", ""]]):
+            rows.append(["" if place else name, *change])
+    header = ["Run", "Key", f"In {first}", "In this run"]
+    return Table(header, rows, "Inputs that differ", folded=len(rows) > 40)

@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from coupler.ensemble.policies import Policy
 from coupler.ensemble.results import EnsembleResults
 from coupler.ensemble.statistics import Statistic, model_statistics
 from coupler.ensemble.store import run_file_name
-from coupler.report.blocks import Plot, Section, Table, panel_sections, value_text
+from coupler.report.blocks import Block, Plot, Section, Table, panel_sections
+from coupler.report.comparison import inputs_that_differ
 from coupler.report.palette import BLUE, GREY, INK, VERMILION
-from coupler.report.statistics import headline_columns, statistics_section
+from coupler.report.statistics import statistics_section
 from coupler.report.style import add_legend, from_zero, label_years, new_figure, styled
 
 _MOST_FANS = 6
@@ -65,7 +65,7 @@ def _fans(results: EnsembleResults) -> Iterator[Plot]:
     if len(results.replicates) == 1 and baseline.settings.ensemble.panels:
         return
     limits = {
-        **dict.fromkeys(headline_columns(baseline, results.columns)),
+        **dict.fromkeys(baseline.settings.headline_among(results.columns)),
         **model_statistics(baseline).limits(results),
     }
     runs = range(len(results.policies))[:_MOST_FANS]
@@ -124,33 +124,14 @@ def _fan_charts(
 
 
 def _what_was_run(results: EnsembleResults) -> Section:
-    baseline = results.policies[0]
-    rows = [
-        [
-            policy.label,
-            run_file_name(place),
-            policy.settings.description,
-            _changes(baseline, policy),
-        ]
-        for place, policy in enumerate(results.policies)
-    ]
+    policies = results.policies
     text = (
-        f"Seed {baseline.settings.seed}, replicates {results.replicates[0]} to "
+        f"Seed {policies[0].settings.seed}, replicates {results.replicates[0]} to "
         f"{results.replicates[-1]}. To see one in full, with the sources of its inputs: "
         "coupler launch FILE --set replicate=K --report"
     )
-    header = ["Run", "File", "Description", "Differs from the first in"]
-    shown = len(header) if len(rows) > 1 else -1
-    return Section("What was run", [text, Table(header[:shown], [row[:shown] for row in rows])])
-
-
-def _changes(baseline: Policy, policy: Policy) -> str:
-    before, after = baseline.assumptions(), policy.assumptions()
-    dropped = [name for name in baseline.table if name not in policy.table]
-    added = [name for name in policy.table if name not in baseline.table]
-    changed = [
-        f"{key} = {value_text(after.get(key))}"
-        for key in {**before, **after}
-        if before.get(key) != after.get(key) and key.partition(".")[0] not in (*dropped, *added)
-    ]
-    return "; ".join([*(f"no {n}" for n in dropped), *(f"with {n}" for n in added), *changed])
+    rows = [[p.label, run_file_name(at), p.settings.description] for at, p in enumerate(policies)]
+    blocks: list[Block] = [text, Table(["Run", "File", "Description"], rows)]
+    if policies[1:]:
+        blocks.append(inputs_that_differ({policy.label: policy.table for policy in policies}, {}))
+    return Section("What was run", blocks)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import netCDF4
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from coupler.clock import Calendar
 from coupler.declarations import Array, Dimension, Output
 from coupler.errors import InputError, suggest
-from coupler.output.netcdf import require_known_format, require_results_file
+from coupler.output.netcdf import open_plain
 from coupler.output.results import Column, Results
 from coupler.output.summary import summarise
 from coupler.references import data_path
@@ -21,6 +21,8 @@ from coupler.runfile.run import Run, load_run
 from coupler.runfile.settings import RunSettings
 from coupler.tables import read_table
 from coupler.validation import validate
+
+PathLike: TypeAlias = str | os.PathLike[str]
 
 _MOST_HEADLINE_COLUMNS = 9
 
@@ -61,38 +63,46 @@ class FinishedRun:
     @property
     def headline(self) -> list[str]:
         """The summary columns that matter most."""
-        named = [name for name in self.settings.headline if name in self.summary]
-        return named or list(self.summary)[:_MOST_HEADLINE_COLUMNS]
+        return self.settings.headline_among(self.summary, _MOST_HEADLINE_COLUMNS)
+
+    def column(self, name: str) -> Column:
+        """A summary column that the user asked for."""
+        if name not in self.summary:
+            hint = suggest(name, self.summary)
+            raise InputError(f"{self.folder}: has no summary column '{name}'. {hint}")
+        return self.summary[name]
 
     def has(self, column: str) -> bool:
         """Whether a summary column is there, and is not zero or empty throughout."""
         return column in self.summary and bool(np.nan_to_num(self.summary[column].values).any())
 
 
-def open_run(
-    folder: str | os.PathLike[str], observations: str | os.PathLike[str] | None = None
-) -> FinishedRun:
+def open_run(folder: PathLike, observations: PathLike | None = None) -> FinishedRun:
     """Read an output folder. `observations` replaces the table that the run names; "" is none."""
     home = Path(folder)
     if not home.is_dir():
         raise InputError(f"{home}: no such folder. Name the output folder of a finished run.")
-    with _open_stored(home / "results.nc") as file:
+    with open_plain(home / "results.nc") as file:
         if not (home / "run.toml").is_file() or "time" not in file.dimensions:
             raise InputError(f"{home}: not the output folder of one run of `coupler launch`.")
         settings, run, fault = _as_launched(home, observations)
         results = _stored_results(file, settings.calendar, run.schedule.outputs if run else {})
         attributes = {name: file.getncattr(name) for name in file.ncattrs()}
     summary = summarise(results, settings.summary)
-    observed, unmatched = _observations(settings, summary, observations is not None)
+    observed, unmatched = _read_observations(settings, summary)
+    if observations and not observed:
+        span = f"{settings.calendar.year_labels[0]}-{settings.calendar.year_labels[-1]}"
+        cause = f"{observations}: has no value of a summary column in {span}."
+        for column in unmatched[:1]:
+            cause += f" '{column}' is no summary column. {suggest(column, summary)}"
+        raise InputError(cause)
     name = str(attributes.get("title") or home.resolve().name)
     return FinishedRun(
         name, home, settings, results, summary, observed, unmatched, run, fault, attributes
     )
 
 
-def _as_launched(
-    home: Path, observations: str | os.PathLike[str] | None
-) -> tuple[RunSettings, Run | None, str]:
+def _as_launched(home: Path, observations: PathLike | None) -> tuple[RunSettings, Run | None, str]:
     """The settings in `run.toml`, and the whole run or else why it no longer loads."""
     layers = read_layers(home / "run.toml")
     overrides: dict[str, Any] = {}
@@ -108,24 +118,7 @@ def _as_launched(
         return settings, None, str(error)
 
 
-def _observations(
-    settings: RunSettings, summary: Mapping[str, Column], asked_for: bool
-) -> tuple[dict[str, Array], list[str]]:
-    observed, unmatched = read_observations(settings, summary)
-    if asked_for and settings.report.observations and not observed:
-        path, years = data_path(settings.report.observations), settings.calendar.year_labels
-        hint = (
-            f"'{unmatched[0]}' is no summary column. {suggest(unmatched[0], summary)}"
-            if unmatched
-            else ""
-        )
-        raise InputError(
-            f"{path}: has no value of a summary column in {years[0]}-{years[-1]}. {hint}"
-        )
-    return observed, unmatched
-
-
-def read_observations(
+def _read_observations(
     settings: RunSettings, columns: Iterable[str]
 ) -> tuple[dict[str, Array], list[str]]:
     """A value or NaN for each run year of those `columns` that have any, and the other columns."""
@@ -148,23 +141,7 @@ def read_observations(
 
 def check_observations(settings: RunSettings) -> None:
     """Find what faults can be found before the run: only the headline's columns are known then."""
-    read_observations(settings, settings.headline)
-
-
-def _open_stored(path: Path) -> netCDF4.Dataset:
-    """Loading xarray for this would cost a report a second. The caller closes the file."""
-    require_results_file(path)
-    try:
-        file = netCDF4.Dataset(path)
-    except OSError as error:
-        raise InputError(f"{path}: not a readable netCDF file: {error.strerror}.") from None
-    try:
-        require_known_format(path, getattr(file, "format_version", None))
-    except InputError:
-        file.close()
-        raise
-    file.set_auto_mask(False)
-    return file
+    _read_observations(settings, settings.headline)
 
 
 def _stored_results(

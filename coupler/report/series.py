@@ -9,8 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from coupler.errors import InputError, suggest
-from coupler.output.results import Column
 from coupler.report.finished import FinishedRun
 from coupler.report.palette import BLUE, GREY, INK, run_style
 from coupler.report.style import add_legend, fix_layout, from_zero, label_years, new_figure, styled
@@ -24,7 +22,7 @@ def draw_column(
     axes: Axes, run: FinishedRun, column: str, colour: str = BLUE, title: str = ""
 ) -> None:
     """Draw one summary column as a line, with its observations as rings."""
-    values, unit, meaning = _column(run, column)
+    values, unit, meaning = run.column(column)
     axes.plot(run.years, values, color=colour, marker=_dots(run, column))
     if column in run.observations:
         axes.plot(run.years, run.observations[column], ms=marker_size(run), **_RINGS)
@@ -62,7 +60,7 @@ def plot_comparison(
     figure, plots = new_figure(len(names), 2 if len(names) == 4 else 3)
     lines: dict[int, tuple[str, Artist]] = {}
     for axes, name in zip(plots, names, strict=True):
-        baseline, unit, meaning = _column(first, name)
+        baseline, unit, meaning = first.column(name)
         for index, run in enumerate(runs):
             if name not in run.summary:
                 continue
@@ -91,12 +89,6 @@ def span_years(axes: Axes, run: FinishedRun) -> None:
 def marker_size(run: FinishedRun) -> float:
     """Marks shrink in a long run, or they would hide the line."""
     return 4.0 if len(run.years) <= 40 else 2.5
-
-
-def _column(run: FinishedRun, name: str) -> Column:
-    if name not in run.summary:
-        raise InputError(f"{run.folder}: has no column '{name}'. {suggest(name, run.summary)}")
-    return run.summary[name]
 
 
 def _dots(run: FinishedRun, column: str) -> str:

@@ -8,20 +8,13 @@ from coupler.ensemble.policies import Policy
 from coupler.ensemble.statistics import Estimate, Statistic, model_statistics
 from coupler.report.blocks import Block, Section, Table
 
-_COLUMNS_BY_DEFAULT = 6
 _OF_COLUMNS = {"mean": "mean", "sd": "standard deviation"}
-
-
-def headline_columns(policy: Policy, columns: Sequence[str]) -> list[str]:
-    """The summary columns that the run file picks out, or else the first."""
-    picked = [name for name in policy.settings.headline if name in columns]
-    return picked or list(columns[:_COLUMNS_BY_DEFAULT])
 
 
 def main_rows(rows: Sequence[Statistic], baseline: Policy) -> list[Statistic]:
     """Those of the stocks and the headline columns, with all runs of one statistic together."""
     columns = list(dict.fromkeys(row.subject for row in rows if row.statistic == "mean"))
-    shown = headline_columns(baseline, columns)
+    shown = baseline.settings.headline_among(columns)
     together: dict[tuple[str, str], list[Statistic]] = {}
     for row in rows:
         if row.statistic not in _OF_COLUMNS or row.subject in shown:

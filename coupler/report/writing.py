@@ -1,25 +1,25 @@
 """From output folders to a page, or to files of its plots."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
 
 from coupler.ensemble.results import read_results
 from coupler.ensemble.statistics import Statistic, compute_statistics
 from coupler.ensemble.store import read_manifest
-from coupler.errors import InputError, suggest
+from coupler.errors import InputError
 from coupler.output.atomic import write_atomically
 from coupler.output.folder import ENSEMBLE, REPORT
 from coupler.output.summary import csv_text
 from coupler.report.blocks import Plot, Section
 from coupler.report.comparison import Comparison, Difference
 from coupler.report.ensemble import ensemble_sections, ensemble_titles
-from coupler.report.finished import open_run
+from coupler.report.finished import PathLike, open_run
 from coupler.report.page import write_page
 from coupler.report.run import run_sections
 from coupler.report.style import FORMATS, save_figure
-
-PathLike = str | os.PathLike[str]
 
 
 def write_report(
@@ -43,29 +43,22 @@ def write_report(
         plot_format: Their format: "png", "svg" or "pdf".
     """
     target = _target(out, Path(folder) / REPORT, plot, plot_format, ())
-    if _is_ensemble(folder):
-        if observations is not None or plot or plots is not None:
-            raise InputError(f"{folder}: an ensemble's report takes only --out.")
-        return write_ensemble_report(Path(folder), target)
-    run = open_run(folder, observations)
-    sections = run_sections(run)
-    _save_plots(sections, plots, plot_format)
-    if _is_figure(target):
-        return _save_one(sections, plot, target)
-    return write_page(target, run.name, sections, run.settings.description)
+    if not _is_ensemble(folder):
+        run = open_run(folder, observations)
+        page = _Page(run.name, run.settings.description, run_sections(run))
+    elif observations is None:
+        page = _ensemble_page(Path(folder))
+    else:
+        raise InputError(f"{folder}: an ensemble's report takes no --observations.")
+    page.save_plots(plots, plot_format)
+    return page.write(target, plot)
 
 
 def write_ensemble_report(
     folder: Path, out: Path | None = None, *, statistics: Sequence[Statistic] | None = None
 ) -> Path:
     """Write the report of an ensemble's folder, by default into it, and return its path."""
-    manifest = read_manifest(folder)
-    if not manifest.finished:
-        raise InputError(f"{folder}: the ensemble is not finished. Try: coupler resume {folder}")
-    with read_results(folder / "results.nc", manifest.policies) as results:
-        sections = ensemble_sections(results, statistics or compute_statistics(results))
-    title, subtitle = ensemble_titles(results)
-    return write_page(out or folder / REPORT, title, sections, subtitle)
+    return _ensemble_page(folder, statistics).write(_target(out, folder / REPORT, "", "png", ()))
 
 
 def write_comparison(
@@ -88,28 +81,56 @@ def write_comparison(
     comparison = Comparison(folders, columns)
     differences = list(comparison.differences())
     is_table = target.suffix.lower() == ".csv"
+    first, *others = (run.name for run in comparison.runs)
     sections = [] if is_table and plots is None else comparison.sections()
-    _save_plots(sections, plots, plot_format)
-    if is_table:
-        heading = ",".join(Difference._fields).encode()
-        if target.exists() and not target.read_bytes().startswith(heading):
-            raise InputError(f"{target}: exists, and is no comparison. Choose another --out.")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(target, csv_text(Difference._fields, differences))
-    elif _is_figure(target):
-        _save_one(sections, plot, target)
-    else:
-        first, *others = (run.name for run in comparison.runs)
-        write_page(target, "Comparison of runs", sections, f"{', '.join(others)} against {first}")
+    page = _Page("Comparison of runs", f"{', '.join(others)} against {first}", sections)
+    page.save_plots(plots, plot_format)
+    if not is_table:
+        return page.write(target, plot), differences
+    heading = ",".join(Difference._fields).encode()
+    if target.exists() and not target.read_bytes().startswith(heading):
+        raise InputError(f"{target}: exists, and is no comparison. Choose another --out.")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(target, csv_text(Difference._fields, differences))
     return target, differences
+
+
+class _Page(NamedTuple):
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+
+    def write(self, target: Path, plot: str = "") -> Path:
+        """Write it all or, if the file's name is that of a picture, one plot."""
+        if target.suffix.lower().removeprefix(".") not in FORMATS:
+            return write_page(target, self.title, self.sections, self.subtitle)
+        found = self.figures()
+        if (plot := plot or next(iter(found), "")) not in found:
+            listed = ", ".join(found) or "none"
+            raise InputError(f"--plot {plot}: there is no such plot. The plots are: {listed}.")
+        return save_figure(found[plot], target)
+
+    def save_plots(self, folder: PathLike | None, form: str) -> None:
+        if folder is not None:
+            for name, figure in self.figures().items():
+                save_figure(figure, Path(folder) / f"{Path(name).name}.{form}")
+
+    def figures(self) -> dict[str, Figure]:
+        blocks = (block for section in self.sections for block in section.blocks)
+        return {block.name: block.figure for block in blocks if isinstance(block, Plot)}
+
+
+def _ensemble_page(folder: Path, statistics: Sequence[Statistic] | None = None) -> _Page:
+    manifest = read_manifest(folder)
+    if not manifest.finished:
+        raise InputError(f"{folder}: the ensemble is not finished. Try: coupler resume {folder}")
+    with read_results(folder / "results.nc", manifest.policies) as results:
+        sections = ensemble_sections(results, statistics or compute_statistics(results))
+    return _Page(*ensemble_titles(results), sections)
 
 
 def _is_ensemble(folder: PathLike) -> bool:
     return (Path(folder) / ENSEMBLE).is_file()
-
-
-def _is_figure(file: Path) -> bool:
-    return file.suffix.lower().removeprefix(".") in FORMATS
 
 
 def _target(
@@ -124,22 +145,3 @@ def _target(
     if target.suffix.lower() not in endings or target.is_dir():
         raise InputError(f"--out {target}: must be a file ending in one of {', '.join(endings)}.")
     return target
-
-
-def _plots(sections: Sequence[Section]) -> dict[str, Plot]:
-    return {b.name: b for section in sections for b in section.blocks if isinstance(b, Plot)}
-
-
-def _save_one(sections: Sequence[Section], name: str, target: Path) -> Path:
-    plots = _plots(sections)
-    name = name or next(iter(plots), "")
-    if name not in plots:
-        listed = f"The plots are: {', '.join(plots)}." if plots else suggest(name, plots)
-        raise InputError(f"--plot {name}: there is no such plot. {listed}")
-    return save_figure(plots[name].figure, target)
-
-
-def _save_plots(sections: Sequence[Section], folder: PathLike | None, form: str) -> None:
-    if folder is not None:
-        for name, plot in _plots(sections).items():
-            save_figure(plot.figure, Path(folder) / f"{Path(name).name}.{form}")

@@ -1,5 +1,6 @@
 """The keys of a run file that belong to no component."""
 
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
@@ -132,6 +133,10 @@ class RunSettings(Parameters):
     ensemble: Annotated[SerializeAsAny[EnsembleSettings], BeforeValidator(_with_its_statistics)] = (
         Field(default_factory=lambda: _with_its_statistics({}))
     )
+
+    def headline_among(self, columns: Collection[str], by_default: int = 6) -> list[str]:
+        """The summary columns that `headline` picks out, or else the first."""
+        return [name for name in self.headline if name in columns] or list(columns)[:by_default]
 
     @property
     def calendar(self) -> Calendar:

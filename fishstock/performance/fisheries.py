@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from coupler import Array, InputError
-from coupler.ensemble.policies import Policy
+from coupler.ensemble.policies import Policy, assumptions
 from coupler.ensemble.statistics import Estimate, Measure, ModelStatistics, Statistic, mean_of_known
 from coupler.errors import suggest
 from coupler.parameters import Parameters, parameter
@@ -90,7 +90,7 @@ class Fisheries(ModelStatistics):
 
     def warnings(self, policies: Sequence[Policy]) -> Iterator[str]:
         """A predator's key that no run has is probably misspelt."""
-        known = {key for policy in policies for key in policy.assumptions()}
+        known = {key for policy in policies for key in assumptions(policy.table)}
         for name, predator in self.predators.items():
             for key in predator.keys:
                 if policies[1:] and not any(f"{found}.".startswith(f"{key}.") for found in known):
@@ -123,7 +123,7 @@ class Fisheries(ModelStatistics):
         """The change in each catch for each extra predator that the runs move."""
         policies, predators = results.policies, self._all_predators(results)
         keys = {name: predator.keys for name, predator in predators.items()}
-        contrasts = find_contrasts([policy.assumptions() for policy in policies], keys)
+        contrasts = find_contrasts([assumptions(policy.table) for policy in policies], keys)
         if not contrasts.moved:
             return
 

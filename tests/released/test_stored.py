@@ -46,7 +46,8 @@ def test_a_resolved_run_file_gives_the_same_result(tmp_path):
     assert_same_summary(tmp_path / "out/summary.csv", STORED / "reference.csv")
 
 
-def test_a_half_done_ensemble_is_finished_as_before(tmp_path):
+def test_a_half_done_ensemble_is_finished_as_before(tmp_path, capsys):
     folder = shutil.copytree(STORED / "ensemble", tmp_path / "ensemble")
     coupler.resume_ensemble(folder, in_process=True)
+    assert "2 of 4 replicates are done already" in capsys.readouterr().err
     assert_same_summary(folder / "summary.csv", STORED / "ensemble.csv")

@@ -69,7 +69,7 @@ def test_a_replicate_that_always_kills_its_worker_fails_alone(pond, rows, tmp_pa
     assert {row["replicate"] for row in rows("out/summary.csv")} == {"0", "2", "3", "4"}
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_ensemble_leaves_no_process_and_resumes(
     ensemble, pond, tmp_path, stop, capsys
 ):
@@ -84,9 +84,8 @@ def test_an_interrupted_ensemble_leaves_no_process_and_resumes(
         # A terminal sends Ctrl-C to the whole group; a kill hits one process.
         (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
         said = process.communicate(timeout=200)[1]  # Ends when all that share the pipe have gone.
-    if stop == signal.SIGINT:
-        assert (process.returncode, "coupler resume cut" in said) == (130, True)
-        assert "Traceback" not in said
+    if stop != signal.SIGKILL:
+        assert (process.returncode, said) == (128 + stop, "Stopped. To go on: coupler resume cut\n")
     (tmp_path / "go" / "on").mkdir(parents=True)
     ensemble(out="cut", overrides=waiting)
     assert "of 5 replicates are done already" in capsys.readouterr().err

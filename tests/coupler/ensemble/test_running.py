@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from coupler import InputError, RunError, load_run, open_results, simulate
+from coupler import InputError, RunError, launch, load_run, open_results, simulate
 from coupler.cluster import Cluster
 from coupler.ensemble.policies import parse_sweeps, policy_of
 from coupler.ensemble.store import read_manifest
@@ -94,6 +94,17 @@ def test_a_damaged_member_is_run_again(ensemble, tmp_path):
     member = next((tmp_path / "out").glob("members/*/2.npz"))
     member.write_bytes(member.read_bytes()[:-40])
     assert resume_ensemble(tmp_path / "out", in_process=True).identical(whole)
+
+
+def test_runs_that_branch_from_different_checkpoints_differ(ensemble, meadow, tmp_path):
+    parents = [str(tmp_path / name) for name in ("calm", "noisy")]
+    for noise, parent in enumerate(parents):
+        launch(meadow, out=parent, years=1, overrides={"grass.noise": noise}, in_process=True)
+    kept = {"ensemble.keep": ["standing"]}
+    results = ensemble(
+        meadow, replicates=1, overrides=kept, sweep={"checkpoints.start_from": parents}
+    )
+    assert not np.array_equal(*results["standing"].values)
 
 
 def test_replicates_are_kept_when_a_model_gains_a_key(ensemble, pond, tmp_path, capsys):
@@ -188,4 +199,5 @@ def test_the_report_has_statistics_plots_and_failures(ensemble, tmp_path):
     page = write_report(tmp_path / "out").read_text()
     for text in ("1 of 5 replicates", "Risk 3", "t/otter", "Mean otter number", "25-75%"):
         assert text in page
-    assert "otters = 150" in page
+    assert "<td>100</td><td>150</td>" in page.replace(' class="number"', "")
+    assert write_report(tmp_path / "out", plot="fan-catch_kt").read_bytes().startswith(b"\x89PNG")
