@@ -1,5 +1,7 @@
 """Baranov's catch equation for a year in which all causes of death act at once."""
 
+from types import ModuleType
+
 import numpy as np
 
 from popdyn.arrays import Array
@@ -8,10 +10,13 @@ _MOST_ITERATIONS = 100
 _TOLERANCE = 1e-12
 
 
-def share_taken(cause: Array, total: Array) -> Array:
-    """F / Z (1 - exp(-Z)): the share that dies of a cause of rate F, when all causes sum to Z."""
-    total = np.maximum(total, 1e-300)
-    share: Array = cause / total * -np.expm1(-total)
+def share_taken(cause: Array, total: Array, xp: ModuleType = np) -> Array:
+    """F / Z (1 - exp(-Z)): the share that dies of a cause of rate F, when all causes sum to Z.
+
+    `xp` is the array library: with `jax.numpy` the share can be differentiated.
+    """
+    total = xp.maximum(total, 1e-300)
+    share: Array = cause / total * -xp.expm1(-total)
     return share
 
 
