@@ -5,6 +5,10 @@ command runs, so that `--help` stays quick.
 """
 
 from coupler.command_line import new_app, run_app
+from ecomodels.esam.cli import app as esam_app
+from ecomodels.hybrid.cli import app as hybrid_app
+from ecomodels.msm.cli import app as msm_app
+from ecomodels.msm.cli import msfor_app
 from ecomodels.seapodym.cli import app as seapodym_app
 
 __all__ = ["app", "main"]
@@ -14,6 +18,10 @@ app = new_app(
     "ecomodels --help",
 )
 app.add_typer(seapodym_app, name="seapodym")
+app.add_typer(msm_app, name="msm")
+app.add_typer(msfor_app, name="msfor")
+app.add_typer(hybrid_app, name="hybrid")
+app.add_typer(esam_app, name="esam")
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""MSM, the statistical multispecies assessment, in the form of CEATTLE; and MSFOR."""
