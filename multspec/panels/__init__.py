@@ -1,4 +1,4 @@
-"""The report of a Barents Sea run. Each `plot_` function turns a finished run into a figure."""
+"""The report of a food web. Each `plot_` function turns a finished run into a figure."""
 
 from coupler.report import FinishedRun, Section
 from multspec.panels.assessment import assessment, plot_assessment

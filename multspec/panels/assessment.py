@@ -20,18 +20,17 @@ from coupler.report.blocks import Block, Cell, fixed_text
 from coupler.report.run import column_heading
 from coupler.report.series import marker_size
 from coupler.report.style import fix_layout, from_zero
-from multspec.panels.species import FISH, colour, name, require
-from multspec.panels.stocks import Columns, plot_species_columns
+from multspec.panels.species import Species, require
+from multspec.panels.stocks import plot_species_columns
 
 _MEASURES = {"millions": "number", "kt": "biomass", "f": "fishing mortality"}
-_QUOTAS: Columns = {f"quota_{fish}_kt": (fish, f"{name(fish)} quota") for fish in FISH}
 
 
 def _estimated(run: FinishedRun) -> list[tuple[str, str]]:
     """Each stock and measure that has both an estimate and a true value."""
     return [
         (fish, measure)
-        for fish in FISH
+        for fish in Species(run.results).fish
         for measure in _MEASURES
         if run.has(f"vpa_{fish}_{measure}") and f"true_{fish}_{measure}" in run.summary
     ]
@@ -42,10 +41,11 @@ def plot_assessment(run: FinishedRun) -> Figure:
     """Stock size and fishing mortality as they were, and as each year's assessment saw them."""
     shown = _estimated(run)
     require(run, shown, "assessment")
+    species = Species(run.results)
     figure, plots = new_figure(len(shown), height=2.3)
     for axes, (fish, measure) in zip(plots, shown, strict=True):
-        title = f"{name(fish)}: {_MEASURES[measure]}"
-        draw_column(axes, run, f"true_{fish}_{measure}", colour(fish), title)
+        title = f"{species.name(fish)}: {_MEASURES[measure]}"
+        draw_column(axes, run, f"true_{fish}_{measure}", species.colour(fish), title)
         estimates = run.summary[f"vpa_{fish}_{measure}"].values
         axes.plot(run.years, estimates, "x", color=palette.INK, mew=0.8, ms=marker_size(run))
         from_zero(axes)
@@ -63,16 +63,19 @@ def assessment(run: FinishedRun) -> Section:
             "and surveys. Stocks stand at 1 January and cover the assessed ages."
         )
         blocks += [Plot("assessment", plot_assessment(run), caption), _errors(run, shown)]
-    for fish in FISH:
+    species = Species(run.results)
+    for fish in species.fish:
+        name = species.name(fish).lower()
         for column, what in (
-            (f"vpa_{fish}_failed", f"The assessment of {fish} failed"),
-            (f"quota_{fish}_fell_back", f"The {fish} quota rested on a default or a fallback"),
+            (f"vpa_{fish}_failed", f"The assessment of {name} failed"),
+            (f"quota_{fish}_fell_back", f"The {name} quota rested on a default or a fallback"),
         ):
             if run.has(column):
                 count = int(np.nansum(run.summary[column].values))
                 blocks.append(f"{what} in {count} of {len(run.years)} years.")
-    if any(map(run.has, _QUOTAS)):
-        figure = plot_species_columns(run, _QUOTAS, "quotas")
+    quotas = {f"quota_{fish}_kt": (fish, f"{species.name(fish)} quota") for fish in species.fish}
+    if any(map(run.has, quotas)):
+        figure = plot_species_columns(run, quotas, "quotas")
         blocks.append(Plot("quotas", figure, "The quotas that the advice gave."))
     return Section("The assessment against the truth", blocks)
 

@@ -8,13 +8,11 @@ from coupler import Array, Results
 from coupler.report import FinishedRun, Plot, Section, label_years, new_figure, styled
 from coupler.report.series import span_years
 from coupler.report.style import fix_layout, from_zero
-from multspec.panels.species import FISH, colour, name, require
+from multspec.panels.species import Species, require
 from multspec.panels.stocks import last_month
 
 # An age with under a thousand fish has no size worth showing.
 _FEWEST_MILLIONS = 1e-3
-_AGES_SHOWN = {"capelin": (1, 2, 3), "herring": (2, 4, 8), "cod": (3, 5, 7)}
-_WEIGHT_UNITS = {"capelin": ("g", 1000), "herring": ("g", 1000), "cod": ("kg", 1)}
 
 
 def sizes(results: Results, fish: str) -> tuple[Array, Array]:
@@ -27,46 +25,62 @@ def sizes(results: Results, fish: str) -> tuple[Array, Array]:
 
 def _stocks(results: Results) -> list[str]:
     needed = ("stock_number", "stock_biomass", "mean_length")
-    there = (fish for fish in FISH if all(f"{fish}_{what}" in results for what in needed))
+    there = (
+        fish
+        for fish in Species(results).fish
+        if all(f"{fish}_{what}" in results for what in needed)
+    )
     return [fish for fish in there if np.isfinite(sizes(results, fish)[0]).any()]
 
 
 @styled
 def plot_growth(run: FinishedRun) -> Figure:
-    """Length at age with its range over the years, above the weight of three ages in each year."""
+    """Length at age with its range over the years, and the weight of the main ages in each year."""
     stocks = _stocks(run.results)
     require(run, stocks, "fish")
-    figure, plots = new_figure(2 * len(stocks), max(len(stocks), 2))
-    for fish, upper, lower in zip(stocks, plots, plots[len(stocks) :], strict=False):
+    species, count = Species(run.results), len(stocks)
+    if 2 <= count <= 4:
+        figure, plots = new_figure(2 * count, count)
+        pairs = zip(plots[:count], plots[count:], strict=True)
+    else:
+        figure, plots = new_figure(2 * count, 2)
+        pairs = zip(plots[::2], plots[1::2], strict=True)
+    for fish, (of_length, of_weight) in zip(stocks, pairs, strict=True):
         ages = np.array(run.results.dimensions[f"{fish}_age"].labels)
         length, weight = sizes(run.results, fish)
-        known = np.ma.masked_invalid(length)
-        upper.fill_between(ages, known.min(0), known.max(0), color=colour(fish), alpha=0.25, lw=0)
-        upper.plot(ages, known.mean(0), "o-", color=colour(fish), ms=3)
-        label_ages(upper, ages, f"{name(fish)}: length at age", "cm")
-        from_zero(upper)
-        unit, factor = _WEIGHT_UNITS[fish]
-        for age, dashes in zip(_AGES_SHOWN[fish], (":", "--", "-"), strict=True):
-            if age < len(ages):
-                dots = "." if len(run.years) < 6 else ""
-                values = factor * weight[:, age]
-                lower.plot(
-                    run.years, values, c=colour(fish), ls=dashes, marker=dots, label=f"age {age}"
-                )
-        label_years(lower, f"{name(fish)}: weight at age", unit)
-        span_years(lower, run)
-        from_zero(lower)
-        lower.set_ylim(top=1.2 * lower.get_ylim()[1])
-        if lower.lines:
-            lower.legend(
-                loc="upper left",
-                ncols=3,
-                fontsize=8,
-                columnspacing=0.8,
-                handletextpad=0.4,
-                borderaxespad=0.1,
-            )
+        known, colour = np.ma.masked_invalid(length), species.colour(fish)
+        of_length.fill_between(ages, known.min(0), known.max(0), color=colour, alpha=0.25, lw=0)
+        of_length.plot(ages, known.mean(0), "o-", color=colour, ms=3)
+        label_ages(of_length, ages, _title(species.name(fish), "length at age", count), "cm")
+        from_zero(of_length)
+        shown = _main_ages(run.results, fish)
+        unit, factor = ("kg", 1) if (weight[:, shown] >= 1).any() else ("g", 1000)
+        dots = "." if len(run.years) < 6 else ""
+        for at, dashes in zip(shown, (":", "--", "-")[-len(shown) :], strict=True):
+            values, label = factor * weight[:, at], f"age {ages[at]}"
+            of_weight.plot(run.years, values, c=colour, ls=dashes, marker=dots, label=label)
+        label_years(of_weight, _title(species.name(fish), "weight at age", count), unit)
+        span_years(of_weight, run)
+        from_zero(of_weight)
+        of_weight.set_ylim(top=1.2 * of_weight.get_ylim()[1])
+        close = {
+            "columnspacing": 0.6,
+            "handletextpad": 0.3,
+            "handlelength": 1.4,
+            "borderaxespad": 0,
+        }
+        of_weight.legend(loc="upper left", ncols=3, fontsize=7.5, **close)
     return fix_layout(figure)
+
+
+def _title(stock: str, what: str, across: int) -> str:
+    return f"{stock}: {what}" if across < 4 else f"{stock}:\n{what}"
+
+
+def _main_ages(results: Results, fish: str) -> list[int]:
+    """The places of the ages that a tenth, half and nine tenths of the biomass have reached."""
+    biomass = np.nansum(results.year_end(f"{fish}_stock_biomass"), axis=0).cumsum()
+    return sorted(set(np.searchsorted(biomass, biomass[-1] * np.array([0.1, 0.5, 0.9])).tolist()))
 
 
 def label_ages(axes: Axes, ages: Array, title: str, unit: str) -> None:

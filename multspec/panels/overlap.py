@@ -1,5 +1,8 @@
 """Where predators and prey are in each season, and how much they overlap."""
 
+from collections.abc import Mapping
+from itertools import product
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,13 +17,12 @@ from coupler.report import (
     Table,
     add_legend,
     new_figure,
-    palette,
     styled,
 )
 from coupler.report.blocks import Block, Cell, fixed_text
 from coupler.report.style import fix_layout
 from multspec.panels.chart import POSITIONS, draw_sea, project
-from multspec.panels.species import FISH, colour, name, require, swatches
+from multspec.panels.species import Species, require
 
 SEASONS = {
     "January to March": (1, 2, 3),
@@ -28,28 +30,26 @@ SEASONS = {
     "July to September": (7, 8, 9),
     "October to December": (10, 11, 12),
 }
-_PREDATORS = ("cod", "whale", "seal")
-# Predators fill the upper half of a rose, and the plankton feeders the lower.
-_SECTORS = {"capelin": 210, "herring": 270, "cod": 60, "whale": 120, "seal": 0}
-_SECTOR_ANGLE = 60
+_TITLE = "Where they meet"
 _FULL_RADIUS = 1.9
 _RING_SHARE = 0.25
 
 
-def whereabouts(results: Results) -> dict[str, Array]:
-    """How much of each species is in areas 1-7, as [step, area]: kt of fish, numbers of mammals."""
-    found = {}
-    for fish in FISH:
-        if "prey_biomass" in results:
+def amounts_by_area(results: Results) -> dict[str, Array]:
+    """How much of each species there is, as [step, area]: kt of fish, and numbers of mammals."""
+    species, found = Species(results), {}
+    for fish in species.fish:
+        if "prey_biomass" in results and fish in results.dimensions["prey"].labels:
             found[fish] = results["prey_biomass"][..., results.index("prey", fish)]
         elif f"{fish}_biomass" in results:
-            found[fish] = results[f"{fish}_biomass"][:, : len(POSITIONS)].sum(axis=2)
-    found |= {m: results[f"{m}_presence"] for m in ("whale", "seal") if f"{m}_presence" in results}
-    monthly = results.calendar.steps_per_year == 12
+            found[fish] = results[f"{fish}_biomass"][:, : len(species.areas)].sum(axis=2)
+    found |= {m: results[f"{m}_presence"] for m in species.mammals if f"{m}_presence" in results}
+    if results.calendar.steps_per_year != 12 or len(species.areas) == 1:
+        return {}
     return {
-        species: np.nan_to_num(amounts)
-        for species, amounts in found.items()
-        if monthly and amounts.shape[1:] == (len(POSITIONS),) and np.nansum(amounts) > 0
+        name: np.nan_to_num(amounts)
+        for name, amounts in found.items()
+        if amounts.shape[1:] == (len(species.areas),) and np.nansum(amounts) > 0
     }
 
 
@@ -76,66 +76,80 @@ def _in_seasons(results: Results) -> list[NDArray[np.intp]]:
 
 @styled
 def plot_map(run: FinishedRun) -> Figure:
-    """A map for each season, with a rose in each area that shows who is there."""
-    present = whereabouts(run.results)
-    require(run, present, "animals in areas 1-7")
+    """Who is in each area in each season: on a map of the Barents Sea, and elsewhere as bars."""
+    present, species = amounts_by_area(run.results), Species(run.results)
+    require(run, present, "animals in several areas")
     shares = {}
-    for species, amounts in present.items():
+    for name, amounts in present.items():
         means = np.array([amounts[steps].mean(axis=0) for steps in _in_seasons(run.results)])
-        shares[species] = means / means.sum(axis=1).max()
-    figure, plots = new_figure(len(SEASONS), columns=2, height=3.35)
+        shares[name] = means / means.sum(axis=1).max()
+    draw, height = (_draw_roses, 3.35) if species.in_barents_sea else (_draw_bars, 2.3)
+    figure, plots = new_figure(len(SEASONS), columns=2, height=height)
     for season, (axes, title) in enumerate(zip(plots, SEASONS, strict=True)):
-        draw_sea(axes)
+        draw(axes, species, {name: share[season] for name, share in shares.items()})
         axes.set_title(title)
-        for area in range(len(POSITIONS)):
-            _draw_rose(
-                axes, area, {species: share[season, area] for species, share in shares.items()}
-            )
-    add_legend(figure, swatches(present))
-    return fix_layout(figure)
+    add_legend(figure, species.swatches(present))
+    return fix_layout(figure) if species.in_barents_sea else figure
 
 
-def _draw_rose(axes: Axes, area: int, shares: dict[str, float]) -> None:
-    x, y = map(float, project(*POSITIONS[area]))
+def _draw_roses(axes: Axes, species: Species, shares: Mapping[str, Array]) -> None:
+    """Predators fill the upper half of each area's rose, and the other fish the lower."""
+    draw_sea(axes)
+    upper = [name for name in shares if name in species.predators]
+    lower = [name for name in shares if name not in upper]
+    angle = 180 / max(len(upper), len(lower), 3)
+    starts = {
+        name: middle + angle * (place - len(half) / 2)
+        for half, middle in ((upper, 90), (lower, 270))
+        for place, name in enumerate(half)
+    }
     ring = _FULL_RADIUS * _RING_SHARE**0.5
-    axes.add_artist(Circle((x, y), ring, fc="#FFFFFFB0", ec="#B5C0C9", lw=0.6, zorder=2))
-    for species, share in shares.items():
-        if share > 1e-3:
-            angles = _SECTORS[species], _SECTORS[species] + _SECTOR_ANGLE
-            look = {"fc": colour(species), "ec": "white", "lw": 0.4, "zorder": 3}
-            axes.add_artist(Wedge((x, y), _FULL_RADIUS * share**0.5, *angles, **look))  # type: ignore[arg-type]
-    axes.text(
-        x - ring - 0.1, y - 0.3, str(area + 1), ha="right", va="center", size=8, color=palette.INK
-    )
+    for area, position in enumerate(POSITIONS):
+        x, y = map(float, project(*position))
+        axes.add_artist(Circle((x, y), ring, fc="#FFFFFFB0", ec="#B5C0C9", lw=0.6, zorder=2))
+        axes.text(x - ring - 0.1, y - 0.3, species.areas[area], ha="right", va="center", size=8)
+        for name, start in starts.items():
+            if (share := shares[name][area]) > 1e-3:
+                sector = Wedge((x, y), _FULL_RADIUS * share**0.5, start, start + angle, zorder=3)
+                sector.set(facecolor=species.colour(name), edgecolor="white", linewidth=0.4)
+                axes.add_artist(sector)
+
+
+def _draw_bars(axes: Axes, species: Species, shares: Mapping[str, Array]) -> None:
+    places, width = np.arange(len(species.areas)), 0.8 / len(shares)
+    for turn, (name, share) in enumerate(shares.items()):
+        left = places - 0.4 + turn * width
+        axes.bar(left, 100 * share, width, align="edge", color=species.colour(name), lw=0)
+    labels = [area.replace("_", " ") for area in species.areas]
+    crowded = len(labels) * (max(map(len, labels)) + 1) > 50
+    axes.set_xticks(places, labels, rotation=90 * crowded)
+    axes.set(xlabel="Area", ylabel="% of the species", ylim=(0, 100))
 
 
 def overlap(run: FinishedRun) -> Section:
     """The seasonal map, and the overlap of each predator with each prey."""
-    present, title = whereabouts(run.results), "Where they meet"
+    present, species = amounts_by_area(run.results), Species(run.results)
     if not present:
-        return Section(title, [])
-    caption = (
-        "A schematic map of areas 1-7, as a mean over the run. Predators point up, and capelin and "
-        "herring down: they meet where a rose is large on both sides. A sector's area is the share "
-        "of the species that is there, out of all that are in the seven areas in its fullest "
-        f"season. The ring marks {_RING_SHARE:.0%}."
-    )
+        return Section(_TITLE, [])
+    whole = "out of all that are in the areas in its fullest season"
+    caption = f"The share of each species in each area, {whole}, as a mean over the run."
+    if species.in_barents_sea:
+        caption = (
+            "Areas 1-7, as a mean over the run. Predators point up, and the other fish down: they "
+            "meet where a rose is large on both sides. A sector's area is the share of the species "
+            f"that is there, {whole}. The ring marks {_RING_SHARE:.0%}."
+        )
     blocks: list[Block] = [Plot("map", plot_map(run), caption)]
     rows: list[list[Cell]] = []
-    for predator in (each for each in _PREDATORS if each in present):
-        for prey in (each for each in FISH if each in present and each != predator):
+    for predator, prey in product(species.predators, species.fish):
+        if predator != prey and {predator, prey} <= present.keys():
             pairs = ((present[predator][s], present[prey][s]) for s in _in_seasons(run.results))
-            indices = (overlap_index(*pair) for pair in pairs)
-            rows.append(
-                [
-                    f"{name(predator)} and {prey}",
-                    *(fixed_text(100 * i, 0, "%") for i in indices),
-                ]
-            )
+            indices = (fixed_text(100 * overlap_index(*pair), 0, "%") for pair in pairs)
+            rows.append([f"{species.name(predator)} and {species.name(prey).lower()}", *indices])
     if rows:
         caption = (
             "Overlap by Schoener's index, month by month: 100% is the same spread over the areas, "
             "and 0% no area in common. A dash is a season without the predator."
         )
         blocks.append(Table(["", *SEASONS], rows, caption))
-    return Section(title, blocks)
+    return Section(_TITLE, blocks)

@@ -1,7 +1,9 @@
 """Stocks, catches and recruitment over the years, with the observations laid over them."""
 
+import re
 from calendar import month_name
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain, zip_longest
 
 from matplotlib.figure import Figure
 
@@ -11,46 +13,64 @@ from coupler.report.blocks import fixed_text
 from coupler.report.palette import GREY
 from coupler.report.series import observation_legend
 from coupler.report.style import fix_layout
-from multspec.panels.species import FISH, colour, require
+from multspec.panels.species import Species, plots_across, require
 
-# Each summary column with its species and its title.
 Columns = Mapping[str, tuple[str, str]]
+"""Summary columns, each with its species and its title. An empty title is the column's meaning."""
 
-_STOCKS: Columns = {
-    "capelin_immature_kt": ("capelin", "Immature capelin"),
-    "herring_barents_kt": ("herring", "Herring in the Barents Sea"),
-    "cod_kt": ("cod", "Cod"),
-    "capelin_spawning_kt": ("capelin", "Spawning capelin"),
-    "herring_total_kt": ("herring", "All herring"),
-}
-_MAMMALS: Columns = {
-    "whales": ("whale", "Minke whales"),
-    "seals": ("seal", "Harp seals"),
-    "catch_whales": ("whale", "Catch of minke whales"),
-    "catch_seals": ("seal", "Catch of harp seals"),
-}
-_CATCHES: Columns = {f"catch_{fish}_kt": (fish, f"Catch of {fish}") for fish in FISH}
-_RECRUITMENT: Columns = {
-    **{f"{fish}_recruits_millions": (fish, f"{fish.capitalize()} recruits") for fish in FISH},
-    **{f"{fish}_spawning_kt": (fish, f"Spawning {fish}") for fish in FISH},
-}
+
+def columns_of(run: FinishedRun, names: Sequence[str], *forms: str) -> Columns:
+    """The columns that the run has of each form, in which {} stands for one of these species."""
+    found = ((form.format(name), name) for form in forms for name in names)
+    return {column: (name, "") for column, name in found if run.has(column)}
+
+
+def _stock_columns(run: FinishedRun) -> Columns:
+    """The biomass of each fish, and then that of its parts. Spawners count if they are observed."""
+    fish = Species(run.results).fish
+    own: dict[str, list[str]] = {name: [] for name in fish}
+    for column in filter(run.has, run.summary):
+        owners = [name for name in fish if re.fullmatch(f"{re.escape(name)}(_[a-z]+)?_kt", column)]
+        if owners and (column in run.observations or not column.endswith("_spawning_kt")):
+            own[max(owners, key=len)].append(column)
+    in_turn = (zip(turn, fish, strict=True) for turn in zip_longest(*own.values()))
+    return {column: (name, "") for column, name in chain(*in_turn) if column}
+
+
+def _mammal_columns(run: FinishedRun) -> Columns:
+    species = Species(run.results)
+    numbers, catches = (columns_of(run, species.mammals, form) for form in ("{}s", "catch_{}s"))
+    titled = {column: (name, species.name(name)) for column, (name, _) in numbers.items()}
+    return titled | {
+        column: (name, f"Catch of {species.name(name).lower()}")
+        for column, (name, _) in catches.items()
+    }
+
+
+def _catch_columns(run: FinishedRun) -> Columns:
+    return columns_of(run, Species(run.results).fish, "catch_{}_kt")
+
+
+def _recruitment_columns(run: FinishedRun) -> Columns:
+    return columns_of(run, Species(run.results).fish, "{}_recruits_millions", "{}_spawning_kt")
 
 
 @styled
 def plot_stocks(run: FinishedRun) -> Figure:
-    """The five fish stocks of the paper's Table 3, with how close each is to the observations."""
-    figure = plot_species_columns(run, _STOCKS, "fish stocks")
-    if len(figure.axes) == len(_STOCKS) and run.observations.keys() & _STOCKS.keys():
-        _write_agreement(figure, run)
+    """The fish stocks, with how close each is to the observations if there is room for that."""
+    columns = _stock_columns(run)
+    figure = plot_species_columns(run, columns, "fish stocks")
+    if len(columns) == 5 and (observed := [name for name in columns if name in run.observations]):
+        _write_agreement(figure, run, observed)
     return figure
 
 
-def _write_agreement(figure: Figure, run: FinishedRun) -> None:
+def _write_agreement(figure: Figure, run: FinishedRun, columns: Sequence[str]) -> None:
     """A small table in the free corner of the grid."""
     rows = [("", "Ratio of\nmeans", "Corr.")]
-    for column in filter(run.observations.__contains__, _STOCKS):
+    for column in columns:
         found = agreement(run.summary[column].values, run.observations[column])
-        title = _STOCKS[column][1].replace(" in the ", ", ")
+        title = run.summary[column].meaning
         rows.append((title, fixed_text(found.mean_ratio, 2), fixed_text(found.correlation, 2)))
     for line, (title, *numbers) in enumerate(rows):
         y = 0.345 - 0.047 * line
@@ -60,26 +80,30 @@ def _write_agreement(figure: Figure, run: FinishedRun) -> None:
 
 
 def plot_mammals(run: FinishedRun) -> Figure:
-    """The numbers of whales and seals, and their catches."""
-    return plot_species_columns(run, _MAMMALS, "mammals", across=2)
+    """The numbers of the mammals, and their catches."""
+    return plot_species_columns(
+        run, _mammal_columns(run), "mammals", across=max(len(Species(run.results).mammals), 2)
+    )
 
 
 def plot_catches(run: FinishedRun) -> Figure:
     """The catch of each fish."""
-    return plot_species_columns(run, _CATCHES, "fish catches")
+    return plot_species_columns(run, _catch_columns(run), "fish catches")
 
 
 def plot_recruitment(run: FinishedRun) -> Figure:
     """Recruits, above the spawning stocks that they come from."""
-    across = sum(run.has(f"{fish}_recruits_millions") for fish in FISH)
-    return plot_species_columns(run, _RECRUITMENT, "recruitment", across=max(across, 2))
+    columns = _recruitment_columns(run)
+    across = len({name for name, _ in columns.values()})
+    return plot_species_columns(run, columns, "recruitment", max(across, 2))
 
 
 @styled
-def plot_species_columns(run: FinishedRun, columns: Columns, what: str, across: int = 3) -> Figure:
+def plot_species_columns(run: FinishedRun, columns: Columns, what: str, across: int = 0) -> Figure:
     """Those of the columns that the run has, each in the colour of its species."""
     shown = [column for column in columns if run.has(column)]
     require(run, shown, what)
+    across, colour = min(across or plots_across(len(shown)), 4), Species(run.results).colour
     figure, plots = new_figure(len(shown), across, height=2.3 if len(shown) <= 6 else 1.9)
     for axes, column in zip(plots, shown, strict=True):
         species, title = columns[column]
@@ -91,10 +115,10 @@ def plot_species_columns(run: FinishedRun, columns: Columns, what: str, across: 
 def stocks(run: FinishedRun) -> Section:
     """Fish and mammals over the years."""
     blocks = []
-    if any(map(run.has, _STOCKS)):
-        caption = f"Biomass at the end of {last_month(run)}; spawning capelin at spawning."
+    if _stock_columns(run):
+        caption = "Biomass at the end of September, and that of spawners at spawning."
         blocks.append(Plot("stocks", plot_stocks(run), f"{caption} 1 kt is 1000 tonnes."))
-    if any(map(run.has, _MAMMALS)):
+    if _mammal_columns(run):
         blocks.append(Plot("mammals", plot_mammals(run), "Marine mammals, and each year's catch."))
     return Section("Stocks", blocks)
 
@@ -102,10 +126,10 @@ def stocks(run: FinishedRun) -> Section:
 def catch_and_recruitment(run: FinishedRun) -> Section:
     """What the fleets take, and what is born."""
     blocks = []
-    if any(map(run.has, _CATCHES)):
+    if _catch_columns(run):
         caption = f"The reported catch in the twelve months to the end of {last_month(run)}."
         blocks.append(Plot("catches", plot_catches(run), caption))
-    if any(map(run.has, _RECRUITMENT)):
+    if _recruitment_columns(run):
         caption = (
             "Recruits and spawners. Recruits are counted as they enter the model, so their number "
             "depends on the age at which they do."
