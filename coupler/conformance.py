@@ -20,8 +20,7 @@ from coupler.engine.local import LocalTransport, failure
 from coupler.engine.simulation import Simulation
 from coupler.errors import InputError, RunError, suggest
 from coupler.parameters import describe
-from coupler.runfile.components import ComponentSpec
-from coupler.runfile.run import Run, load_run
+from coupler.runfile.run import ComponentSpec, Run, load_run
 from coupler.runfile.schedule import Call
 from coupler.units import is_unit
 

@@ -1,20 +1,45 @@
-"""Launch and resume a run, from Python or as a command does."""
+"""Take a run through its steps in an output folder, from Python or as a command does."""
 
 import os
-from collections.abc import Mapping
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from coupler.errors import InputError, RunError
-from coupler.manager import Manager, Outcome
+import numpy as np
+
+from coupler.checkpoints.file import Checkpoint, find_checkpoint, last_good_checkpoint
+from coupler.checkpoints.restoring import (
+    FREE_KEYS,
+    branch_point,
+    check_fit,
+    check_same_run,
+    restore,
+)
+from coupler.checkpoints.writing import CheckpointWriter
+from coupler.engine.local import LocalTransport, Transport
+from coupler.engine.simulation import Simulation, dry_run
+from coupler.errors import CouplerError, InputError, RunError
+from coupler.output.atomic import atomic_path, write_atomically
 from coupler.output.console import Console
-from coupler.output.folder import ENSEMBLE, REPORT
-from coupler.output.netcdf import open_results
+from coupler.output.folder import ENSEMBLE, REPORT, RUN_FILE, locked, replacing, reserve_folder
+from coupler.output.netcdf import open_results, write_results
+from coupler.output.results import Column, Results
+from coupler.output.summary import headline_table, summarise, summary_text
+from coupler.report.finished import check_observations
 from coupler.runfile.layers import with_options
-from coupler.runfile.run import Run, load_run
+from coupler.runfile.run import Run, load_run, program_warnings
+from coupler.system import Terminated
+from coupler.text import read_text
 
 if TYPE_CHECKING:
     import xarray
+
+# A resumed run keeps its name, whatever its folder is called.
+_NAME_LINE = "# Launched as: {}\n"
 
 
 def launch(
@@ -38,7 +63,7 @@ def launch(
             `encoding["source"]` is the path of the `results.nc` in it.
         years: The number of yearly rows, if not the run file's.
         seed: The seed, if not the run file's.
-        overrides: Other values by dotted key, such as `{"minke.catch_rate": 0}`.
+        overrides: Other values by dotted key, such as `{"minke.hunt.rate": 0}`.
         in_process: Run all components in this process. The result is the same.
         checkpoints: False writes none.
         from_checkpoint: Branch off from this checkpoint, or from the last one of this folder.
@@ -52,8 +77,8 @@ def launch(
     changes = with_options(
         overrides, years=years, seed=seed, checkpoints=checkpoints, from_checkpoint=from_checkpoint
     )
-    manager = Manager(Console(), in_process, report)
-    return open_results(manager.launch(load_run(run, changes), out, force).folder)
+    outcome = Manager(in_process, report).launch(load_run(run, changes), out, force)
+    return open_results(outcome.folder)
 
 
 def resume(
@@ -72,8 +97,7 @@ def resume(
     changes = with_options(overrides, years=years)
     if (Path(folder) / ENSEMBLE).exists():
         return _resume_ensemble(Path(folder), changes, in_process)
-    manager = Manager(Console(), in_process, report)
-    return open_results(manager.resume(Path(folder), changes).folder)
+    return open_results(Manager(in_process, report).resume(Path(folder), changes).folder)
 
 
 def launch_and_print(
@@ -85,7 +109,7 @@ def launch_and_print(
     report: bool = False,
 ) -> Path:
     """Launch as the command does: progress, the headline table, and the folder on the last line."""
-    return _print_outcome(Manager(Console(), in_process, report).launch(run, out, force))
+    return Manager(in_process, report).launch(run, out, force).show()
 
 
 def resume_and_print(
@@ -98,7 +122,7 @@ def resume_and_print(
         if failed:
             raise RunError(f"{failed} replicates failed. See {folder / 'failures.csv'}.")
         return folder
-    return _print_outcome(Manager(Console(), in_process, report).resume(folder, overrides))
+    return Manager(in_process, report).resume(folder, overrides).show()
 
 
 def _resume_ensemble(
@@ -113,11 +137,160 @@ def _resume_ensemble(
     return resume_ensemble(folder, in_process=in_process)
 
 
-def _print_outcome(outcome: Outcome) -> Path:
-    folder, table = outcome
-    if table:
-        print(table, end="\n\n")
-    if (folder / REPORT).exists():
-        print(f"Open the report in a browser: {folder / REPORT}")
-    print(f"The results are in:\n{folder}")
-    return folder
+class Outcome(NamedTuple):
+    """Where a finished run is, and its headline table."""
+
+    folder: Path
+    table: str
+
+    def show(self) -> Path:
+        """Print the table, and the folder on the last line. Return the folder."""
+        if self.table:
+            print(self.table, end="\n\n")
+        if (self.folder / REPORT).exists():
+            print(f"Open the report in a browser: {self.folder / REPORT}")
+        print(f"The results are in:\n{self.folder}")
+        return self.folder
+
+
+@dataclass(frozen=True)
+class Manager:
+    """How to run: in one process or several, and whether to write the report at the end."""
+
+    in_process: bool
+    report: bool
+    console: Console = field(default_factory=Console)
+
+    def launch(self, run: Run, out: str | os.PathLike[str] | None, force: bool) -> Outcome:
+        """Run from the start, or from the checkpoint that the run branches from."""
+        if start_from := run.settings.checkpoints.start_from:
+            parent = find_checkpoint(Path(start_from))
+            if out is not None and parent.parent.parent == Path(out).resolve():
+                raise InputError(
+                    f"{out}: a branch needs another folder than the run that it leaves."
+                )
+            run = run.changed({"checkpoints.start_from": parent})
+        origin = branch_point(run, self.console.warn)
+        dry_run(run)
+        if self.report:
+            check_observations(run.settings)
+        with reserve_folder(out, run.name, force=force) as folder:
+            return self._run(run, folder, origin, replacing(folder))
+
+    def resume(self, folder: Path, overrides: Mapping[str, Any]) -> Outcome:
+        """Go on from the last good checkpoint, or from the run's start if there is none."""
+        if not (folder / RUN_FILE).is_file():
+            raise InputError(f"{folder} has no {RUN_FILE}, so no run has begun there. Launch one.")
+        for key in overrides:
+            if key.partition(".")[0] not in FREE_KEYS or key == "checkpoints.start_from":
+                raise InputError(
+                    f"--set {key}: that would make it another run. Branch off instead: coupler "
+                    f"launch {folder} --from-checkpoint {folder} --set {key}=..."
+                )
+        with locked(folder):
+            run = load_run(folder / RUN_FILE, overrides)
+            if named := re.match(_NAME_LINE.format("(.+)"), read_text(folder / RUN_FILE)):
+                run = replace(run, name=named[1])
+            origin = last_good_checkpoint(folder, run.settings.calendar, self.console.warn)
+            if origin is None:
+                self.console.note("There is no checkpoint to go on from, so the run begins anew.")
+                origin = branch_point(run, self.console.warn)
+            else:
+                check_same_run(run, origin, self.console.warn)
+                check_fit(run, origin)
+                self.console.note(f"Going on from {origin.path}.")
+            return self._run(run, folder, origin, _keeping(folder / RUN_FILE))
+
+    def _run(
+        self, run: Run, folder: Path, origin: Checkpoint | None, setup: AbstractContextManager[None]
+    ) -> Outcome:
+        """`setup` spans the start, up to which bad input should leave the folder as it was."""
+        for warning in program_warnings(run):
+            self.console.warn(warning)
+        with self._advising_resume(folder):
+            with ExitStack() as running:
+                with setup, ExitStack() as starting:
+                    name_line = _NAME_LINE.format(" ".join(run.name.split()))
+                    write_atomically(folder / RUN_FILE, name_line + run.as_toml())
+                    simulation = Simulation(
+                        run, starting.enter_context(self._transport(run, folder))
+                    )
+                    if origin is not None:
+                        restore(simulation, origin)
+                    running.push(starting.pop_all())
+                is_own = origin is not None and origin.path.parent.parent == folder
+                self._step(
+                    simulation, CheckpointWriter(simulation, folder, origin if is_own else None)
+                )
+            return self._finish(simulation, folder)
+
+    def _transport(self, run: Run, folder: Path) -> AbstractContextManager[Transport]:
+        if not self.in_process:
+            from coupler.transport.hub import started_hub  # A run in one process needs no ZeroMQ.
+
+            return started_hub(run, folder, self.console)
+        with self.console.explaining_slow_start():
+            return closing(LocalTransport(run, folder, self.console.warn))
+
+    def _step(self, simulation: Simulation, checkpoints: CheckpointWriter) -> None:
+        calendar, first = simulation.calendar, simulation.step
+        checkpoints.write_if_due()
+        with self.console.progress(simulation.run.name, first, calendar.steps) as show:
+            for step in range(first, calendar.steps):
+                with self.console.explaining_slow_start() if step == first else nullcontext():
+                    simulation.advance()
+                checkpoints.write_if_due()
+                show(calendar.date(step))
+
+    def _finish(self, simulation: Simulation, folder: Path) -> Outcome:
+        run, results = simulation.run, simulation.results()
+        columns = write_result_files(folder, run, results)
+        for extinction in results.extinctions():
+            self.console.warn(extinction)
+        # A report that is there would no longer tell of these results.
+        if self.report or (folder / REPORT).exists():
+            from coupler.report import write_report
+
+            write_report(folder)
+        years = results.calendar.year_labels
+        return Outcome(folder, headline_table(years, columns, run.settings.headline))
+
+    @contextmanager
+    def _advising_resume(self, folder: Path) -> Iterator[None]:
+        advice = f"To go on: coupler resume {shlex.quote(str(folder))}"
+        try:
+            yield
+        except InputError:
+            raise
+        except CouplerError as error:
+            error.args = (f"{error}\n{advice}",) if (folder / RUN_FILE).exists() else error.args
+            raise
+        except (KeyboardInterrupt, Terminated):
+            self.console.note(f"Stopped. {advice}")
+            raise
+
+
+@contextmanager
+def _keeping(run_file: Path) -> Iterator[None]:
+    """Put the run file back if the block finds the new values bad."""
+    before = run_file.read_bytes()
+    try:
+        yield
+    except InputError:
+        write_atomically(run_file, before)
+        raise
+
+
+def write_result_files(folder: Path, run: Run, results: Results) -> dict[str, Column]:
+    """Write `results.nc` and `summary.csv`, and return the summary's columns."""
+    columns = summarise(results, run.settings.summary)
+    attributes = {
+        "title": run.name,
+        "seed": np.int64(run.settings.seed),
+        "replicate": np.int32(run.settings.replicate),
+        "run_file": run.as_toml(),
+    }
+    with atomic_path(folder / "results.nc") as draft:
+        write_results(draft, results, columns, attributes)
+    write_atomically(folder / "summary.csv", summary_text(results.calendar.year_labels, columns))
+    return columns

@@ -37,7 +37,7 @@ Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 NonNegative: TypeAlias = Annotated[float, Field(ge=0)]
 Positive: TypeAlias = Annotated[float, Field(gt=0)]
 
-_NUMBER_WITH_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?![\d.,])\s*(\S.*)")
+_NUMBER_WITH_UNIT = re.compile(r"\s*([-+]?(?>\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*([^\s.,_].*)")
 
 
 @dataclass(frozen=True)
@@ -276,11 +276,7 @@ def _without_unit(key: str, value: Any, unit: str) -> Any:
         return [_without_unit(key, item, unit) for item in value]
     if isinstance(value, dict) and value.keys() == {"value", "unit"}:
         number, stated = value["value"], str(value["unit"])
-    elif (
-        isinstance(value, str)
-        and not _is_number(value)
-        and (match := _NUMBER_WITH_UNIT.fullmatch(value))
-    ):
+    elif isinstance(value, str) and (match := _NUMBER_WITH_UNIT.fullmatch(value)):
         number, stated = float(match[1]), match[2].strip()
     else:
         return value
@@ -288,11 +284,3 @@ def _without_unit(key: str, value: Any, unit: str) -> Any:
         wanted = "as a plain number" if unit == "1" else f"in '{unit}'"
         raise BadKeyError(key, f"the unit '{stated}' is wrong here. Give the value {wanted}.")
     return number
-
-
-def _is_number(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
-        return False
-    return True

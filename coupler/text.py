@@ -69,12 +69,14 @@ def decode(content: bytes, path: Path) -> str:
             raise InputError(f"{path}: is {kind}, not plain text. Save it as text or CSV.")
     encoding = _wide_encoding(content)
     try:
-        text = content.decode(encoding) if encoding else _narrow_text(content)
+        text = content.decode(encoding or "utf-8", "strict" if encoding else "surrogateescape")
     except UnicodeDecodeError as error:
         raise InputError(
             f"{path}: begins as {encoding.upper()}, but is cut or changes encoding at byte "
             f"{error.start}. Save it again, as UTF-8."
         ) from None
+    if not text.isascii():
+        text = text.translate(_WINDOWS_1252)  # For every byte that is not UTF-8.
     # Files that were joined have a mark at each joint, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     body, end_mark, rest = text.replace("\r", "\n").rpartition("\x1a")
@@ -91,11 +93,3 @@ def _wide_encoding(content: bytes) -> str:
         if zeros.count(0) > len(zeros) / 2 > letters.count(0):
             return encoding
     return ""
-
-
-def _narrow_text(content: bytes) -> str:
-    """UTF-8, with every byte that is not UTF-8 read as Windows-1252."""
-    try:
-        return content.decode("utf-8")
-    except UnicodeDecodeError:
-        return content.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)

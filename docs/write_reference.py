@@ -231,7 +231,7 @@ def public_modules() -> Iterator[ModuleType]:
     root = Path(__file__).parents[1]
     for file in sorted(root.glob("*/py.typed")):
         for source in sorted(file.parent.rglob("*.py")):
-            if re.search(r"^ *__all__ =", source.read_text(encoding="utf-8"), re.MULTILINE):
+            if re.search(r"\b__all__ =", source.read_text(encoding="utf-8")):
                 parts = source.relative_to(root).with_suffix("").parts
                 yield import_module(".".join(parts).removesuffix(".__init__"))
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,9 +28,6 @@ _SEAL = re.compile(rb"sha256:[0-9a-f]{64}")
 _HEADER_BLOCK = 1024
 _DATA_MARK = b"\x7f\x01data\xfe\xff"
 
-_Layout: TypeAlias = tuple[tuple[str, tuple[tuple[str, int], ...], str, str], ...]
-"""Of each variable: its name, its dimensions with their sizes, its unit and its meaning."""
-
 
 class DamagedCheckpointError(InputError):
     """A checkpoint file cannot be trusted."""
@@ -41,10 +38,11 @@ class DamagedCheckpointError(InputError):
 
 
 class Stored(NamedTuple):
-    """An array with its declaration, on its way into a file."""
+    """An array with its declaration, on its way into a file. It may continue the last file's."""
 
     declared: Variable
     values: Array
+    is_continued: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,15 +66,7 @@ def encode(header: Mapping[str, Any], arrays: Mapping[str, Stored]) -> tuple[byt
     kept = {name: stored for name, stored in arrays.items() if name not in empty}
     text = json.dumps({**header, "empty": empty}).encode()
     room = _HEADER_BLOCK * (len(text) // _HEADER_BLOCK + 1)
-    layout = tuple(
-        (
-            name,
-            tuple(zip(declared.dims, values.shape, strict=True)),
-            declared.unit,
-            declared.meaning,
-        )
-        for name, (declared, values) in kept.items()
-    )
+    layout = tuple((name, stored.declared, stored.values.shape) for name, stored in kept.items())
     definitions = _definitions(layout, room).replace(b"?" * room, text.ljust(room), 1)
     data = b"".join(stored.values.astype(">f8").tobytes() for stored in kept.values())
     checksum = _checksum(definitions + data)
@@ -84,7 +74,9 @@ def encode(header: Mapping[str, Any], arrays: Mapping[str, Stored]) -> tuple[byt
 
 
 @lru_cache(maxsize=1)
-def _definitions(layout: _Layout, header_room: int) -> bytes:
+def _definitions(
+    layout: tuple[tuple[str, Variable, tuple[int, ...]], ...], header_room: int
+) -> bytes:
     """All that comes before the data, with blanks for the checksum and the header."""
     import netCDF4  # A run without checkpoints need not wait for it.
 
@@ -97,12 +89,12 @@ def _definitions(layout: _Layout, header_room: int) -> bytes:
             "header": "?" * header_room,
         }
     )
-    for name, dims, unit, meaning in layout:
-        for dim, size in dims:
+    for name, declared, shape in layout:
+        for dim, size in zip(declared.dims, shape, strict=True):
             if dim not in file.dimensions:
                 file.createDimension(dim, size)
-        variable = file.createVariable(name, "f8", [dim for dim, _ in dims])
-        variable.setncatts({"units": cf_unit(unit), "long_name": meaning})
+        variable = file.createVariable(name, "f8", declared.dims)
+        variable.setncatts({"units": cf_unit(declared.unit), "long_name": declared.meaning})
     if layout:
         file.variables[layout[0][0]][...] = np.frombuffer(_DATA_MARK, ">f8")[0]
     return bytes(file.close()).partition(_DATA_MARK)[0]

@@ -60,16 +60,12 @@ class CheckpointWriter:
         simulation = self._simulation
         month = month_reached(simulation.calendar, simulation.step)
         states = simulation.transport.get_states()
-        arrays: dict[str, Stored] = {}
-        continued = []
-        for name, stored, is_continued in (*self._states(states, month), *self._outputs()):
-            arrays[name] = stored
-            continued += [name] * is_continued
+        arrays = dict((*self._states(states, month), *self._outputs()))
         header = {
             "step": simulation.step,
             "month": month,
             "previous": self._previous,
-            "continued": continued,
+            "continued": [name for name, stored in arrays.items() if stored.is_continued],
             **self._about_run,
         }
         content, checksum = encode(header, arrays)
@@ -86,7 +82,7 @@ class CheckpointWriter:
             for component, state in states.items()
         }
 
-    def _states(self, states: States, month: str) -> Iterator[tuple[str, Stored, bool]]:
+    def _states(self, states: States, month: str) -> Iterator[tuple[str, Stored]]:
         for component, spec in self._simulation.run.components.items():
             if fault := spec.interface.state_fault(states[component]):
                 raise RunError(f"{component}, {month}, {SAVING}: {fault}.")
@@ -96,18 +92,18 @@ class CheckpointWriter:
                 if spec.interface.is_growing(declared):
                     kept = _shared_start(self._saved_states.get(component, {}).get(name), values)
                     own_axis = replace(declared, dims=(f"{key}.entry",))
-                    yield key, Stored(own_axis, values[kept:]), kept > 0
+                    yield key, Stored(own_axis, values[kept:], kept > 0)
                 else:
-                    yield key, Stored(declared, values), False
+                    yield key, Stored(declared, values)
 
-    def _outputs(self) -> Iterator[tuple[str, Stored, bool]]:
+    def _outputs(self) -> Iterator[tuple[str, Stored]]:
         simulation = self._simulation
         for name, values in simulation.ports.held().items():
-            yield f"held.{name}", Stored(simulation.run.schedule.outputs[name], values), False
+            yield f"held.{name}", Stored(simulation.run.schedule.outputs[name], values)
         if history := simulation.history():
             steps = simulation.step - self._saved_step
             new = [values[-steps:].reshape(steps, -1) for values in history.values()]
-            yield "history", Stored(_HISTORY, np.hstack(new)), self._saved_step > 0
+            yield "history", Stored(_HISTORY, np.hstack(new), self._saved_step > 0)
 
 
 def _shared_start(before: Array | None, now: Array) -> int:

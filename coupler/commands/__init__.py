@@ -1,20 +1,31 @@
-"""The `coupler` program. Each module here adds its commands through `register(app)`."""
+"""The `coupler` program. A command imports what is heavy only when it runs."""
 
 import sys
-from importlib import import_module
-from pkgutil import iter_modules
 
 from coupler.command_line import new_app, run_app
-from coupler.commands.runs import list_runs
+from coupler.commands import check, ensemble, fit, join, launch, report, runs, trajectory
 
 app = new_app("Run coupled models in lock-step.", example="coupler launch reference")
-for _module in iter_modules(__path__):
-    import_module(f"{__name__}.{_module.name}").register(app)
+for _command, _example in (
+    (runs.list_runs, "list"),
+    (runs.new, "new my-study --from no-whales"),
+    (check.check, "check reference"),
+    (launch.launch, "launch reference --years 5 --out five-years"),
+    (launch.resume, "resume results/reference --years 30"),
+    (report.report, "report results/reference --observations survey.csv"),
+    (report.compare, "compare results/reference results/no-whales"),
+    (ensemble.ensemble, "ensemble iceland-a iceland-d --replicates 100 --out whales-or-not"),
+    (fit.fit, "fit study.toml --to observed.csv --out fitted.toml"),
+    (trajectory.trajectory, "trajectory results/reference whale_catch --out whales.csv"),
+    (join.join, "join tcp://hub.example.org:5555 minke --key laptop.key_secret --hub-key hub.key"),
+    (join.keys, "keys laptop"),
+):
+    app.command(_example.split()[0], epilog=f"Example: coupler {_example}")(_command)
 
 
 def main() -> None:
     """The entry point of `coupler`."""
     if sys.argv[1:] == ["list"]:  # To parse even this, typer would load pydantic.
-        list_runs()
+        runs.list_runs()
     else:
         run_app(app)

@@ -93,24 +93,17 @@ def _description(run: "Run") -> Iterator[str]:
 
 
 def _try(run: "Run", keep: Path | None, warn: Callable[[str], None]) -> int:
-    from coupler.engine.local import LocalTransport, LoggedTransport
+    from coupler.engine.local import LocalTransport
     from coupler.engine.simulation import Simulation
 
     calendar = run.settings.calendar
     steps = max(spec.trial_steps(calendar) for spec in run.components.values())
     if keep is not None:
         keep.mkdir(parents=True, exist_ok=True)
-    with closing(
-        LocalTransport(run) if keep is None else LoggedTransport(run, keep, warn)
-    ) as transport:
+    with closing(LocalTransport(run, keep, warn)) as transport:
         simulation = Simulation(run, transport)
         for _ in range(steps):
             simulation.advance()
         if steps:
             transport.get_states()
     return steps
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command."""
-    app.command(epilog="Example: coupler check reference")(check)

@@ -7,12 +7,6 @@ import typer
 from coupler.options import Assignments, Force, InProcess, Out, Seed, Years
 
 
-def register(app: typer.Typer) -> None:
-    """Add the command."""
-    example = "coupler ensemble iceland-a iceland-d --replicates 100 --out whales-or-not"
-    app.command(epilog=f"Example: {example}")(ensemble)
-
-
 def ensemble(
     runs: Annotated[
         list[str],

@@ -15,11 +15,6 @@ if TYPE_CHECKING:
     from coupler.fitting.search import Tally
 
 
-def register(app: typer.Typer) -> None:
-    """Add `fit` to the program."""
-    app.command(epilog="Example: coupler fit study.toml --to observed.csv --out fitted.toml")(fit)
-
-
 def fit(
     run: Annotated[str, typer.Argument(metavar="RUN", help="A run with a [fit] table.")],
     to: Annotated[

@@ -6,15 +6,6 @@ from typing import Annotated
 import typer
 
 
-def register(app: typer.Typer) -> None:
-    """Add the commands."""
-    app.command(
-        epilog="Example: coupler join tcp://hub.example.org:5555 minke "
-        "--key laptop.key_secret --hub-key hub.key"
-    )(join)
-    app.command(epilog="Example: coupler keys laptop")(keys)
-
-
 def join(
     hub: Annotated[
         str, typer.Argument(metavar="HUB", help="The run's output folder, or its tcp:// address.")
@@ -55,7 +46,7 @@ def keys(
     hub's .key_secret file, allowed_keys are the others' .key files, listen is the hub's tcp://
     address, and by_hand names the components that will join.
     """
-    from coupler.transport.keys import make_keys
+    from coupler.transport.sockets import make_keys
 
     public, secret = make_keys(name)
     print(f"Wrote {public}, to give to the other side, and {secret}, to keep.")

@@ -8,12 +8,6 @@ import typer
 from coupler.options import Assignments, Force, InProcess, NoCheckpoints, Out, Report, Seed, Years
 
 
-def register(app: typer.Typer) -> None:
-    """Add the commands."""
-    app.command(epilog="Example: coupler launch reference --years 5 --out five-years")(launch)
-    app.command(epilog="Example: coupler resume results/reference --years 30")(resume)
-
-
 def launch(
     run: Annotated[str, typer.Argument(metavar="RUN", help="A bundled run or a TOML run file.")],
     out: Out = None,

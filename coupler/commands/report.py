@@ -16,14 +16,6 @@ PlotFormat: TypeAlias = Annotated[
 ]
 
 
-def register(app: typer.Typer) -> None:
-    """Add `report` and `compare` to the program."""
-    app.command(epilog="Example: coupler report results/reference --observations survey.csv")(
-        report
-    )
-    app.command(epilog="Example: coupler compare results/reference results/no-whales")(compare)
-
-
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="An output folder.")],
     out: Annotated[

@@ -12,12 +12,6 @@ from coupler.bundled import bundled_runs
 from coupler.errors import InputError
 
 
-def register(app: typer.Typer) -> None:
-    """Add the commands."""
-    app.command("list", epilog="Example: coupler list")(list_runs)
-    app.command(epilog="Example: coupler new my-study --from no-whales")(new)
-
-
 def list_runs() -> None:
     """Show the bundled runs."""
     runs = bundled_runs()

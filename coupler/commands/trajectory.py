@@ -24,9 +24,3 @@ def trajectory(
         print(text, end="")
     else:
         out.write_text(text, encoding="utf-8")
-
-
-def register(app: typer.Typer) -> None:
-    """Add the command."""
-    example = "coupler trajectory results/reference whale_number whale_catch --out whales.csv"
-    app.command(epilog=f"Example: {example}")(trajectory)

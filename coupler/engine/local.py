@@ -43,15 +43,25 @@ class Transport(Protocol):
 
 
 class LocalTransport:
-    """All components in this process."""
+    """All components in this process.
 
-    def __init__(self, run: Run, folder: Path | None = None) -> None:
+    With a `folder` and `warn`, each has a log there for all that it prints, and `warn` is told of
+    its warnings.
+    """
+
+    def __init__(
+        self, run: Run, folder: Path | None = None, warn: Callable[[str], None] | None = None
+    ) -> None:
         self.components: dict[str, Component[Any]] = {}
+        self._folder, self._warn, self._current = folder, warn or print, ""
+        self._logs: dict[str, TextIO] = {}
         with ExitStack() as started:
+            if folder and warn:
+                self._open_logs(run, folder, started)
             for name, spec in run.components.items():
-                context = run.context(name, folder)
+                context = run.context(name, folder and folder.resolve())
                 self.components[name] = self._ask(name, STARTING, spec.start, context)
-                started.callback(self._ask, name, CLOSING, self.components[name].close)
+                started.callback(self._close, name)
             self._started = started.pop_all()
 
     def act(self, date: Date, stage: Sequence[Call], inputs: Sequence[Inputs]) -> list[Outputs]:
@@ -89,11 +99,34 @@ class LocalTransport:
         except (Exception, SystemExit) as error:
             raise self._failure(name, f"{name}, {doing}", error) from error
 
+    def _close(self, name: str) -> None:
+        try:
+            self._ask(name, CLOSING, self.components[name].close)
+        except CouplerError as error:
+            if not self._logs:
+                raise
+            self._warn(str(error).partition("\n")[0])  # No reason to lose the results.
+
+    def _open_logs(self, run: Run, folder: Path, stack: ExitStack) -> None:
+        stack.enter_context(redirect_stdout(sys.stdout))
+        stack.enter_context(redirect_stderr(sys.stderr))
+        for name in run.components:
+            self._logs[name] = log = open_log(folder, name)
+            stack.callback(_close_quietly, log)
+            print(log_heading(name), file=log)
+        stack.enter_context(logging_to_stderr(lambda text: self._warn(f"{self._current}: {text}")))
+
     def _turn_to(self, name: str) -> None:
-        """Called before a component runs, for a subclass that keeps logs."""
+        if self._logs:
+            self._current = name
+            sys.stdout = sys.stderr = self._logs[name]
 
     def _failure(self, name: str, place: str, error: BaseException) -> InputError | RunError:
-        return failure(place, error)
+        if not (self._folder and self._logs) or isinstance(error, InputError):
+            return failure(place, error)
+        with suppress(OSError):
+            self._logs[name].write(traceback_text(error))
+        return RunError(f"{failure(place, error)}{last_lines(self._folder, name)}")
 
 
 def failure(place: str, error: BaseException) -> InputError | RunError:
@@ -105,44 +138,6 @@ def failure(place: str, error: BaseException) -> InputError | RunError:
 def cause_of(error: BaseException) -> str:
     """An error's message, with its type unless the message was written for the user."""
     return str(error) if isinstance(error, CouplerError) else f"{type(error).__name__}: {error}"
-
-
-class LoggedTransport(LocalTransport):
-    """While it is open, what is printed goes to the log of the component that acted last."""
-
-    def __init__(self, run: Run, folder: Path, warn: Callable[[str], None]) -> None:
-        self._folder, self._warn = folder, warn
-        self._current = ""
-        self._logs: dict[str, TextIO] = {}
-        with ExitStack() as diverted:
-            for name in run.components:
-                self._logs[name] = open_log(folder, name)
-                diverted.callback(_close_quietly, self._logs[name])
-                print(log_heading(name), file=self._logs[name])
-            diverted.enter_context(redirect_stdout(sys.stdout))
-            diverted.enter_context(redirect_stderr(sys.stderr))
-            diverted.enter_context(logging_to_stderr(lambda text: warn(f"{self._current}: {text}")))
-            super().__init__(run, folder.resolve())
-            self._diverted = diverted.pop_all()
-
-    def close(self) -> None:
-        """Close every component, and then the logs."""
-        with self._diverted:
-            try:
-                super().close()
-            except CouplerError as error:  # No reason to lose the results.
-                self._warn(str(error).partition("\n")[0])
-
-    def _turn_to(self, name: str) -> None:
-        self._current = name
-        sys.stdout = sys.stderr = self._logs[name]
-
-    def _failure(self, name: str, place: str, error: BaseException) -> InputError | RunError:
-        if isinstance(error, InputError):
-            return failure(place, error)
-        with suppress(OSError):
-            self._logs[name].write(traceback_text(error))
-        return RunError(f"{failure(place, error)}{last_lines(self._folder, name)}")
 
 
 def _close_quietly(log: TextIO) -> None:

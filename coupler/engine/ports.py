@@ -1,7 +1,7 @@
 """The latest value of every output, checked as it arrives."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,50 +13,37 @@ from coupler.runfile.schedule import Call, Schedule
 
 # Read as integers, the finite floats that are not negative are just those below infinity.
 _INFINITY_BITS = int(np.float64(np.inf).view(np.uint64))
+_ALL_BITS, _ALL_BUT_THE_SIGN = 2**64 - 1, 2**63 - 1
 
 
 class Buffer:
-    """Named arrays that lie side by side in `cells`, in the order of their `shapes`."""
+    """Named arrays that lie side by side in `cells`, to be checked or sent in one piece."""
 
     def __init__(self, shapes: Mapping[str, Sequence[int]], cells: Array | None = None) -> None:
-        self.shapes = {name: tuple(shape) for name, shape in shapes.items()}
+        size = sum(map(math.prod, shapes.values()))
+        self.cells = np.zeros(size) if cells is None else cells[:size]
         self.places: dict[str, slice] = {}
+        self.slots: dict[str, Array] = {}
         end = 0
-        for name, shape in self.shapes.items():
+        for name, shape in shapes.items():
             start, end = end, end + math.prod(shape)
             self.places[name] = slice(start, end)
-        self.cells = np.zeros(end) if cells is None else cells[:end]
-        self.slots = self.split(self.cells)
-        self._arrays = [(name, slot, slot.shape) for name, slot in self.slots.items() if slot.ndim]
-        self._numbers = [(n, self.places[n].start) for n, shape in self.shapes.items() if not shape]
-        self._by_cell: Any = self.cells.data  # A memoryview takes a number quicker than numpy.
-
-    def split(self, cells: Array) -> dict[str, Array]:
-        """Views, by name, of other cells that are laid out as these."""
-        places = self.places
-        return {name: cells[places[name]].reshape(shape) for name, shape in self.shapes.items()}
+            self.slots[name] = self.cells[start:end].reshape(shape)
+        self._targets = [(name, slot, slot.shape) for name, slot in self.slots.items()]
 
     def fill(self, outputs: Any) -> Outputs | None:
         """Copy in the outputs that belong here, and return the others.
 
         Returns None if one is missing, or is neither a float nor an array of its shape.
         """
-        if type(outputs) is Packed and outputs.buffer.shapes == self.shapes:
-            self.cells[:] = outputs.cells
-            return outputs.others
         if type(outputs) is not dict:
             return None
         try:
-            for name, slot, shape in self._arrays:
+            for name, slot, shape in self._targets:
                 value = outputs[name]
-                if value.shape != shape:
+                if shape != (() if type(value) is float else value.shape):
                     return None
                 slot[...] = value
-            for name, cell in self._numbers:
-                value = outputs[name]
-                if not isinstance(value, float) and value.shape:
-                    return None
-                self._by_cell[cell] = value
         except (KeyError, AttributeError, TypeError, ValueError):
             return None
         if len(outputs) == len(self.slots):
@@ -64,56 +51,34 @@ class Buffer:
         return {name: value for name, value in outputs.items() if name not in self.slots}
 
 
-class Packed(Mapping[str, Array]):
-    """Outputs of which most are `cells`, laid out as those of a `buffer`."""
-
-    def __init__(self, buffer: Buffer, cells: Array, others: dict[str, Array]) -> None:
-        self.buffer, self.cells, self.others = buffer, cells, others
-
-    def __getitem__(self, name: str) -> Array:
-        if name in self.others:
-            return self.others[name]
-        return self.cells[self.buffer.places[name]].reshape(self.buffer.shapes[name]).copy()
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.buffer.slots | self.others)
-
-    def __len__(self) -> int:
-        return len(self.buffer.slots | self.others)
-
-
 def regular_shapes(call: Call, schedule: Schedule) -> dict[str, tuple[int, ...]]:
-    """The outputs that a call gives in every step, in the order in which the ports keep them."""
-    gives = sorted(call.phase.gives.items(), key=lambda item: item[1].signed)
+    """The outputs that a call gives in every step."""
+    gives = call.phase.gives.items()
     return {name: schedule.shape(output) for name, output in gives if not output.occasional}
 
 
 class _CallPorts:
-    """One call's ports. Its regular outputs lie together, and so do its signed ones."""
+    """One call's ports. Its outputs lie at the start of `values`, the regular ones first."""
 
     def __init__(self, call: Call, schedule: Schedule, values: Array) -> None:
         gives, regular = call.phase.gives, regular_shapes(call, schedule)
-        self.occasional = [name for name in gives if name not in regular]
-        first = [name for name in self.occasional if not gives[name].signed]
-        last = [name for name in self.occasional if gives[name].signed]
-        shapes = {name: schedule.shape(gives[name]) for name in (*first, *regular, *last)}
-        self.buffer = buffer = Buffer(shapes, values)
-        self.regular = Buffer(regular, values[sum(buffer.slots[name].size for name in first) :])
-        unsigned = sum(slot.size for name, slot in buffer.slots.items() if not gives[name].signed)
-        self.unsigned_bits = buffer.cells[:unsigned].view(np.uint64)
-        self.signed = buffer.cells[unsigned:].data
+        self.occasional = {n: schedule.shape(gives[n]) for n in gives if n not in regular}
+        self.regular = Buffer(regular, values)
+        self.buffer = Buffer(regular | self.occasional, values)
         self.sources = {
             name: np.full(schedule.shape(taken), float(taken.default))
             for name, taken in call.phase.takes.items()
         }
         self.never_given = set(gives)
+        self._bits = self.buffer.cells.view(np.uint64)
+        self._checked = np.empty_like(self._bits)
+        for name, place in self.buffer.places.items():
+            self._checked[place] = _ALL_BUT_THE_SIGN if gives[name].signed else _ALL_BITS
 
     def looks_sound(self) -> bool:
-        """A quick check. It also doubts -0.0 and sums that overflow, which are allowed."""
-        bits = self.unsigned_bits
-        if len(bits) and bits.item(bits.argmax()) >= _INFINITY_BITS:
-            return False
-        return math.isfinite(sum(self.signed))
+        """A quick check that all is finite, and negative only if signed. It doubts -0.0 too."""
+        bits = self._bits & self._checked
+        return not len(bits) or bits.item(bits.argmax()) < _INFINITY_BITS
 
 
 class Ports:
@@ -185,7 +150,9 @@ class Ports:
                 hint = suggest(str(name), slots)
                 raise RunError(f"{call}, {date}: '{name}' is not declared. {hint}")
             try:
-                slots[name][...] = _of_shape(value, slots[name].shape)
+                if (shape := np.asarray(value).shape) != slots[name].shape:
+                    raise ValueError(f"has the shape {shape}, not the declared {slots[name].shape}")
+                slots[name][...] = value
             except (ValueError, TypeError) as error:
                 raise RunError(f"{call}, {date}: '{name}' {error}.") from None
 
@@ -213,10 +180,3 @@ class Ports:
                 kind = "negative" if np.isfinite(slot[cell]) else "not a finite number"
                 return f"'{name}' is {kind} ({slot[cell]:g}){' at ' if labels else ''}{labels}"
         return ""
-
-
-def _of_shape(value: Any, shape: tuple[int, ...]) -> Any:
-    found = () if isinstance(value, float) else np.shape(value)
-    if found != shape:
-        raise ValueError(f"has the shape {found}, not the declared {shape}")
-    return value

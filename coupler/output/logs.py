@@ -18,14 +18,9 @@ _LINES_SHOWN = 15
 _BYTES_READ = 4000
 
 
-def log_path(folder: Path, component: str) -> Path:
-    """Where a component's log is."""
-    return folder / LOGS / f"{component}.log"
-
-
 def open_log(folder: Path, component: str) -> TextIO:
     """Open a log to add to it, a line at a time, so that a crash loses nothing."""
-    path = log_path(folder, component)
+    path = folder / LOGS / f"{component}.log"
     path.parent.mkdir(exist_ok=True)
     return path.open("a", buffering=1, encoding="utf-8", errors="backslashreplace")
 
@@ -37,7 +32,7 @@ def log_heading(component: str) -> str:
 
 def last_lines(folder: Path, component: str) -> str:
     """The end of a log, to put under an error message."""
-    path = log_path(folder, component)
+    path = folder / LOGS / f"{component}.log"
     try:
         with path.open("rb") as log:
             log.seek(max(0, path.stat().st_size - _BYTES_READ))

@@ -2,15 +2,14 @@
 
 import signal
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import closing, suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import asdict
 from pathlib import Path
 
 from coupler.clock import Date
 from coupler.declarations import Array, Inputs, Outputs
 from coupler.engine.local import CLOSING, RESTORING, SAVING, STARTING, States
-from coupler.engine.ports import Packed
 from coupler.errors import CouplerError, InputError, RunError
 from coupler.output.console import Console
 from coupler.output.logs import last_lines, open_log
@@ -25,6 +24,19 @@ from coupler.version import VERSION
 _CHECK_SECONDS = 0.2
 _CLOSING_SECONDS = 10.0
 _CLOSING_SECONDS_AFTER_FAULT = 0.5
+
+
+@contextmanager
+def started_hub(run: Run, folder: Path, console: Console) -> Iterator["HubTransport"]:
+    """A hub whose components have all joined. They are told whether the block ended well."""
+    hub, finished = HubTransport(run, folder, console), False
+    try:
+        with nullcontext() if run.settings.processes.by_hand else console.explaining_slow_start():
+            hub.start()
+        yield hub
+        finished = True
+    finally:
+        hub.close(finished=finished)
 
 
 class HubTransport:
@@ -150,7 +162,7 @@ class HubTransport:
         if buffers is None or "cells" not in answer:
             return wire.unpack_arrays(answer, answer["type"])
         others = wire.unpack_arrays(answer, "outputs") if "outputs" in answer else {}
-        return Packed(buffers.outputs, wire.unpack_cells(answer, buffers.outputs), others)
+        return wire.unpack_cells(answer, buffers.outputs) | others
 
     def _welcome(self, name: str, hello: Message) -> None:
         if (version := hello.get("version", VERSION)) != VERSION:

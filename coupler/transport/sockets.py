@@ -1,16 +1,20 @@
-"""The two ends of a connection: the hub's socket, and a worker's."""
+"""The two ends of a connection, and the CURVE keys by which they know each other over TCP."""
 
+import os
 import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import NamedTuple
 
 import zmq
+from zmq.utils import z85
 
 from coupler.errors import InputError, RunError, suggest
 from coupler.references import data_path
 from coupler.runfile.settings import ProcessSettings
+from coupler.text import read_text
 from coupler.transport import wire
-from coupler.transport.keys import ClientKeys, public_key, secret_key
 from coupler.transport.wire import Message, ProtocolError
 
 TICK_SECONDS = 0.05
@@ -24,6 +28,7 @@ _REFUSALS: dict[int, str] = {
     zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL: _WRONG_KEYS,
     zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL: _WRONG_KEYS,
 }
+_KEY_CHARACTERS = 40
 
 
 class HubSocket:
@@ -197,7 +202,7 @@ class WorkerSocket:
         keys: Needed over TCP.
     """
 
-    def __init__(self, address: str, ticket: bytes = b"", keys: ClientKeys | None = None) -> None:
+    def __init__(self, address: str, ticket: bytes = b"", keys: "ClientKeys | None" = None) -> None:
         self._address = address
         self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
         self._socket = socket = self._context.socket(zmq.DEALER)
@@ -254,3 +259,51 @@ class WorkerSocket:
             if event in _REFUSALS:
                 raise InputError(f"{self._address}: {_REFUSALS[event]}")
             raise RunError(f"the hub at {self._address} is gone.")
+
+
+class ClientKeys(NamedTuple):
+    """What a component needs to connect over TCP."""
+
+    secret: bytes
+    hub: bytes
+
+
+def make_keys(stem: Path) -> tuple[Path, Path]:
+    """Write a new pair as the ZeroMQ certificates `stem.key` and `stem.key_secret`."""
+    public_file, secret_file = Path(f"{stem}.key"), Path(f"{stem}.key_secret")
+    for path in (public_file, secret_file):
+        if path.exists():
+            raise InputError(f"{path} exists already. Choose another name.")
+    public, secret = (key.decode() for key in zmq.curve_keypair())
+    # Not `zmq.auth.create_certificates`, which leaves the secret readable by all.
+    certificate = f'metadata\ncurve\n    public-key = "{public}"\n'
+    _create(secret_file, f'{certificate}    secret-key = "{secret}"\n', 0o600)
+    _create(public_file, certificate, 0o644)
+    return public_file, secret_file
+
+
+def _create(path: Path, text: str, mode: int) -> None:
+    try:
+        with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "w") as file:
+            file.write(text)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}.") from None
+
+
+def public_key(path: Path) -> bytes:
+    """The public key in a certificate."""
+    return _key(path, "public-key", ".key")
+
+
+def secret_key(path: Path) -> bytes:
+    """The secret key in a certificate."""
+    return _key(path, "secret-key", ".key_secret")
+
+
+def _key(path: Path, entry: str, ending: str) -> bytes:
+    for line in read_text(path).splitlines():
+        name, _, value = line.partition("=")
+        key = value.strip().strip("\"'").encode()
+        if name.strip() == entry and len(key) == _KEY_CHARACTERS and set(key) <= set(z85.Z85CHARS):
+            return key
+    raise InputError(f"{path}: holds no valid {entry}. Name a {ending} file from `coupler keys`.")

@@ -124,9 +124,10 @@ def pack_cells(buffer: Buffer) -> memoryview:
     return np.asarray(buffer.cells, FLOAT).data
 
 
-def unpack_cells(message: Message, buffer: Buffer) -> Array:
-    """The `cells` of a message, which are laid out as those of `buffer`. They are read-only."""
+def unpack_cells(message: Message, buffer: Buffer) -> dict[str, Array]:
+    """The `cells` of a message by name. They lie in `buffer` until its next message."""
     data = field(message, "cells", bytes)
     if len(data) != buffer.cells.nbytes:
         raise ProtocolError(f"`cells` has {len(data):,} bytes, not {buffer.cells.nbytes:,}.")
-    return np.frombuffer(data, FLOAT)
+    buffer.cells[:] = np.frombuffer(data, FLOAT)
+    return buffer.slots

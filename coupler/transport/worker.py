@@ -7,19 +7,16 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from coupler.clock import Calendar, Date
 from coupler.component import Component, Context
 from coupler.engine.local import cause_of
 from coupler.errors import CouplerError, InputError, RunError
 from coupler.output.folder import HUB_ADDRESS
 from coupler.output.logs import logging_to_stderr, traceback_text
-from coupler.runfile.components import resolve_component
+from coupler.runfile.run import resolve_component
 from coupler.text import read_text
 from coupler.transport import wire
-from coupler.transport.keys import ClientKeys, public_key, secret_key
-from coupler.transport.sockets import WorkerSocket
+from coupler.transport.sockets import ClientKeys, WorkerSocket, public_key, secret_key
 from coupler.transport.wire import Message
 from coupler.version import VERSION
 
@@ -114,7 +111,7 @@ class _Worker:
         buffers = self._buffers.get(phase)
         if buffers and "cells" in request:
             cells = wire.unpack_cells(request, buffers.inputs)
-            inputs = buffers.inputs.split(cells.astype(np.float64))
+            inputs = {name: values.copy() for name, values in cells.items()}
         else:
             inputs = wire.unpack_arrays(request, "inputs")
         outputs = component.act(phase, Date(*request["date"]), inputs)

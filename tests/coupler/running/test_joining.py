@@ -15,8 +15,7 @@ import zmq.auth
 
 import coupler
 from coupler import InputError, RunError
-from coupler.transport.keys import ClientKeys, make_keys, public_key, secret_key
-from coupler.transport.sockets import WorkerSocket
+from coupler.transport.sockets import ClientKeys, WorkerSocket, make_keys, public_key, secret_key
 from coupler.transport.wire import MAX_MESSAGE_BYTES
 from coupler.transport.worker import join_run
 

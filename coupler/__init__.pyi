@@ -1,0 +1,34 @@
+from .clock import Calendar as Calendar
+from .clock import Date as Date
+from .clock import year_and_month as year_and_month
+from .component import ArrayComponent as ArrayComponent
+from .component import Component as Component
+from .component import Context as Context
+from .declarations import Array as Array
+from .declarations import Dimension as Dimension
+from .declarations import Input as Input
+from .declarations import Inputs as Inputs
+from .declarations import Interface as Interface
+from .declarations import Output as Output
+from .declarations import Outputs as Outputs
+from .declarations import Phase as Phase
+from .declarations import Variable as Variable
+from .errors import InputError as InputError
+from .errors import RunError as RunError
+from .launching import launch as launch
+from .launching import resume as resume
+from .output.netcdf import open_results as open_results
+from .output.results import Column as Column
+from .output.results import Results as Results
+from .output.results import total as total
+from .references import CodeReference as CodeReference
+from .references import DataFile as DataFile
+from .references import data_path as data_path
+from .references import load_code as load_code
+from .replicating import resume_ensemble as resume_ensemble
+from .replicating import run_ensemble as run_ensemble
+from .runfile.run import Run as Run
+from .runfile.run import load_run as load_run
+from .simulating import simulate as simulate
+
+__version__: str

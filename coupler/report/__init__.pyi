@@ -1,0 +1,17 @@
+from .blocks import Plot as Plot
+from .blocks import Section as Section
+from .blocks import Table as Table
+from .finished import FinishedRun as FinishedRun
+from .finished import open_run as open_run
+from .page import write_page as write_page
+from .series import draw_column as draw_column
+from .series import plot_columns as plot_columns
+from .series import plot_comparison as plot_comparison
+from .style import add_legend as add_legend
+from .style import label_years as label_years
+from .style import new_figure as new_figure
+from .style import save_figure as save_figure
+from .style import styled as styled
+from .writing import write_comparison as write_comparison
+from .writing import write_ensemble_report as write_ensemble_report
+from .writing import write_report as write_report
