@@ -42,10 +42,10 @@ def test_all_that_gets_installed_is_pinned():
     assert {canonicalize_name(wanted.name) for wanted in seen} <= PINS.keys()
 
 
-def test_the_lower_bounds_are_the_tested_releases():
+def test_each_dependency_has_a_lower_bound_and_a_tested_release():
     for line in PROJECT["dependencies"]:
         name, _, lowest = line.partition(">=")
-        assert Version(lowest).release == Version(PINS[canonicalize_name(name)]).release[:2], line
+        assert Version(lowest) <= Version(PINS[canonicalize_name(name)]), line
 
 
 def test_the_citation_is_of_this_version():

@@ -23,6 +23,8 @@ def breaks(old, new):
     # An argument may get a new name in its place, if the old one stays as a keyword.
     renamed = {place for place, (name, _, _) in enumerate(new) if name not in before}
     for place, (name, kind, needed) in enumerate(old):
+        if (name, kind) == ("data", "VAR_KEYWORD"):
+            continue  # How pydantic shows a class until its first use.
         if name not in now:
             yield f"{name} is gone"
         elif kind == "POSITIONAL_OR_KEYWORD" and now[name][:2] != (place, kind):
