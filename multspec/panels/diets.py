@@ -94,7 +94,8 @@ def plot_consumption(run: FinishedRun) -> Figure:
 
 
 def _consumption_columns(run: FinishedRun) -> Columns:
-    species, columns = Species(run.results), {}
+    species = Species(run.results)
+    columns: dict[str, tuple[str, str]] = {}
     for predator in species.predators:
         eats = f"{predator}s_eat" if predator in species.mammals else f"{predator}_eats"
         columns |= columns_of(run, [*species.fish, "other"], eats + "_{}_kt")
