@@ -73,11 +73,8 @@ class Shrimp(Stock[ShrimpParameters]):
 
     def live(self, date: Date, inputs: Inputs) -> Outputs:
         """Recruit, be eaten, be fished."""
-        parameters, start, cod = (
-            self.parameters,
-            self.biomass,
-            float(inputs["cod_immature_biomass"]),
-        )
+        parameters, start = self.parameters, self.biomass
+        cod = float(inputs["cod_immature_biomass"])
         noise = float(self.factors("shrimp recruits", [parameters.noise], date.year)[0])
         effect = math.exp(-parameters.cod_effect * (cod - parameters.reference_cod))
         recruits = parameters.recruits * effect * noise

@@ -1,12 +1,12 @@
 """Minke, fin and humpback whales, each by the Pella-Tomlinson model."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from pydantic import model_validator
 
 from coupler import Context, Date, Dimension, Inputs, Interface, Output, Outputs, Phase, Variable
-from coupler.parameters import BadKeyError, Parameters, parameter
+from coupler.parameters import BadKeyError, Parameters, parameter, restated
 from iceland.stocks.base import WHALE, WHALES, Stock, StockParameters, given, paper
 from popdyn.arrays import Array
 from popdyn.pella_tomlinson import next_number, resilience_for
@@ -16,24 +16,16 @@ __all__ = ["Whales"]
 TABLE_2 = paper("Table 2")
 
 
-def _abundance(animals: float) -> Any:
-    return parameter(animals, "animals", "The stock in 1995.", TABLE_2, symbol="N95", gt=0, le=1e9)
-
-
-def _abundance_cv(cv: float) -> Any:
-    return parameter(cv, "1", "Standard error of the logarithm of that.", TABLE_2, ge=0, le=2)
-
-
-def _maturity_age(years: int) -> Any:
-    return parameter(years, "years", "Age at maturity.", TABLE_2, symbol="T", ge=0, le=50)
-
-
 class Minke(Parameters):
     """A whale stock. A `spread` is how far a uniform draw may lie to either side of its value."""
 
-    abundance: float = _abundance(72_130)
-    abundance_cv: float = _abundance_cv(0.15)
-    maturity_age: int = _maturity_age(5)
+    abundance: float = parameter(
+        72_130, "animals", "The stock in 1995.", TABLE_2, symbol="N95", gt=0, le=1e9
+    )
+    abundance_cv: float = parameter(
+        0.15, "1", "Standard error of the logarithm of that.", TABLE_2, ge=0, le=2
+    )
+    maturity_age: int = parameter(5, "years", "Age at maturity.", TABLE_2, symbol="T", ge=0, le=50)
     depletion: float = parameter(
         0.7, "1", "The stock in 1995 over the carrying capacity.", TABLE_2, gt=0, le=1
     )
@@ -56,17 +48,17 @@ class Minke(Parameters):
 class Fin(Minke):
     """As the minke whale, with its own numbers."""
 
-    abundance: float = _abundance(18_932)
-    abundance_cv: float = _abundance_cv(0.16)
-    maturity_age: int = _maturity_age(8)
+    abundance: float = restated(18_932, TABLE_2, symbol="N95")
+    abundance_cv: float = restated(0.16, TABLE_2)
+    maturity_age: int = restated(8, TABLE_2, symbol="T")
 
 
 class Humpback(Minke):
     """As the minke whale, with its own numbers."""
 
-    abundance: float = _abundance(1_796)
-    abundance_cv: float = _abundance_cv(0.18)
-    maturity_age: int = _maturity_age(4)
+    abundance: float = restated(1_796, TABLE_2, symbol="N95")
+    abundance_cv: float = restated(0.18, TABLE_2)
+    maturity_age: int = restated(4, TABLE_2, symbol="T")
 
 
 class WhaleParameters(StockParameters):

@@ -11,8 +11,7 @@ import numpy as np
 from popdyn.arrays import Array
 from popdyn.kernel import kernel
 from vpa.methods.cohorts import fill_plus_group
-from vpa.methods.iteration import iterate
-from vpa.methods.problem import Catchability, Fit, Problem, taper
+from vpa.methods.problem import Catchability, Fit, Problem, iterate, taper
 from vpa.methods.settings import MethodSettings
 
 _FIRST_REGRESSION = 6
