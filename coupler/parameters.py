@@ -33,6 +33,8 @@ __all__ = [
 
 Month: TypeAlias = Annotated[int, Field(ge=1, le=12)]
 YearMonth: TypeAlias = Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+WORD = r"^[a-z][a-z0-9_]*$"
+Word: TypeAlias = Annotated[str, StringConstraints(pattern=WORD)]
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 NonNegative: TypeAlias = Annotated[float, Field(ge=0)]
 Positive: TypeAlias = Annotated[float, Field(gt=0)]
@@ -108,6 +110,10 @@ class BadKeyError(ValueError):
         super().__init__(cause)
         self.key = key
 
+    def within(self, table: str) -> "BadKeyError":
+        """The same error, as the table around this one raises it."""
+        return BadKeyError(f"{table}.{self.key}", str(self))
+
 
 class Parameters(BaseModel):
     """A table of a run file. Nest one class in another to group keys.
@@ -124,7 +130,8 @@ class Parameters(BaseModel):
         super().__init_subclass__(**options)
         for name, value in list(vars(cls).items()):
             if isinstance(value, _Restated):
-                parent: type[Parameters] = cls.__mro__[1]
+                parents = (base for base in cls.__mro__[1:] if issubclass(base, Parameters))
+                parent = next(base for base in parents if name in base.model_fields)
                 field = parent.model_fields[name]
                 notes = {**_notes(parent, name), **value.notes}
                 anew = Field(value.default, description=field.description, json_schema_extra=notes)
@@ -136,8 +143,13 @@ class Parameters(BaseModel):
         """The class that checks this `table`, given what the run's components have `shared`.
 
         Override it where the keys depend on the run, as with a key for each prey: add them by
-        `with_keys`, and call this method of the new class's base to reach the tables inside.
+        `with_keys`, and return the new class's `with_inner_tables`.
         """
+        return cls.with_inner_tables(table, shared)
+
+    @classmethod
+    def with_inner_tables(cls, table: Mapping[str, Any], shared: Mapping[str, Any]) -> type[Self]:
+        """This class, with `for_run` applied to each table in it."""
         changed = tuple(
             (name, found)
             for name, kind in _tables(cls)
@@ -150,8 +162,8 @@ class Parameters(BaseModel):
     def _check_keys_and_units(cls, table: Any) -> Any:
         if not isinstance(table, dict):
             return table
-        if cls.former_keys:
-            table = {cls.former_keys.get(key, key): value for key, value in table.items()}
+        if not cls.former_keys.keys().isdisjoint(table):
+            table = _with_present_keys(table, cls.former_keys)
         for key in table:
             if key not in cls.model_fields:
                 raise BadKeyError(key, f"unknown key. {_nearest_key(key, cls)}")
@@ -196,6 +208,17 @@ def _tables(outer: type[Parameters]) -> list[tuple[str, type[Parameters]]]:
         for name, field in outer.model_fields.items()
         if isinstance(field.annotation, type) and issubclass(field.annotation, Parameters)
     ]
+
+
+def _with_present_keys(table: dict[str, Any], present: Mapping[str, str]) -> dict[str, Any]:
+    """A key that is stated under both its names has the later value, key by key in a table."""
+    renamed: dict[str, Any] = {}
+    for key, value in table.items():
+        name = present.get(key, key)
+        renamed[name] = (
+            {**stated_table(renamed, name), **value} if isinstance(value, dict) else value
+        )
+    return renamed
 
 
 def present_key(parameters: Parameters, key: str) -> str:

@@ -52,9 +52,9 @@ class Cohort(NamedTuple):
         """In cm, and 0 for no fish."""
         return float((self.number * midpoints).sum() / (self.number.sum() or 1.0))
 
-    def placed(self, whereabouts: Array) -> tuple[Array, Array]:
+    def placed(self, shares: Array) -> tuple[Array, Array]:
         """Number and biomass as [area, length], with the unplaced fish shared out."""
-        number, biomass = (cells[1:] + whereabouts[:, None] * cells[0] for cells in self)
+        number, biomass = (cells[1:] + shares[:, None] * cells[0] for cells in self)
         return number, biomass
 
 
@@ -124,7 +124,7 @@ def _rows(table: Table, stock: Stock) -> Iterator[tuple[int, int, int, int, floa
         table.integers("year"),
         table.integers("month", 1, 12),
         table.integers("age", 0, 100),
-        table.integers("area", 1, len(stock.number)) if placed else [0] * len(table),
+        [1 + area for area in stock.areas.read(table, "area")] if placed else [0] * len(table),
         table.numbers("number_millions").tolist(),
         table.numbers("length_cm", 0.1, longest).tolist(),
         table.numbers("weight_kg", 1e-9).tolist(),

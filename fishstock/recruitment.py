@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import model_validator
 
 from coupler import Array, Context, Date, Dimension
-from coupler.parameters import BadKeyError, Month, Parameters, assumed, parameter
+from coupler.parameters import BadKeyError, Month, assumed, parameter
+from fishstock.own_laws import OR_OWN, LawTable, OwnLaw
 from fishstock.sources import APPENDIX_1, APPENDIX_2, UNPUBLISHED, scenario_c
 from fishstock.stock import Stock
 from popdyn import recruitment as laws
-from popdyn.arrays import Values
 from popdyn.growth import weight_at_length
 from popdyn.lengths import biomass_shares, length_shares
 
@@ -21,13 +21,14 @@ StrongYears = Literal["none", "cycle", "random"]
 
 # Random strong years are drawn from this long before the run, so that its start is not special.
 _LEAD_YEARS = 50
-EARLIEST_LARVAE = 5
 
 
-class Recruitment(Parameters):
+class Recruitment(LawTable):
     """The stock-recruitment curve, what else moves a year class, and the size of recruits."""
 
-    law: Curve = parameter("beverton-holt", "", "The curve")
+    given = ("spawners", "maximum", "year")
+
+    law: Curve = parameter("beverton-holt", "", f"The curve, {OR_OWN}")
     maximum: float = parameter(0.0, "millions", "Most recruits in a normal year", ge=0)
     half_saturation: float = parameter(1.0, "kt", "Spawners that give half the maximum", gt=0)
     shape: float = parameter(1.0, "1", "Shepherd: above 1 gives a dome", gt=0, le=10)
@@ -74,8 +75,6 @@ class Recruitment(Parameters):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        if self.age == 0 and self.month < EARLIEST_LARVAE:
-            raise BadKeyError("month", "age 0 cannot enter before May: they are spawned in spring.")
         if self.strong_years != "none" and not self.strong_maximum:
             raise BadKeyError("strong_years", "needs a `strong_maximum` too.")
         return self
@@ -103,6 +102,8 @@ class Nursery:
         weight = weight_at_length(np.array(parameters.length), parameters.condition)
         self._biomass_shares = weight * biomass_shares(stock.midpoints, self._number_shares)
         self.spawned = np.zeros((parameters.age + 1, len(born)))
+        self._own_law = OwnLaw(parameters) if parameters.has_own_law else None
+        self._recruits(born * parameters.half_saturation, context.calendar.start_year)  # A trial.
         if parameters.earlier_spawners:
             first = context.calendar.start_year
             for year in range(first - parameters.age, first + 1):
@@ -118,37 +119,43 @@ class Nursery:
     ) -> None:
         """Fix a year class from the `spawners` in each area and the `immature` stock, in kt."""
         settings = self._parameters
-        maximum = settings.strong_maximum if year in self._strong_years else settings.maximum
-        luck = settings.temperature_effect * anomaly
+        deviation = settings.temperature_effect * anomaly
         if settings.noise:
             random = self._context.random(f"{self._stock.name} recruitment", year)
-            luck += settings.noise * random.standard_normal()
+            deviation += settings.noise * random.standard_normal()
         survival = laws.fry_survival(immature, settings.cannibalism_above, settings.cannibalism)
-        survival *= math.exp(luck)
-        if settings.by_area:
-            self.year_class(year)[:] = _curve(settings, spawners, maximum) * survival
-        else:
-            total = np.float64(sum(spawners.tolist()))  # A float would raise on overflow.
-            recruits = _curve(settings, total, maximum) * survival
-            self.year_class(year)[:] = recruits * (spawners / (total or 1.0))
+        self.year_class(year)[:] = self._recruits(spawners, year) * (survival * math.exp(deviation))
 
-    def release(self, date: Date, whereabouts: Array, classes: int = 1) -> None:
+    def _recruits(self, spawners: Array, year: int) -> Array:
+        """What the curve gives in each area."""
+        settings = self._parameters
+        maximum = settings.strong_maximum if year in self._strong_years else settings.maximum
+        stock = spawners if settings.by_area else np.array(sum(spawners.tolist()))
+        if law := self._own_law:
+            recruits = law.checked(
+                law.result(spawners=stock, maximum=maximum, year=year), stock.shape
+            )
+        else:
+            recruits = _curve(settings, stock, maximum)
+        return recruits if settings.by_area else recruits * (spawners / (float(stock) or 1.0))
+
+    def release(self, date: Date, distribution: Array, classes: int = 1) -> None:
         """In the month of recruitment, add the year class to the stock.
 
-        Larvae enter where they were spawned, and older recruits where `whereabouts`
+        Larvae enter where they were spawned, and older recruits where `distribution`
         [month, age, area] has their cohort.
         """
         if date.month == self._parameters.month:
             age = self._parameters.age
             recruits = self.year_class(date.year - age)
-            placed = recruits.sum() * whereabouts[date.month - 1, age] if age else recruits
+            placed = recruits.sum() * distribution[date.month - 1, age] if age else recruits
             by_area = placed[:, None]
             number, biomass = by_area * self._number_shares, by_area * self._biomass_shares
             self._stock.recruit(age, number, biomass, classes)
             recruits.fill(0.0)
 
 
-def _curve(settings: Recruitment, spawners: Values, maximum: float) -> Values:
+def _curve(settings: Recruitment, spawners: Array, maximum: float) -> Array:
     match settings.law:
         case "beverton-holt":
             return laws.beverton_holt(spawners, maximum, settings.half_saturation)
@@ -159,7 +166,7 @@ def _curve(settings: Recruitment, spawners: Values, maximum: float) -> Values:
         case "hockey-stick":
             return laws.hockey_stick(spawners, maximum, settings.half_saturation)
         case "constant":
-            recruits: Values = maximum * np.sign(spawners)
+            recruits: Array = maximum * np.sign(spawners)
             return recruits
         case "depensatory":
             return laws.depensatory(spawners, maximum, settings.steepness, settings.inflection)

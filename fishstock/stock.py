@@ -1,11 +1,12 @@
 """The fish of one stock, and the books of what happens to them in a month."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from coupler import Array, Output
+from fishstock.areas import Areas
 from fishstock.grid import Grid
 from popdyn import census, migration, mortality, regrouping
 from popdyn.arrays import Indices, Rows
@@ -16,26 +17,30 @@ class Stock:
 
     A group is an age within a class; capelin have four classes, by maturity and sex. A cell's mean
     weight in kg is its biomass over its number. Every method that adds or removes fish books them.
+    `number` and `biomass` are read-only, so that the list of occupied cells stays true.
     """
 
     def __init__(
-        self, name: str, grid: Grid, areas: int, causes: Sequence[str], classes: int = 1
+        self, name: str, grid: Grid, areas: Areas, causes: Sequence[str], classes: int = 1
     ) -> None:
         self.name = name
         self.grid = grid
         self.ages = grid.ages
         self.midpoints = grid.midpoints
-        self.number = np.zeros((areas, classes * self.ages, grid.length_groups))
-        self.biomass = np.zeros_like(self.number)
+        self.areas = areas
+        shape = (areas.number, classes * self.ages, grid.length_groups)
+        self._number, self._biomass = np.zeros(shape), np.zeros(shape)
+        self.number, self.biomass = self._number.view(), self._biomass.view()
+        self.number.flags.writeable = self.biomass.flags.writeable = False
         self.recruits = self.correction = 0.0
         self._tallies = np.zeros((2 + len(causes), self.ages))
         self.catch_number, self.catch_biomass = self._tallies[:2]
         self.deaths = self._tallies[2:]
         self.deaths_by = dict(zip(causes, self.deaths, strict=True))
-        self._all_rows = np.zeros((areas * classes * self.ages, 2), dtype=np.uint32)
+        self._all_rows = np.zeros((shape[0] * shape[1], 2), dtype=np.uint32)
         self._cells: tuple[Array, Array, Rows] | None = None
         self._weights = np.empty((len(self._all_rows), grid.length_groups))
-        self._sums = sums = np.zeros((3, areas + 1, self.ages))
+        self._sums = sums = np.zeros((3, areas.number + 1, self.ages))
         self._census = sums[0, :-1], sums[1, :-1], sums[0, -1], sums[1, -1], sums[2, -1]
         live: list[Array | float] = [*self._census, 0.0, 0.0, self.catch_number, self.catch_biomass]
         self._outputs = dict(zip((f"{name}_{output}" for output in _OUTPUTS), live, strict=True))
@@ -49,11 +54,11 @@ class Stock:
     def cells(self) -> tuple[Array, Array, Rows]:
         """What kernels take: number, biomass, and the areas and groups that hold fish.
 
-        Whatever may bring fish to other areas or groups forgets these.
+        They are for what adds no fish to an empty area or group. For the rest, see `rearrange`.
         """
         if self._cells is None:
-            found = census.find_rows(self.number, self._all_rows)
-            self._cells = self.number, self.biomass, self._all_rows[:found]
+            found = census.find_rows(self._number, self._all_rows)
+            self._cells = self._number, self._biomass, self._all_rows[:found]
         return self._cells
 
     def open_books(self) -> None:
@@ -61,25 +66,27 @@ class Stock:
         self.recruits = self.correction = 0.0
         self._tallies.fill(0.0)
 
-    def forget_rows(self) -> None:
-        """Call this after writing into `number` from outside."""
+    def writable(self) -> tuple[Array, Array]:
+        """Number and biomass, to be written into at once."""
+        self._cells = None
+        return self._number, self._biomass
+
+    def rearrange(self, move: Callable[..., None], *arguments: Array | Indices) -> None:
+        """Call a kernel that moves fish to other areas or groups."""
+        move(*self.cells, *arguments)
         self._cells = None
 
-    def by_class(self) -> tuple[Array, Array]:
-        """Views of number and biomass as [area, class, age, length]."""
-        self._cells = None
-        shape = (len(self.number), -1, self.ages, len(self.midpoints))
-        return self.number.reshape(shape), self.biomass.reshape(shape)
+    def by_class(self, cells: Array) -> Array:
+        """A view of [area, group, length] as [area, class, age, length]."""
+        return cells.reshape(len(cells), -1, self.ages, len(self.midpoints))
 
     def grow_older(self) -> None:
         """Make every fish a year older. The oldest age is a plus group."""
-        self.forget_rows()
         self.regroup(*self._ageing)
 
     def regroup(self, share: Array, destination: Indices) -> None:
         """Move `share` [group, length] of each group into its `destination` group."""
-        regrouping.regroup(*self.cells, share, destination)
-        self._cells = None
+        self.rearrange(regrouping.regroup, share, destination)
 
     def of_groups(self, share: ArrayLike) -> Array:
         """A `share` of each group, as one of [group, length]."""
@@ -93,24 +100,21 @@ class Stock:
         """Put observed fish [area, length] in place of one age, as `recruit` adds them."""
         every_class = slice(age, None, self.ages)
         before = float(self.number[:, every_class].sum())
-        self.number[:, every_class] = self.biomass[:, every_class] = 0.0
+        self._number[:, every_class] = self._biomass[:, every_class] = 0.0
         self.correction += self._add(age, number, biomass, classes) - before
 
     def _add(self, age: int, number: Array, biomass: Array, classes: int) -> float:
-        self._cells = None
         groups = self._groups_by_age[age, :classes]
-        return regrouping.add_cohort(self.number, self.biomass, groups, number, biomass)
+        return regrouping.add_cohort(*self.writable(), groups, number, biomass)
 
     def take_over(self, number: Array, biomass: Array) -> None:
         """Put the fish that another model hands over in place of those in the first areas."""
-        self.number[: len(number)] = number
-        self.biomass[: len(number)] = biomass
-        self._cells = None
+        own_number, own_biomass = self.writable()
+        own_number[: len(number)], own_biomass[: len(number)] = number, biomass
 
     def migrate(self, matrices: Array) -> None:
         """Move by one matrix for each group."""
-        migration.migrate(*self.cells, matrices)
-        self._cells = None
+        self.rearrange(migration.migrate, matrices)
 
     def catch(self, share: Array) -> None:
         """Land and report `share` [group, length]."""
@@ -162,7 +166,7 @@ _OUTPUTS = (
 
 def stock_outputs(stock: str, area_dimension: str) -> dict[str, Output]:
     """The declarations of what the owner of a stock gives each month."""
-    age, fish = (f"{stock}_age",), stock.capitalize()
+    age, fish = (f"{stock}_age",), stock.capitalize().replace("_", " ")
     declared = (
         Output((area_dimension, *age), "millions", f"{fish} at the month's end"),
         Output((area_dimension, *age), "kt", f"{fish} biomass at the month's end"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coupler import Array, Context, Date, Output
+from coupler import Array, Context, Output
 from coupler.parameters import Month, Parameters, assumed, parameter
 from fishstock.stock import Stock
 from popdyn.arrays import ratio
@@ -17,24 +17,22 @@ class Survey(Parameters):
     catchability: float = parameter(1.0, "1", "Index per million fish", gt=0)
     noise: float = parameter(0.0, "1", "Standard deviation of the log index", ge=0, le=3)
 
-    def observe(self, truth: Array, context: Context, purpose: str, year: int) -> Array:
+    def observe(self, truth: Array, context: Context, stock: str, year: int) -> Array:
         """The index that a survey gets of `truth`."""
         index = self.catchability * truth
         if self.noise:
-            errors = context.random(purpose, year).standard_normal(truth.shape)
+            errors = context.random(f"{stock} survey", year).standard_normal(truth.shape)
             index = index * np.exp(self.noise * errors - self.noise**2 / 2)
         return index
 
     def at_age(
-        self, stock: Stock, mature_share: Array, context: Context, date: Date
-    ) -> dict[str, Array]:
-        """What `survey_outputs` declares, in the survey's month."""
-        if date.month != self.month:
-            return {}
+        self, stock: Stock, mature_share: Array, context: Context, year: int
+    ) -> dict[str, Array | float]:
+        """What `survey_outputs` declares."""
         _, _, number, biomass, _ = stock.census()
         name = f"{stock.name}_survey"
         return {
-            name: self.observe(number, context, f"{stock.name} survey", date.year),
+            name: self.observe(number, context, stock.name, year),
             f"{name}_weight": ratio(biomass, number),
             f"{name}_maturity": mature_share,
         }

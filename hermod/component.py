@@ -2,22 +2,44 @@
 
 import numpy as np
 
-from coupler import Array, ArrayComponent, Context, Date, Inputs, Interface, Outputs
-from fishstock.fishing import Fishery
-from fishstock.maturity import HERRING_SPAWNING_MONTH
-from fishstock.observed import ObservedStocks
-from fishstock.recruitment import Nursery
-from fishstock.seasonal_growth import SeasonalGrower
+from coupler import (
+    Array,
+    ArrayComponent,
+    Context,
+    Date,
+    Dimension,
+    Input,
+    Inputs,
+    Interface,
+    Output,
+    Outputs,
+    Phase,
+    Variable,
+)
+from fishstock.areas import BARENTS_AREAS
+from fishstock.growth import Grower, OwnGrower, SeasonalGrower
+from fishstock.handover import lent_inputs, lent_outputs
+from fishstock.population import Population
+from fishstock.recruitment import nursery_dimension
 from fishstock.stock import Stock
-from hermod import interface
-from hermod.migration import AREAS, BARENTS_AREAS
+from fishstock.survey import survey_outputs
+from hermod.migration import AREAS, LifeStages
 from hermod.parameters import HerringModelParameters
-from hermod.stages import LifeStages
 from popdyn.kernel import load_compiler
 from popdyn.mortality import share_dying
 
-SPAWNING_MONTH = HERRING_SPAWNING_MONTH
-_BARENTS = slice(BARENTS_AREAS)
+__all__ = ["HerringModel"]
+
+_CELLS = ("herring_area", "herring_age", "herring_length")
+_STATE = {
+    "cell_number": Variable(_CELLS, "millions", "Herring"),
+    "cell_biomass": Variable(_CELLS, "kt", "Herring biomass"),
+    "mature_share": Variable(_CELLS[:2], "1", "Mature share"),
+    "spawned": Variable(("herring_nursery", "herring_area"), "millions", "Recruits to come"),
+}
+_DEATHS = "Natural deaths outside areas 1-7, and unreported catch and spawning deaths anywhere"
+# This model has no food or temperature, and none of its laws of growth asks for them.
+_UNKNOWN = np.zeros((AREAS.number, 1, 1)), np.zeros(AREAS.number)
 
 
 class HerringModel(ArrayComponent[HerringModelParameters]):
@@ -33,7 +55,25 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
     @classmethod
     def declare(cls, parameters: HerringModelParameters) -> Interface:
         """Phases 1 and 5 of a Barents Sea month."""
-        return interface.declare(parameters)
+        before = parameters.fishing.inputs("herring")
+        if parameters.recruitment.temperature_effect:
+            anomaly = Input((), "K", "The year's anomaly", signed=True, lagged=True, optional=True)
+            before["temperature_anomaly"] = anomaly
+        month_end = parameters.outputs("herring", "herring_area") | survey_outputs("herring")
+        deaths = Output(("herring_age",), "millions", _DEATHS, over_step="sum")
+        month_end["herring_deaths_outside"] = deaths
+        areas = Dimension(AREAS.labels, "Areas 1-7, the coast (8) and the Norwegian Sea (9)")
+        dimensions = {
+            "area": BARENTS_AREAS.dimension,
+            "herring_area": areas,
+            "herring_nursery": nursery_dimension(parameters.recruitment),
+            **parameters.grid.dimensions("herring"),
+        }
+        phases = [
+            Phase(1, "hand_over", takes=before, gives=lent_outputs("herring", "handed")),
+            Phase(5, "take_back", takes=lent_inputs("herring", "returned"), gives=month_end),
+        ]
+        return Interface(phases, dimensions, _STATE)
 
     @classmethod
     def preload(cls) -> None:
@@ -44,38 +84,28 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
         super().__init__(parameters, context)
         grid = parameters.grid
         self.stock = stock = Stock("herring", grid, AREAS, ("spawning", "unreported", "other"))
-        self.stages = LifeStages(parameters.migration, parameters.maturity, stock)
-        self._observed = ObservedStocks(parameters.start, stock, context.calendar)
-        born = parameters.migration.spawning_grounds
-        self.nursery = Nursery(parameters.recruitment, stock, context, born)
-        self._fishery = Fishery(parameters.fishing, stock)
-        linear = parameters.growth_law == "linear"
-        growth = parameters.growth.as_seasonal() if linear else parameters.seasonal_growth
-        mature = parameters.maturity.at(stock.midpoints)
-        self._grower = SeasonalGrower(growth, stock, mature, SPAWNING_MONTH)
-        self._lent_areas = BARENTS_AREAS if "herring_returned_number" in context.connected else 0
+        stages = LifeStages(parameters.migration, parameters.maturity, stock)
+        self._population = Population(parameters, stages, context)
+        is_lending = "herring_returned_number" in context.connected
+        self._lent_areas = lent = BARENTS_AREAS.number if is_lending else 0
+        self._grower: Grower
+        if parameters.growth.has_own_law:
+            self._grower = OwnGrower(parameters.growth, stock, lent)
+        else:
+            linear = parameters.growth_law == "linear"
+            growth = parameters.growth.as_seasonal() if linear else parameters.seasonal_growth
+            mature = parameters.maturity.at(stock.midpoints)
+            self._grower = SeasonalGrower(growth, stock, mature, parameters.spawning_month, lent)
         yearly = parameters.natural_mortality + grid.at_each_age(parameters.excess_mortality)
-        self._dying = np.tile(share_dying(yearly / 12), (AREAS, 1))
-        self._dying[: self._lent_areas] = 0.0
-        self._spawners = 0.0
+        self._dying = np.tile(share_dying(yearly / 12), (AREAS.number, 1))
+        self._dying[:lent] = 0.0
 
     def hand_over(self, date: Date, inputs: Inputs) -> Outputs:
         """The events of the month's first day, then migration and fishing."""
-        stock = self.stock
-        stock.open_books()
-        if date.month == 1:
-            self.stages.grow_older()
-        self.nursery.release(date, self.stages.immature_whereabouts)
-        for age, cohort in self._observed.at(date).items():
-            whereabouts = self.stages.settle(age, date.month, cohort.mean_length(stock.midpoints))
-            stock.replace(age, *cohort.placed(whereabouts))
-        if date.month == SPAWNING_MONTH:
-            self._spawn(date.year, float(inputs.get("temperature_anomaly", 0.0)))
-        self.stages.migrate(date.month)
-        self._fishery.fish(date, inputs)
+        self._population.begin_month(date, inputs, float(inputs.get("temperature_anomaly", 0.0)))
         return {
-            "herring_handed_number": stock.number[_BARENTS],
-            "herring_handed_biomass": stock.biomass[_BARENTS],
+            "herring_handed_number": self.stock.number[: BARENTS_AREAS.number],
+            "herring_handed_biomass": self.stock.biomass[: BARENTS_AREAS.number],
         }
 
     def take_back(self, date: Date, inputs: Inputs) -> Outputs:
@@ -84,31 +114,11 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
         if self._lent_areas:
             stock.take_over(inputs["herring_returned_number"], inputs["herring_returned_biomass"])
         stock.die("other", self._dying)
-        self._grower.grow(date.month, first_area=self._lent_areas)
-        outputs = stock.outputs()
+        self._grower.grow(date.month, *_UNKNOWN)
+        outputs = self._population.outputs(date)
         outputs["herring_deaths_outside"] = stock.deaths.sum(axis=0)
-        if date.month == SPAWNING_MONTH:
-            outputs["herring_spawning_biomass"] = self._spawners
-        survey = self.parameters.survey
-        if date.month == survey.month:
-            outputs.update(survey.at_age(stock, self.stages.mature_at_age(), self.context, date))
         return outputs
-
-    def _spawn(self, year: int, anomaly: float) -> None:
-        share, biomass = self.stages.mature_share, self.stock.census()[1]
-        spawners = (share * biomass).sum(axis=1)
-        self._spawners = float(spawners.sum())
-        self.nursery.spawn(year, spawners, float(biomass.sum()) - self._spawners, anomaly)
-        if dying := self.parameters.spawning_mortality:
-            self.stock.die("spawning", dying * share)
-            share *= (1 - dying) / np.maximum(1 - dying * share, 1e-12)
 
     def live_state(self) -> dict[str, Array]:
         """The arrays that hold the declared state."""
-        self.stock.forget_rows()
-        return {
-            "cell_number": self.stock.number,
-            "cell_biomass": self.stock.biomass,
-            "mature_share": self.stages.mature_share,
-            "spawned": self.nursery.spawned,
-        }
+        return self._population.live_state()

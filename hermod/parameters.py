@@ -6,7 +6,6 @@ from coupler import DataFile
 from coupler.parameters import (
     Month,
     NonNegative,
-    Parameters,
     Share,
     assumed,
     observed,
@@ -15,12 +14,12 @@ from coupler.parameters import (
 )
 from fishstock.fishing import Fishing
 from fishstock.grid import HerringGrid
+from fishstock.growth import Growth, HerringSeasonalGrowth, SeasonalGrowth
 from fishstock.maturity import HerringMaturity
 from fishstock.observed import Start
+from fishstock.population import PopulationParameters
 from fishstock.recruitment import Curve, Recruitment, StrongYears
-from fishstock.seasonal_growth import HerringSeasonalGrowth, SeasonalGrowth
 from fishstock.sources import APPENDIX_1, APPENDIX_2, UNPUBLISHED, scenario_c
-from fishstock.survey import Survey
 from hermod.migration import HerringMigration
 
 _NO_WEIGHTS = assumed("the paper gives no weights outside areas 1-7")
@@ -54,8 +53,10 @@ class HerringFishing(Fishing):
     selection: list[Share] = restated([0.0, 1.0], APPENDIX_1)
 
 
-class LinearGrowth(Parameters):
+class LinearGrowth(Growth):
     """Eq. 12, dl/dt = intercept - slope l, with weight as a power of length."""
+
+    given = ("length", "weight", "age", "month")
 
     slope: float = parameter(
         0.39, "1/year", "Fall in growth per cm", APPENDIX_2, symbol="H18", gt=0
@@ -76,17 +77,14 @@ class LinearGrowth(Parameters):
         )
 
 
-class HerringModelParameters(Parameters):
+class HerringModelParameters(PopulationParameters):
     """Growth and mortality here hold outside areas 1-7, and inside them too when run alone."""
 
     grid: HerringGrid = HerringGrid()
     natural_mortality: float = parameter(
         0.23, "1/year", "Mortality at all ages", APPENDIX_1, ge=0, le=100
     )
-    excess_mortality: list[NonNegative] = parameter(
-        [0.0], "1/year", "Added to that, from age 0 on. The last holds for older ages", min_length=1
-    )
-    spawning_mortality: float = parameter(0.0, "1", "Share of the spawners that dies", ge=0, le=1)
+    spawning_month: Month = restated(3, APPENDIX_1)
     growth_law: Literal["linear", "seasonal"] = parameter(
         "linear", "", "Whether `growth` or `seasonal_growth` applies"
     )
@@ -97,4 +95,3 @@ class HerringModelParameters(Parameters):
     growth: LinearGrowth = LinearGrowth()
     seasonal_growth: HerringSeasonalGrowth = HerringSeasonalGrowth()
     fishing: HerringFishing = HerringFishing()
-    survey: Survey = Survey()

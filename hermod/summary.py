@@ -3,7 +3,9 @@
 import numpy as np
 
 from coupler import Column, Results, total
-from hermod.migration import BARENTS_AREAS
+from fishstock.areas import BARENTS_AREAS
+
+__all__ = ["columns"]
 
 
 def columns(results: Results) -> dict[str, Column]:
@@ -14,7 +16,7 @@ def columns(results: Results) -> dict[str, Column]:
     recruits = results.yearly_sum("herring_recruits")
     return {
         "herring_barents_kt": Column(
-            total(biomass[:, :BARENTS_AREAS]), "kt", "Herring in areas 1-7"
+            total(biomass[:, : BARENTS_AREAS.number]), "kt", "Herring in areas 1-7"
         ),
         "herring_total_kt": Column(total(biomass), "kt", "All herring"),
         "catch_herring_kt": Column(catch, "kt", "Catch of herring"),

@@ -2,19 +2,17 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import ClassVar, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from coupler import Array, Component, Context, Date, InputError, Inputs, Outputs
 from mammals.feeding.diets import chosen_diet
-from mammals.feeding.energy import monthly_need
-from mammals.feeding.metabolism import FedMetabolism, Metabolism
+from mammals.feeding.metabolism import FedMetabolism, Metabolism, monthly_need
 from mammals.parameters.mammal import MammalParameters
 from mammals.parameters.population import Migration
-from mammals.population.herd import Herd
+from mammals.population.herd import Herd, migration_matrices, settled_shares
 from mammals.population.life_history import LifeHistory
-from mammals.population.migration import PLACES, migration_matrices, settled_shares
 from mammals.sea import read_prey
 
 ParametersT = TypeVar("ParametersT", bound=MammalParameters)
@@ -64,24 +62,27 @@ class Mammal(Component[ParametersT]):
     allows_dry_run = True
     brief = True
 
-    animal: ClassVar[str]
+    animal: str
 
     def __init__(self, parameters: ParametersT, context: Context, species: Species) -> None:
         super().__init__(parameters, context)
         if context.calendar.steps_per_year != 12:
             raise InputError(f'step: {context.name} needs step = "month".')
         switches = parameters.processes
+        self.animal = parameters.animal
         self.life = species.life
+        self._places = 1 + parameters.sea.areas.number
         self._birth_month = species.life.birth_month if switches.births else None
         self._hunt_month = species.hunt_month if switches.catch else None
         self._normal_year = self._habits(parameters.migration)
         self._unusual_years: dict[int, Habits] = {}
-        matrices = migration_matrices(parameters.migration)
+        matrices = migration_matrices(parameters.migration, self._places)
         last_move = context.calendar.start_month - switches.migration
         by_area = settled_shares(matrices, last_move, species.home)
         self.herd = Herd(species.life, species.numbers, by_area, species.huntable)
         self._metabolism = self._chosen_metabolism(species.weights)
-        self._own_prey = None if "prey_biomass" in context.connected else read_prey(parameters.prey)
+        is_alone = "prey_biomass" not in context.connected
+        self._own_prey = read_prey(parameters.prey, parameters.sea) if is_alone else None
         self._names = _Names(*(f"{self.animal}_{variable}" for variable in _Names._fields))
         self._is_told_eaten = self._names.consumption in context.connected
         self._all_groups = np.ones(2 * self.herd.ages)
@@ -91,7 +92,7 @@ class Mammal(Component[ParametersT]):
         """The outputs that the fish cannot change, and that may therefore be replayed."""
         if parameters.processes.feedback:
             return set()
-        food = {f"{cls.animal}_demand", f"{cls.animal}_other_food"}
+        food = {f"{parameters.animal}_demand", f"{parameters.animal}_other_food"}
         return set(cls.declare(parameters).outputs) - food
 
     @abstractmethod
@@ -111,8 +112,8 @@ class Mammal(Component[ParametersT]):
         fish = self._own_prey.at(date.year, month) if self._own_prey else inputs["prey_biomass"]
         demand = self._metabolism.demand(month, fish, habits.survival)
         return {
-            names.demand: demand[:, :3],
-            names.other_food: demand[:, 3],
+            names.demand: demand[:, :-1],
+            names.other_food: demand[:, -1],
             names.presence: herd.number.dot(self._all_groups)[1:],
             names.births: births,
             **hunted,
@@ -133,7 +134,7 @@ class Mammal(Component[ParametersT]):
 
     def get_state(self) -> dict[str, Array]:
         """The herd between two months."""
-        shape = (PLACES, 2, self.herd.ages)
+        shape = (self._places, 2, self.herd.ages)
         state = {
             "number": self.herd.number.reshape(shape).copy(),
             f"{self.animal}_number": self.herd.by_sex_and_age(),
@@ -148,32 +149,34 @@ class Mammal(Component[ParametersT]):
         if "number" not in state:
             self.herd.rescale(state[f"{self.animal}_number"])
             return
-        self.herd.number = state["number"].reshape(PLACES, -1).copy()
+        self.herd.number = state["number"].reshape(self._places, -1).copy()
         self.herd.huntable = state["huntable"].flatten()
         if self.herd.weight_factor is not None:
-            self.herd.weight_factor = state["weight_factor"].reshape(PLACES, -1).copy()
+            self.herd.weight_factor = state["weight_factor"].reshape(self._places, -1).copy()
 
     def _no_hunt(self) -> dict[str, float]:
         return {self._names.catch: 0.0}
 
     def _habits(self, migration: Migration, coastal_mortality: float = 0.0) -> Habits:
         switches = self.parameters.processes
-        mortality = np.tile(self.life.mortality, (PLACES, 2))
+        mortality = np.tile(self.life.mortality, (self._places, 2))
         mortality[1:3] += coastal_mortality
         return Habits(
-            migration=list(migration_matrices(migration)) if switches.migration else [],
+            migration=list(migration_matrices(migration, self._places))
+            if switches.migration
+            else [],
             survival=np.exp(-mortality * switches.mortality / self.parameters.steps_per_month),
         )
 
     def _chosen_metabolism(self, weights: Array) -> Metabolism:
         parameters = self.parameters
-        need = monthly_need(parameters.energy, weights, self._luck("energy"))
+        need = monthly_need(parameters.energy, weights, self._random("energy"))
         need *= parameters.processes.feeding
-        diet = chosen_diet(parameters, self._luck("diet"))
+        diet = chosen_diet(parameters, self._random("diet"))
         if parameters.processes.feedback:
             return FedMetabolism(self.herd, need, diet, weights, parameters)
         return Metabolism(self.herd, need, diet, parameters.steps_per_month)
 
-    def _luck(self, purpose: str) -> np.random.Generator | None:
+    def _random(self, purpose: str) -> np.random.Generator | None:
         drawn = self.parameters.uncertain
         return self.context.random(f"{self.animal} {purpose}") if drawn else None

@@ -4,21 +4,20 @@ from collections.abc import Mapping
 
 from coupler import Dimension, Input, Interface, Output, Phase, Variable
 from mammals.parameters.mammal import MammalParameters
-from mammals.sea import AREAS, PREY
 
 _FOOD = ("area", "prey")
 
 
 def mammal_interface(
-    animal: str,
     parameters: MammalParameters,
     *,
     outputs: Mapping[str, Output],
     state: Mapping[str, Variable],
     dimensions: Mapping[str, Dimension],
 ) -> Interface:
-    """The interface of `animal` ("whale" or "seal"), with what its hunt adds to it."""
-    age, many = f"{animal}_age", f"{animal}s"
+    """The interface of a mammal, with what its hunt adds to it."""
+    animal, (areas, prey) = parameters.animal, parameters.sea
+    age, many = f"{animal}_age", f"{animal}s".replace("_", " ")
     herd = ("mammal_area", "sex", age)
     fish = Input(_FOOD, "kt", "Fish there to be eaten", optional=True)
     eaten = Input(_FOOD, "kt", f"Fish that the {many} really ate", optional=True)
@@ -52,9 +51,11 @@ def mammal_interface(
         ],
         state={**herd_state, **state},
         dimensions={
-            "area": Dimension(AREAS, "Area of the Barents Sea"),
-            "mammal_area": Dimension([0, *AREAS], "Area, where 0 is all outside the Barents Sea"),
-            "prey": Dimension(PREY, "Prey"),
+            "area": areas.dimension,
+            "mammal_area": Dimension(
+                range(areas.number + 1), "Area, where 0 is all outside the sea"
+            ),
+            "prey": Dimension(prey, "Prey"),
             "sex": Dimension(["female", "male"], "Sex"),
             age: Dimension(range(parameters.age_groups), "Age; the last is a plus group", "years"),
             **dimensions,

@@ -6,21 +6,21 @@ import numpy as np
 
 from coupler import Array, Context, Dimension, InputError, Interface, Output, Variable, data_path
 from mammals.component import Mammal, Species
-from mammals.feeding.energy import gompertz_weights, von_bertalanffy_weights
+from mammals.feeding.metabolism import gompertz_weights, von_bertalanffy_weights
 from mammals.interface import mammal_interface
 from mammals.parameters.whale import MANAGED_YEARS, MinkeParameters
 from mammals.population.herd import Catch
-from mammals.population.whale_start import WhaleStart, whale_start
+from mammals.population.start import WhaleStart, whale_start
 from mammals.rmp.management import Management
 from mammals.rmp.records import read_surveys
+
+__all__ = ["Minke"]
 
 OUTSIDE = 0
 
 _RMP_OUTPUTS = {
-    "whale_catch_limit": Output((), "animals", "The year's RMP catch limit", occasional=True),
-    "whale_survey": Output(
-        (), "animals", "Estimate of the whales aged 1 and over", occasional=True
-    ),
+    "catch_limit": Output((), "animals", "The year's RMP catch limit", occasional=True),
+    "survey": Output((), "animals", "Estimate of the whales aged 1 and over", occasional=True),
 }
 _RMP_STATE = {
     "log": Variable(("rmp_year", "rmp_entry"), "1", "What the managers have recorded"),
@@ -43,10 +43,10 @@ class Minke(Mammal[MinkeParameters]):
     def declare(cls, parameters: MinkeParameters) -> Interface:
         """The shared interface and, under the RMP, its limits, surveys and records."""
         managed = parameters.hunt.rule == "rmp"
+        told = {f"{parameters.animal}_{name}": output for name, output in _RMP_OUTPUTS.items()}
         return mammal_interface(
-            cls.animal,
             parameters,
-            outputs=_RMP_OUTPUTS if managed else {},
+            outputs=told if managed else {},
             state=_RMP_STATE if managed else {},
             dimensions=_RMP_DIMENSIONS if managed else {},
         )
@@ -67,15 +67,15 @@ class Minke(Mammal[MinkeParameters]):
         by_age, managers = self.herd.by_age(), self._managers
         told = {}
         if managers:
-            told["whale_catch_limit"] = allowed = managers.catch_limit(year)
+            told[f"{self.animal}_catch_limit"] = allowed = managers.catch_limit(year)
             if (estimate := managers.survey_if_due(year, float(by_age[1:].sum()))) is not None:
-                told["whale_survey"] = estimate
+                told[f"{self.animal}_survey"] = estimate
         else:
             allowed = self.parameters.hunt.rate * float(by_age.sum())
         catch = self.herd.hunt(Catch(0.0, self._recorded.get(year, allowed))).older
         if managers:
             managers.record_catch(year, catch)
-        return {"whale_catch": catch, **told}
+        return {self._names.catch: catch, **told}
 
     def get_state(self) -> dict[str, Array]:
         """The herd and the managers' records."""

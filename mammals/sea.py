@@ -1,19 +1,34 @@
 """The areas and the prey, and the tables of fish that stand in for a fish model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from coupler import Array, InputError, data_path
 from coupler.tables import read_table
-
-AREAS = [1, 2, 3, 4, 5, 6, 7]
-PREY = ["capelin", "herring", "cod"]
-AREA_SIZES = np.array([14_000.0, 21_000.0, 50_000.0, 34_000.0, 90_000.0, 60_000.0, 90_000.0])
-"""Square nautical miles: Bogstad, Hiis Hauge and Ulltang (1997), Appendix 2."""
+from fishstock.areas import BARENTS_AREAS, BARENTS_FISH, Areas
 
 MAX_PREY_KT = 1e9
+
+
+class Sea(NamedTuple):
+    """The areas and the prey of the run's fish model, or else those of the Barents Sea."""
+
+    areas: Areas
+    prey: tuple[str, ...]
+
+
+BARENTS_SEA = Sea(BARENTS_AREAS, BARENTS_FISH)
+
+
+def shared_sea(shared: Mapping[str, Any]) -> Sea:
+    """The sea that a fish model has stated."""
+    if "areas" not in shared:
+        return BARENTS_SEA
+    areas = Areas(tuple(shared["areas"]), tuple(shared["area_size"]))
+    return Sea(areas, tuple(shared["oldest_ages"]))
 
 
 @dataclass(frozen=True)
@@ -30,37 +45,38 @@ class PreyTable:
         return found
 
 
-def read_prey(reference: str) -> PreyTable:
-    """Read the columns capelin, herring and cod (kt), and year, month and area if they are there.
+def read_prey(reference: str, sea: Sea = BARENTS_SEA) -> PreyTable:
+    """Read a column of kt for each prey, and year, month and area if they are there.
 
     Without a year or a month a row holds for all. Without an area its fish are spread evenly over
     the sea. An empty reference is a sea without fish.
     """
+    areas, prey = sea
     if not reference:
-        return PreyTable(0, np.zeros((1, 12, len(AREAS), len(PREY))))
+        return PreyTable(0, np.zeros((1, 12, areas.number, len(prey))))
     path = data_path(reference)
-    table = read_table(path, PREY)
-    spans = {"year": (0, 20_000), "month": (1, 12), "area": (1, 7)}
-    keys = {name: table.integers(name, *spans[name]) for name in spans if name in table.columns}
+    table = read_table(path, prey)
+    keys = [name for name in ("year", "month", "area") if name in table.columns]
     if keys:
         table.require_unique(*keys)
     elif len(table) > 1:
         raise InputError(f"{path}: several rows need a column 'year', 'month' or 'area'.")
-    spans["year"] = min(keys.get("year", [0])), max(keys.get("year", [0]))
-    labels = {n: range(low, high + 1 if n in keys else low + 1) for n, (low, high) in spans.items()}
-    biomass = np.full([*map(len, labels.values()), len(PREY)], np.nan)
-    cells = tuple(np.subtract(keys.get(n, [low]), low) for n, (low, _) in spans.items())
-    biomass[cells] = np.column_stack([table.numbers(prey, 0, MAX_PREY_KT) for prey in PREY])
-    _require_complete(path, biomass, labels, list(keys))
-    if "area" not in keys:
-        biomass = biomass * (AREA_SIZES / AREA_SIZES.sum())[:, None]
-    shape = (len(biomass), 12, len(AREAS), len(PREY))
-    return PreyTable(spans["year"][0], np.broadcast_to(biomass, shape))
-
-
-def _require_complete(
-    path: Path, biomass: Array, labels: dict[str, range], keys: list[str]
-) -> None:
+    years = np.array(table.integers("year", 0, 20_000) if "year" in keys else [0])
+    months = np.array(table.integers("month", 1, 12) if "month" in keys else [1])
+    places = areas.read(table, "area") if "area" in keys else [0]
+    labels = {
+        "year": range(years.min(), years.max() + 1),
+        "month": range(1, 13),
+        "area": areas.labels,
+    }
+    shape = [len(labels[name]) if name in keys else 1 for name in labels]
+    biomass = np.full([*shape, len(prey)], np.nan)
+    fish = np.column_stack([table.numbers(name, 0, MAX_PREY_KT) for name in prey])
+    biomass[years - years.min(), months - 1, places] = fish
     for gap in np.argwhere(np.isnan(biomass[..., 0]))[:1]:
         place = [f"{n} {labels[n][i]}" for n, i in zip(labels, gap, strict=True) if n in keys]
         raise InputError(f"{path}: there is no row for {', '.join(place)}.")
+    if "area" not in keys:
+        biomass = biomass * (np.array(areas.sizes) / sum(areas.sizes))[:, None]
+    every_cell = (len(biomass), 12, areas.number, len(prey))
+    return PreyTable(int(years.min()), np.broadcast_to(biomass, every_cell))

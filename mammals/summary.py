@@ -2,14 +2,16 @@
 
 from coupler import Column, Results, total
 
+__all__ = ["columns"]
+
 SEPTEMBER = 9
 
 
 def columns(results: Results) -> dict[str, Column]:
     """The columns of whichever mammals are in the run, named as in the 1997 paper's Table 3."""
     found: dict[str, Column] = {}
-    for animal in ("whale", "seal"):
-        if f"{animal}_number" in results:
+    for name in results.variables:
+        if (animal := name.removesuffix("_presence")) != name and f"{animal}_number" in results:
             found |= _stock(results, animal) | _food(results, animal)
     return found
 
@@ -36,7 +38,8 @@ def _food(results: Results, animal: str) -> dict[str, Column]:
     """What was really eaten. Without a fish model, that is the demand."""
     source = f"{animal}_consumption" if f"{animal}_consumption" in results else f"{animal}_demand"
     fish = results.yearly_sum(source).sum(axis=1)
-    eaten = {prey: fish[:, results.index("prey", prey)] for prey in ("capelin", "cod", "herring")}
+    labels = map(str, results.dimensions["prey"].labels)
+    eaten = {prey: fish[:, results.index("prey", prey)] for prey in sorted(labels)}
     if f"{animal}_other_food" in results:
         eaten["other"] = total(results.yearly_sum(f"{animal}_other_food"))
     return {

@@ -1,23 +1,28 @@
-"""The fish model as a component: one month in areas 1-7."""
+"""The fish model as a component: one month of a food web."""
+
+from typing import Any
 
 import numpy as np
 
 from coupler import Array, ArrayComponent, Context, Date, Inputs, Interface, Outputs
+from fishstock.population import LifeCycle, Population
+from fishstock.stock import Stock
 from multspec import interface
-from multspec.capelin.life import Capelin
-from multspec.cod.life import Cod
-from multspec.herring import Herring
+from multspec.food_web import FoodWeb, LarvaEater
+from multspec.life_cycles import MatureClasses, MatureShare
 from multspec.parameters import FishModelParameters
-from multspec.predation import Predation
-from multspec.sea import AREAS, Sea
-from popdyn.feeding import share_plankton
+from multspec.sea import Sea
+from multspec.stocks import CLASSES, ClassedStock, OgiveStock, OwnedStock
 from popdyn.kernel import load_compiler
+from popdyn.mortality import share_dying
+
+__all__ = ["FishModel"]
 
 
 class FishModel(ArrayComponent[FishModelParameters]):
     """Bogstad et al. (1997): migration, fishing, predation and growth, in that order.
 
-    Alone, it has no herring and no mammals.
+    Alone, it has no borrowed fish and no outside predators.
     """
 
     parameter_class = FishModelParameters
@@ -25,8 +30,15 @@ class FishModel(ArrayComponent[FishModelParameters]):
 
     @classmethod
     def declare(cls, parameters: FishModelParameters) -> Interface:
-        """Phases 2 and 4 of a Barents Sea month."""
+        """Phases 2 and 4 of a month."""
         return interface.declare(parameters)
+
+    @classmethod
+    def shares(cls, parameters: FishModelParameters) -> dict[str, Any]:
+        """The areas and the stocks, for the mammals and the assessment to follow."""
+        labels, sizes = parameters.sea.layout
+        ages = {name: fish.grid.oldest_age for name, fish in parameters.fish.items()}
+        return {"areas": list(labels), "area_size": list(sizes), "oldest_ages": ages}
 
     @classmethod
     def preload(cls) -> None:
@@ -35,77 +47,83 @@ class FishModel(ArrayComponent[FishModelParameters]):
 
     def __init__(self, parameters: FishModelParameters, context: Context) -> None:
         super().__init__(parameters, context)
+        areas, causes, owned = parameters.sea.layout, parameters.causes, parameters.owned
         self.sea = Sea(parameters.sea, context)
-        self.capelin = Capelin(parameters.capelin, parameters.causes, context)
-        self.herring = Herring(parameters.herring, parameters.causes)
-        self.cod = Cod(parameters.cod, parameters.causes, context)
-        self._fish = (self.capelin, self.herring, self.cod)
-        stocks = [fish.stock for fish in self._fish]
-        self._predation = predation = Predation(parameters, stocks, self.sea.area_size, context)
-        self._demands = {
-            f"{predator}_demand": demand
-            for predator, demand in zip(parameters.predators, predation.demands, strict=True)
+        self.stocks: dict[str, Stock] = {}
+        self._dying = []
+        for name, fish in parameters.fish.items():
+            classes = len(CLASSES) if isinstance(fish, ClassedStock) else 1
+            self.stocks[name] = stock = Stock(name, fish.grid, areas, causes, classes)
+            mortality = fish.natural_mortality + fish.grid.at_each_age(fish.excess_mortality) / 12
+            if mortality.any():
+                self._dying.append((stock, np.tile(share_dying(mortality), (areas.number, 1))))
+        stocks = self.stocks
+        self._borrowed = [stock for name, stock in stocks.items() if name not in owned]
+        self._populations = {
+            name: Population(fish, _life_cycle(fish, stocks[name]), context)
+            for name, fish in owned.items()
         }
-        half_saturations = [parameters.capelin.half_saturation, parameters.herring.half_saturation]
-        self._half_saturations = np.array(half_saturations)
-        self._plankton_levels = np.zeros((2, AREAS, 1, 1))
-        self._filled_in_place: dict[str, Array | float] = {
-            "cod_other_food": predation.cod_other_food,
-            "herring_returned_number": self.herring.stock.number,
-            "herring_returned_biomass": self.herring.stock.biomass,
-            **{f"{stock.name}_deaths": stock.deaths for stock in stocks},
-        }
-        for predator, eaten in zip(("cod", *parameters.predators), predation.eaten, strict=True):
-            self._filled_in_place[f"{predator}_consumption"] = eaten
+        self._larva_eaters = [
+            LarvaEater(larvae, stocks[eaters], stocks[name], self._populations[name].nursery)
+            for name, fish in owned.items()
+            if (eaters := (larvae := fish.larval_predation).predator)
+        ]
+        self._web = FoodWeb(parameters, stocks, context)
+        # Predators grow first, since a law may look at their prey as they met it.
+        self._growers = [
+            (parameters.fish[name].grower(stocks[name], stocks), level)
+            for name, level in self._web.feeding_levels.items()
+        ]
+        self._filled_in_place = {f"{name}_deaths": stock.deaths for name, stock in stocks.items()}
+        for stock in self._borrowed:
+            self._filled_in_place[f"{stock.name}_returned_number"] = stock.number
+            self._filled_in_place[f"{stock.name}_returned_biomass"] = stock.biomass
 
     def migrate_and_fish(self, date: Date, inputs: Inputs) -> Outputs:
-        """Take the herring, move and fish the rest, and show the mammals their prey."""
+        """Take the borrowed fish, move and fish the rest, and show the mammals their prey."""
+        for stock in self._borrowed:
+            stock.open_books()
+            handed = f"{stock.name}_handed"
+            stock.take_over(inputs[f"{handed}_number"], inputs[f"{handed}_biomass"])
+        for eater in self._larva_eaters:
+            eater.thin_year_class(date)
         anomaly = self.sea.anomaly(date.year)
-        self.herring.receive(inputs)
-        self.capelin.begin_month(date, inputs, anomaly, self.herring.stock)
-        self.cod.begin_month(date, inputs, anomaly)
-        self._predation.find_prey()
-        return {"prey_biomass": self._predation.prey_biomass}
+        for population in self._populations.values():
+            population.begin_month(date, inputs, anomaly)
+        self._web.prey.count()
+        return {"prey_biomass": self._web.prey.by_stock}
 
     def feed_and_grow(self, date: Date, inputs: Inputs) -> Outputs:
-        """Let cod and mammals eat, let the survivors grow, and give the herring back."""
-        temperature, predation = self.sea.temperature(date), self._predation
-        for name, demand in self._demands.items():
-            demand[...] = inputs[name]
-        predation.feed(date.month, temperature)
-        diet = predation.cod_diet(date.month) if self.parameters.record_diet else {}
-        for fish, first_size in zip(self._fish, predation.first_sizes, strict=True):
-            fish.die(predation.shares, first_size)
-        self.capelin.lose_larvae(self.herring.stock)
-        self._grow(date.month, temperature)
-        return {
+        """Let fish and mammals eat, let the survivors grow, and give the borrowed fish back."""
+        temperature = self.sea.temperature(date)
+        self._web.feed(date.month, temperature, self.sea.plankton[date.month - 1], inputs)
+        for stock, dying in self._dying:
+            stock.die("other", dying)
+        for eater in self._larva_eaters:
+            eater.eat_larvae()
+        for grower, feeding_level in self._growers:
+            grower.grow(date.month, feeding_level, temperature)
+        outputs: dict[str, Array | float] = {
             "temperature": temperature,
             "temperature_anomaly": self.sea.anomaly(date.year),
             **self._filled_in_place,
-            **self.capelin.outputs(date),
-            **self.cod.outputs(date),
-            **diet,
+            **self._web.outputs,
         }
-
-    def _grow(self, month: int, temperature: Array) -> None:
-        predation, levels = self._predation, self._plankton_levels
-        plankton = self.sea.plankton[month - 1]
-        share_plankton(plankton, predation.prey_biomass, self._half_saturations, levels)
-        cod_level = predation.cod_feeding_level
-        self.cod.grow(month, cod_level, temperature, self.capelin.stock, self.herring.stock)
-        self.capelin.grow(month, levels[0], temperature)
-        self.herring.grow(month, levels[1], temperature)
+        for population in self._populations.values():
+            outputs |= population.outputs(date)
+        return outputs
 
     def live_state(self) -> dict[str, Array]:
         """The arrays that hold the declared state."""
-        capelin_number, capelin_biomass = self.capelin.stock.by_class()
-        self.cod.stock.forget_rows()
         return {
-            "capelin_cell_number": capelin_number,
-            "capelin_cell_biomass": capelin_biomass,
-            "capelin_spawned": self.capelin.nursery.spawned,
-            "cod_cell_number": self.cod.stock.number,
-            "cod_cell_biomass": self.cod.stock.biomass,
-            "cod_spawned": self.cod.nursery.spawned,
-            "cod_mature_share": self.cod.mature_share,
+            f"{name}_{part}": cells
+            for name, population in self._populations.items()
+            for part, cells in population.live_state().items()
         }
+
+
+def _life_cycle(fish: OwnedStock, stock: Stock) -> LifeCycle:
+    if isinstance(fish, OgiveStock):
+        return MatureShare(fish, stock)
+    assert isinstance(fish, ClassedStock)
+    return MatureClasses(fish, stock)

@@ -1,94 +1,86 @@
 """What the fish model takes, gives and remembers."""
 
 from coupler import Dimension, Input, Interface, Output, Phase, Variable
-from fishstock.handover import AREA, herring_inputs, herring_outputs
+from fishstock.handover import lent_inputs, lent_outputs
 from fishstock.recruitment import nursery_dimension
-from fishstock.stock import stock_outputs
 from fishstock.survey import survey_outputs
-from multspec.capelin.life import CLASSES
-from multspec.cod.feeding import PREY
 from multspec.parameters import FishModelParameters
+from multspec.stocks import CLASSES, ClassedStock, OwnedStock
 
 _AREA_PREY = ("area", "prey")
 
 
 def declare(parameters: FishModelParameters) -> Interface:
     """The interface of the fish model with these parameters."""
-    capelin, cod = parameters.capelin, parameters.cod
-    arriving = {
-        **herring_inputs("handed"),
-        **capelin.fishing.inputs("capelin"),
-        **cod.fishing.inputs("cod"),
-    }
-    prey = Output(_AREA_PREY, "kt", "Fish there to be eaten, after migration and fishing")
-    demands = {
-        f"{predator}_demand": Input(_AREA_PREY, "kt", f"What {predator}s would eat", optional=True)
-        for predator in parameters.predators
-    }
-    return Interface(
-        dimensions=_dimensions(parameters),
-        state=_STATE,
-        phases=[
-            Phase(2, "migrate_and_fish", takes=arriving, gives={"prey_biomass": prey}),
-            Phase(4, "feed_and_grow", takes=demands, gives=_month_end(parameters)),
-        ],
-    )
-
-
-def _dimensions(parameters: FishModelParameters) -> dict[str, Dimension]:
-    return {
-        "area": AREA,
-        "prey": Dimension(PREY, "Prey"),
+    dimensions = {
+        "area": parameters.sea.layout.dimension,
+        "prey": Dimension(parameters.stocks, "Prey"),
         "cause": Dimension(parameters.causes, "Cause of death"),
-        "capelin_class": Dimension(CLASSES, "Maturity and sex of capelin"),
-        "cod_predator_age": Dimension(range(parameters.cod.grid.ages), "Age of the eater", "years"),
-        "capelin_nursery": nursery_dimension(parameters.capelin.recruitment),
-        "cod_nursery": nursery_dimension(parameters.cod.recruitment),
-        **parameters.capelin.grid.dimensions("capelin"),
-        **parameters.herring.grid.dimensions("herring"),
-        **parameters.cod.grid.dimensions("cod"),
     }
+    state: dict[str, Variable] = {}
+    arriving: dict[str, Input] = {}
+    month_end = {
+        "temperature": Output(("area",), "degC", "Sea temperature", over_step="mean", signed=True),
+        "temperature_anomaly": Output((), "K", "The year's anomaly", over_step="mean", signed=True),
+    }
+    for name, fish in parameters.fish.items():
+        dimensions |= fish.grid.dimensions(name)
+        if isinstance(fish, OwnedStock):
+            dimensions[f"{name}_nursery"] = nursery_dimension(fish.recruitment)
+            if isinstance(fish, ClassedStock):
+                dimensions[f"{name}_class"] = Dimension(CLASSES, f"Maturity and sex of {name}")
+            state |= _state(name, fish)
+            arriving |= fish.fishing.inputs(name)
+            month_end |= fish.outputs(name, "area") | _seen(name, fish)
+        else:
+            arriving |= lent_inputs(name, "handed")
+            month_end |= lent_outputs(name, "returned")
+        meaning = f"Deaths of {name} in the food web's areas, besides the reported catch"
+        month_end[f"{name}_deaths"] = _flow(("cause", f"{name}_age"), "millions", meaning)
+    for name, eater in parameters.fish_eaters.items():
+        age, other = f"{name}_predator_age", f"Other food eaten by {name}"
+        dimensions[age] = Dimension(range(eater.grid.ages), "Age of the eater", "years")
+        month_end[f"{name}_other_food"] = _flow(("area",), "kt", other)
+        if parameters.record_diet:
+            month_end[f"{name}_diet_other"] = _flow((age,), "kt", other)
+            for prey in parameters.stocks:
+                meaning = f"{prey.capitalize()} eaten by {name}"
+                month_end[f"{name}_diet_{prey}"] = _flow((age, f"{prey}_age"), "kt", meaning)
+    for name in (*parameters.fish_eaters, *parameters.predators):
+        month_end[f"{name}_consumption"] = _flow(_AREA_PREY, "kt", f"Fish eaten by {name}")
+    demands = {
+        f"{name}_demand": Input(_AREA_PREY, "kt", f"What {name}s would eat", optional=True)
+        for name in parameters.predators
+    }
+    shown = Output(_AREA_PREY, "kt", "Fish there to be eaten, after migration and fishing")
+    phases = [
+        Phase(2, "migrate_and_fish", takes=arriving, gives={"prey_biomass": shown}),
+        Phase(4, "feed_and_grow", takes=demands, gives=month_end),
+    ]
+    return Interface(phases, dimensions, state)
 
 
-_CAPELIN_CELLS = ("area", "capelin_class", "capelin_age", "capelin_length")
-_COD_CELLS = ("area", "cod_age", "cod_length")
-_STATE = {
-    "capelin_cell_number": Variable(_CAPELIN_CELLS, "millions", "Capelin"),
-    "capelin_cell_biomass": Variable(_CAPELIN_CELLS, "kt", "Capelin biomass"),
-    "capelin_spawned": Variable(("capelin_nursery", "area"), "millions", "Recruits to come"),
-    "cod_cell_number": Variable(_COD_CELLS, "millions", "Cod"),
-    "cod_cell_biomass": Variable(_COD_CELLS, "kt", "Cod biomass"),
-    "cod_spawned": Variable(("cod_nursery", "area"), "millions", "Recruits to come"),
-    "cod_mature_share": Variable(("cod_age",), "1", "Mature share at the last spawning"),
-}
+def _state(name: str, fish: OwnedStock) -> dict[str, Variable]:
+    age, has_classes = f"{name}_age", isinstance(fish, ClassedStock)
+    cells = ("area", *[f"{name}_class"] * has_classes, age, f"{name}_length")
+    state = {
+        f"{name}_cell_number": Variable(cells, "millions", f"Number of {name}"),
+        f"{name}_cell_biomass": Variable(cells, "kt", f"Biomass of {name}"),
+        f"{name}_spawned": Variable((f"{name}_nursery", "area"), "millions", "Recruits to come"),
+    }
+    if not has_classes:
+        state[f"{name}_mature_share"] = Variable((age,), "1", "Mature share at the last spawning")
+    return state
+
+
+def _seen(name: str, fish: OwnedStock) -> dict[str, Output]:
+    if not isinstance(fish, ClassedStock):
+        return survey_outputs(name)
+    return {
+        f"{name}_immature_biomass": Output((), "kt", f"Immature {name} at the month's end"),
+        f"{name}_survey_biomass": Output((), "kt", f"Surveyed maturing {name}", occasional=True),
+    }
 
 
 def _flow(dims: tuple[str, ...], unit: str, meaning: str) -> Output:
     return Output(dims, unit, meaning, over_step="sum")
-
-
-def _month_end(parameters: FishModelParameters) -> dict[str, Output]:
-    outputs = {
-        "temperature": Output(("area",), "degC", "Sea temperature", over_step="mean", signed=True),
-        "temperature_anomaly": Output((), "K", "The year's anomaly", over_step="mean", signed=True),
-        **stock_outputs("capelin", "area"),
-        "capelin_immature_biomass": Output((), "kt", "Immature capelin at the month's end"),
-        "capelin_spawning_biomass": Output((), "kt", "Capelin on 1 April", occasional=True),
-        "capelin_survey_biomass": Output((), "kt", "Surveyed maturing capelin", occasional=True),
-        **stock_outputs("cod", "area"),
-        "cod_spawning_biomass": Output((), "kt", "Mature cod on 1 April", occasional=True),
-        **survey_outputs("cod"),
-        "cod_other_food": _flow(("area",), "kt", "Other food eaten by cod"),
-        **herring_outputs("returned"),
-    }
-    for predator in ("cod", *parameters.predators):
-        outputs[f"{predator}_consumption"] = _flow(_AREA_PREY, "kt", f"Fish eaten by {predator}")
-    for prey in PREY:
-        meaning = f"Deaths of {prey} in areas 1-7, besides the reported catch"
-        outputs[f"{prey}_deaths"] = _flow(("cause", f"{prey}_age"), "millions", meaning)
-    if parameters.record_diet:
-        outputs["cod_diet_other"] = _flow(("cod_predator_age",), "kt", "Other food eaten by cod")
-        for prey in PREY:
-            dims = ("cod_predator_age", f"{prey}_age")
-            outputs[f"cod_diet_{prey}"] = _flow(dims, "kt", f"{prey.capitalize()} eaten by cod")
-    return outputs

@@ -1,22 +1,41 @@
-"""The `[multspec]` table of a run file."""
+"""The `[multspec]` table of a run file: a sea, and a table for each of its stocks."""
 
-from typing import Annotated, Self
+import re
+from collections.abc import Mapping
+from functools import cache, cached_property
+from typing import Any, Self
 
-from pydantic import StringConstraints, model_validator
+from pydantic import model_validator
 
-from coupler.parameters import BadKeyError, Parameters, assumed, parameter
-from multspec.capelin.parameters import CapelinParameters
-from multspec.cod.parameters import CodParameters
-from multspec.herring import HerringParameters
-from multspec.sea import SeaParameters
+from coupler.parameters import (
+    WORD,
+    BadKeyError,
+    Parameters,
+    Word,
+    assumed,
+    parameter,
+    restated,
+    stated_table,
+    with_keys,
+    with_tables,
+)
+from fishstock.areas import BARENTS_FISH
+from multspec.barents.capelin import Capelin
+from multspec.barents.cod import Cod
+from multspec.barents.herring import Herring
+from multspec.barents.sea import BarentsSea
+from multspec.sea import OwnSea
+from multspec.stocks import Fish, FishEater, OwnedStock, stock_table
 
-_OTHER_CAUSES = ("herring", "spawning", "unreported", "other")
-Word = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$")]
+_OTHER_CAUSES = ("spawning", "unreported", "other")
 
 
 class FishModelParameters(Parameters):
-    """The sea and its three fish."""
+    """By default the Barents Sea. A sea that names its areas has none of that sea's defaults."""
 
+    stocks: list[Word] = parameter(
+        list(BARENTS_FISH), "", "The fish. Each has a table of its name", min_length=1
+    )
     predators: list[Word] = parameter(
         ["whale", "seal"], "", "Predators outside this model. Each NAME may give a NAME_demand"
     )
@@ -28,20 +47,83 @@ class FishModelParameters(Parameters):
         gt=0,
         le=0.999,
     )
-    record_diet: bool = parameter(False, "", "Whether to give cod's diet by age of cod and prey")
-    sea: SeaParameters = SeaParameters()
-    capelin: CapelinParameters = CapelinParameters()
-    herring: HerringParameters = HerringParameters()
-    cod: CodParameters = CodParameters()
+    record_diet: bool = parameter(False, "", "Whether to give diets by age of fish and prey")
+    sea: BarentsSea = BarentsSea()
+    capelin: Capelin = Capelin()
+    herring: Herring = Herring()
+    cod: Cod = Cod()
+
+    @classmethod
+    def for_run(cls, table: Mapping[str, Any], shared: Mapping[str, Any]) -> type[Self]:
+        """This table, with one for each of its stocks."""
+        kind: type[Self] = _in_own_sea(cls) if "areas" in stated_table(table, "sea") else cls
+        listed = table.get("stocks", kind.model_fields["stocks"].default)
+        names = [name for name in listed if _is_free(name)] if isinstance(listed, list) else []
+        new = []
+        for name in names:
+            stated, usual = stated_table(table, name), kind.model_fields.get(name)
+            life_cycle = stated.get("life_cycle")
+            if not usual or life_cycle not in (None, usual.default.life_cycle):
+                new.append((name, stock_table(str(life_cycle), "feeding" in stated)))
+        whole: type[Self] = with_tables(kind, tuple(new)) if new else kind
+        return whole.with_inner_tables(table, {"prey": names})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_names(cls, table: Any) -> Any:
+        listed = table.get("stocks") if isinstance(table, dict) else None
+        for name in listed if isinstance(listed, list) else ():
+            if not _is_free(name) or listed.count(name) > 1:  # type: ignore[union-attr]
+                rule = "a word in small letters that is used for nothing else"
+                raise BadKeyError("stocks", f"{name!r} cannot name a stock. A name is {rule}.")
+        return table
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        taken = (*self.stocks, *_OTHER_CAUSES)
+        if len({*self.predators, *taken}) < len(self.predators) + len(taken):
+            cause = f"must differ from each other and from: {', '.join(taken)}."
+            raise BadKeyError("predators", cause)
+        for name, fish in self.fish.items():
+            try:
+                fish.check(self.sea.layout, self.stocks)
+            except BadKeyError as error:
+                raise error.within(name) from None
+        return self
+
+    @cached_property
+    def fish(self) -> dict[str, Fish]:
+        """The table of each stock, by name."""
+        return {name: getattr(self, name) for name in self.stocks}
+
+    @property
+    def fish_eaters(self) -> dict[str, FishEater]:
+        """Those that eat fish."""
+        return {name: fish for name, fish in self.fish.items() if isinstance(fish, FishEater)}
+
+    @property
+    def owned(self) -> dict[str, OwnedStock]:
+        """Those that are not borrowed."""
+        return {name: fish for name, fish in self.fish.items() if isinstance(fish, OwnedStock)}
 
     @property
     def causes(self) -> tuple[str, ...]:
         """The causes of death besides the reported catch, with the predators first."""
-        return ("cod", *self.predators, *_OTHER_CAUSES)
+        of_larvae = filter(None, (fish.larval_predation.predator for fish in self.owned.values()))
+        return tuple(
+            dict.fromkeys((*self.fish_eaters, *self.predators, *of_larvae, *_OTHER_CAUSES))
+        )
 
-    @model_validator(mode="after")
-    def _check_predators(self) -> Self:
-        if len(set(self.causes)) < len(self.causes):
-            taken = ", ".join(("cod", *_OTHER_CAUSES))
-            raise BadKeyError("predators", f"must differ from each other and from: {taken}.")
-        return self
+
+def _is_free(name: Any) -> bool:
+    """Whether a stock's name can also be that of its table, of a cause and of a prey's table."""
+    taken = {*FishModelParameters.model_fields, *dir(FishModelParameters), *_OTHER_CAUSES, "law"}
+    is_word = isinstance(name, str) and re.fullmatch(WORD, name)
+    return bool(is_word) and (name in BARENTS_FISH or name not in taken)
+
+
+@cache
+def _in_own_sea(barents: type[FishModelParameters]) -> Any:
+    keys = {"stocks": (list[Word], restated(...)), "predators": (list[Word], restated([]))}
+    without_defaults = with_keys(barents, {**keys, **dict.fromkeys(BARENTS_FISH)})
+    return with_tables(without_defaults, (("sea", OwnSea),))

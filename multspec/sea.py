@@ -1,89 +1,120 @@
-"""The seven areas: their size, temperature and plankton."""
+"""The areas of a sea: their size, temperature and plankton."""
 
-from typing import Annotated, Any
+from abc import abstractmethod
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from coupler import Array, Context, DataFile, Date, data_path
-from coupler.parameters import NonNegative, Parameters, Positive, assumed, observed, parameter
+from coupler.parameters import (
+    BadKeyError,
+    NonNegative,
+    Parameters,
+    Positive,
+    Word,
+    assumed,
+    parameter,
+    with_keys,
+    with_tables,
+)
 from coupler.tables import read_table
-from fishstock.sources import APPENDIX_2
-from popdyn.feeding import plankton
+from fishstock.areas import Areas
+from popdyn.feeding import FREEZING, plankton, sea_temperature
 
-AREAS = 7
 KT_PER_NMI2_IN_G_PER_M2 = 1852.0**2 * 1e-9
-COLDEST, WARMEST = -1.9, 20.0
+WARMEST = 35.0
 
-_ATLAS = assumed("typical at 100 m; the climatology that the paper used is not at hand")
-_KOLA = observed("Kola meridian at 71°N and 100 m, 1970-1994; profiles gridded by MMBI")
-_PER_AREA: dict[str, Any] = {"min_length": AREAS, "max_length": AREAS}
-Degrees = Annotated[float, Field(ge=COLDEST, le=WARMEST)]
+Degrees = Annotated[float, Field(ge=FREEZING, le=WARMEST)]
+_AS_BARENTS = assumed("about as in the Barents Sea")
 
 
 class Temperature(Parameters):
-    """Eq. 1: an area's yearly mean, plus the season, plus the year's anomaly."""
+    """Eq. 1: an area's yearly mean `area_NAME`, plus the season, plus the year's anomaly."""
 
-    area_1: Degrees = parameter(6.8, "degC", "Mean off Lofoten", _ATLAS)
-    area_2: Degrees = parameter(6.0, "degC", "Mean off Troms and West Finnmark", _ATLAS)
-    area_3: Degrees = parameter(3.65, "degC", "Mean off East Finnmark and Murman", _KOLA)
-    area_4: Degrees = parameter(5.0, "degC", "Mean in the south-west, offshore", _ATLAS)
-    area_5: Degrees = parameter(1.0, "degC", "Mean in the south-east", _ATLAS)
-    area_6: Degrees = parameter(2.0, "degC", "Mean around Bear Island and Svalbard", _ATLAS)
-    area_7: Degrees = parameter(0.5, "degC", "Mean in the north-east", _ATLAS)
     season: list[float] = parameter(
-        [0.12, -0.57, -0.86, -0.82, -0.62, -0.46, -0.21, 0.03, 0.35, 1.0, 1.25, 0.75],
+        [0.0] * 12,
         "degC",
         "Each month's departure from the mean, in all areas",
-        _KOLA,
         min_length=12,
         max_length=12,
     )
-    file: DataFile = parameter("", "", "Climate by month and area, in place of the values above")
-    anomalies: DataFile = parameter(
-        "bundled:data/barents/temperature_anomalies.csv",
-        "",
-        "Anomaly by year; 0 in years outside the table",
-        observed("IMR's Fugløya-Bear Island section"),
-    )
+    file: DataFile = parameter("", "", "Climate by month and area, in place of means and season")
+    anomalies: DataFile = parameter("", "", "Anomaly by year; 0 in years outside the table")
     noise: float = parameter(0.0, "degC", "Standard deviation of a random anomaly", ge=0, le=5)
 
 
 class SeaParameters(Parameters):
-    """The areas, numbered 1-7 as in the paper's Fig. 1."""
+    """A list has a value for each area, or one for all."""
 
-    area_size: list[Positive] = parameter(
-        [14_000.0, 21_000.0, 50_000.0, 34_000.0, 90_000.0, 60_000.0, 90_000.0],
-        "nmi2",
-        "Effective size of each area",
-        APPENDIX_2,
-        **_PER_AREA,
-    )
+    area_size: list[Positive] = parameter(..., "nmi2", "Effective size of each area")
     plankton_peak: list[NonNegative] = parameter(
-        [15.0] * AREAS, "g/m2", "Most plankton, dry weight", APPENDIX_2, symbol="P1", **_PER_AREA
+        [15.0], "g/m2", "Most plankton, dry weight", _AS_BARENTS
     )
-    plankton_peak_month: list[float] = parameter(
-        [6.5, 6.5, 7.0, 7.0, 8.0, 8.0, 8.0], "1", "When", APPENDIX_2, symbol="P2", **_PER_AREA
-    )
+    plankton_peak_month: list[float] = parameter([7.0], "1", "When it peaks", _AS_BARENTS)
     plankton_duration: list[Positive] = parameter(
-        [4.0] * AREAS, "months", "Time above half the peak", APPENDIX_2, symbol="P3", **_PER_AREA
+        [4.0], "months", "Time above half the peak", _AS_BARENTS
     )
     temperature: Temperature = Temperature()
+
+    @property
+    @abstractmethod
+    def labels(self) -> tuple[int, ...] | tuple[str, ...]:
+        """The number or the name of each area."""
+
+    @property
+    def layout(self) -> Areas:
+        """The areas and their sizes."""
+        sizes = self.area_size * (len(self.labels) if len(self.area_size) == 1 else 1)
+        return Areas(self.labels, tuple(sizes))
+
+    @model_validator(mode="after")
+    def _check_lists(self) -> Self:
+        if len(set(self.labels)) < len(self.labels):
+            raise BadKeyError("areas", "has a name twice.")
+        for key in ("area_size", "plankton_peak", "plankton_peak_month", "plankton_duration"):
+            self.layout.check(key, getattr(self, key))
+        return self
+
+
+class OwnSea(SeaParameters):
+    """A sea of the user's own."""
+
+    areas: list[Word] = parameter(..., "", "The name of each area", min_length=1, max_length=200)
+
+    @classmethod
+    def for_run(cls, table: Mapping[str, Any], shared: Mapping[str, Any]) -> type[Self]:
+        """This table, with a temperature for each area."""
+        names = tuple(map(str, table["areas"])) if isinstance(table["areas"], list) else ()
+        return with_tables(cls, (("temperature", _temperature_in(names)),))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The names."""
+        return tuple(self.areas)
+
+
+@cache
+def _temperature_in(areas: tuple[str, ...]) -> type[Temperature]:
+    mean = (Degrees, parameter(5.0, "degC", "The area's yearly mean", _AS_BARENTS))
+    return with_keys(Temperature, {f"area_{name}": mean for name in areas})
 
 
 class Sea:
     """The conditions that the fish meet. `plankton` is [month, area] in kt."""
 
     def __init__(self, parameters: SeaParameters, context: Context) -> None:
-        self.area_size = np.array(parameters.area_size)
+        areas = parameters.layout
         grams_per_m2 = plankton(
             np.arange(1.0, 13.0)[:, None],
-            np.array(parameters.plankton_peak),
-            np.array(parameters.plankton_peak_month),
-            np.array(parameters.plankton_duration),
+            areas.in_each(parameters.plankton_peak),
+            areas.in_each(parameters.plankton_peak_month),
+            areas.in_each(parameters.plankton_duration),
         )
-        self.plankton = grams_per_m2 * KT_PER_NMI2_IN_G_PER_M2 * self.area_size
-        self._climate = _climate(parameters.temperature)
+        self.plankton = grams_per_m2 * KT_PER_NMI2_IN_G_PER_M2 * areas.sizes
+        self._climate = _climate(parameters.temperature, areas)
         self._anomalies = _anomalies(parameters.temperature, context)
 
     def anomaly(self, year: int) -> float:
@@ -92,21 +123,19 @@ class Sea:
 
     def temperature(self, date: Date) -> Array:
         """°C in each area. Sea water is never colder than its freezing point."""
-        anomaly = self.anomaly(date.year)
-        climate: Array = self._climate[date.month - 1]
-        return np.maximum(climate + anomaly, COLDEST) if anomaly else climate
+        return sea_temperature(self._climate[date.month - 1], self.anomaly(date.year))
 
 
-def _climate(settings: Temperature) -> Array:
-    means = [getattr(settings, f"area_{area}") for area in range(1, AREAS + 1)]
+def _climate(settings: Temperature, areas: Areas) -> Array:
+    means = [getattr(settings, f"area_{area}") for area in areas.labels]
     climate: Array = np.array(settings.season)[:, None] + means
     if settings.file:
         table = read_table(data_path(settings.file), ("month", "area", "temperature_degc"))
         table.require_unique("month", "area")
         months = np.array(table.integers("month", 1, 12), dtype=int)
-        areas = np.array(table.integers("area", 1, AREAS), dtype=int)
-        climate[months - 1, areas - 1] = table.numbers("temperature_degc", COLDEST, WARMEST)
-    return np.maximum(climate, COLDEST)
+        degrees = table.numbers("temperature_degc", FREEZING, WARMEST)
+        climate[months - 1, areas.read(table, "area")] = degrees
+    return np.maximum(climate, FREEZING)
 
 
 def _anomalies(settings: Temperature, context: Context) -> dict[int, float]:

@@ -1,59 +1,123 @@
-"""The yearly columns of a Barents Sea run, beginning with those of the paper's Table 3."""
+"""The yearly columns of a food web. In the Barents Sea they begin with the paper's Table 3."""
 
 import numpy as np
 
 from coupler import Array, Column, Results, total
+from fishstock.areas import BARENTS_AREAS, BARENTS_FISH
 
-# The food of each predator, in the order of Table 3.
-_FOODS = ("capelin", "cod", "herring", "other")
+__all__ = ["columns"]
+
 _SEPTEMBER = 9
-_EATERS = {"cod": "cod_eats", "whale": "whales_eat", "seal": "seals_eat"}
+# Table 3 has these, whether or not they are in the run, and has its fish in this order.
+_TABLE_3_FISH, _TABLE_3_MAMMALS = ("capelin", "cod", "herring"), ("whale", "seal")
 
 
 def columns(results: Results) -> dict[str, Column]:
     """Stocks stand at 30 September, and flows cover the run year. What is not in the run is 0."""
-    nothing = np.zeros(results.calendar.years)
+    fish = [str(name) for name in _labels(results, "prey")]
+    predators = [name for name in map(str, _labels(results, "cause")) if _eats(results, name)]
+    areas = tuple(_labels(results, "area"))
+    is_barents = areas in ((), BARENTS_AREAS.labels) and set(fish or BARENTS_FISH) >= {
+        *BARENTS_FISH
+    }
+    made = _table_3(results) if is_barents else {}
+    for name in fish:
+        if not (is_barents and name in BARENTS_FISH):
+            made[f"{name}_kt"] = _stock(results, f"{name}_stock_biomass", "kt", name)
+    mammals = [name for name in predators if name not in fish]
+    rest = (
+        _numbers(results, mammals)
+        | _diets(results, predators, mammals, fish)
+        | _catches(results, fish, mammals)
+        | _young(results, fish, fish)
+    )
+    return made | {name: column for name, column in rest.items() if name not in made}
 
-    def stock(name: str) -> Array:
-        return total(results.in_month(name, _SEPTEMBER)) if name in results else nothing
 
-    def flow(name: str) -> Array:
-        return total(np.nansum(results.by_year(name), axis=1)) if name in results else nothing
-
-    def eaten(predator: str, food: str) -> Array:
-        if food == "other":
-            return flow(f"{predator}_other_food")
-        if f"{predator}_consumption" not in results:
-            return nothing
-        return total(
-            results.yearly_sum(f"{predator}_consumption")[..., results.index("prey", food)]
-        )
-
-    in_areas = nothing
+def _table_3(results: Results) -> dict[str, Column]:
+    in_areas = np.zeros(results.calendar.years)
     if "herring_biomass" in results:
         by_area = results.in_month("herring_biomass", _SEPTEMBER)
-        in_areas = total(by_area[:, : len(results.dimensions["area"])])
-    made = {
-        "capelin_immature_kt": Column(stock("capelin_immature_biomass"), "kt", "Immature capelin"),
-        "capelin_spawning_kt": Column(flow("capelin_spawning_biomass"), "kt", "Spawning capelin"),
-        "cod_kt": Column(stock("cod_stock_biomass"), "kt", "Cod"),
+        in_areas = total(by_area[:, : BARENTS_AREAS.number])
+    fish, mammals = [*_TABLE_3_FISH], [*_TABLE_3_MAMMALS]
+    return {
+        "capelin_immature_kt": _stock(
+            results, "capelin_immature_biomass", "kt", "immature capelin"
+        ),
+        **_young(results, ["capelin"], []),
+        "cod_kt": _stock(results, "cod_stock_biomass", "kt", "cod"),
         "herring_barents_kt": Column(in_areas, "kt", "Herring in areas 1-7"),
-        "herring_total_kt": Column(stock("herring_stock_biomass"), "kt", "All herring"),
-        "whales": Column(stock("whale_number"), "animals", "Minke whales"),
-        "seals": Column(stock("seal_number"), "animals", "Harp seals"),
+        "herring_total_kt": _stock(results, "herring_stock_biomass", "kt", "all herring"),
+        "whales": _stock(results, "whale_number", "animals", "minke whales"),
+        "seals": _stock(results, "seal_number", "animals", "harp seals"),
+        **_diets(results, ["cod", *mammals], mammals, fish),
+        **_catches(results, fish, mammals),
+        **_young(results, ["cod", "herring"], fish),
     }
-    for predator, eats in _EATERS.items():
-        for food in _FOODS:
-            meaning = f"{eats.replace('_', ' ').capitalize()} {food}".replace("other", "other food")
-            made[f"{eats}_{food}_kt"] = Column(eaten(predator, food), "kt", meaning)
-    for fish in _FOODS[:3]:
-        made[f"catch_{fish}_kt"] = Column(flow(f"{fish}_catch_biomass"), "kt", f"Catch of {fish}")
-    for mammal in ("whale", "seal"):
-        made[f"catch_{mammal}s"] = Column(flow(f"{mammal}_catch"), "animals", f"Catch of {mammal}s")
-    for fish in ("cod", "herring"):
-        spawners = flow(f"{fish}_spawning_biomass")
-        made[f"{fish}_spawning_kt"] = Column(spawners, "kt", f"Spawning {fish}")
-    for fish in _FOODS[:3]:
-        recruits = flow(f"{fish}_recruits")
-        made[f"{fish}_recruits_millions"] = Column(recruits, "millions", f"Recruits of {fish}")
+
+
+def _numbers(results: Results, mammals: list[str]) -> dict[str, Column]:
+    return {
+        f"{name}s": _stock(results, f"{name}_number", "animals", f"{name}s") for name in mammals
+    }
+
+
+def _diets(
+    results: Results, predators: list[str], mammals: list[str], fish: list[str]
+) -> dict[str, Column]:
+    made = {}
+    for predator in predators:
+        eats = f"{predator}s_eat" if predator in mammals else f"{predator}_eats"
+        for prey in fish:
+            eaten = np.zeros(results.calendar.years)
+            if _eats(results, predator):
+                yearly = results.yearly_sum(f"{predator}_consumption")
+                eaten = total(yearly[..., results.index("prey", prey)])
+            made[f"{eats}_{prey}_kt"] = _column(eaten, "kt", f"{eats} {prey}")
+        other = f"{predator}_other_food"
+        made[f"{eats}_other_kt"] = _flow(results, other, "kt", f"{eats} other food")
     return made
+
+
+def _catches(results: Results, fish: list[str], mammals: list[str]) -> dict[str, Column]:
+    made = {}
+    for name in fish:
+        made[f"catch_{name}_kt"] = _flow(results, f"{name}_catch_biomass", "kt", f"catch of {name}")
+    for name in mammals:
+        made[f"catch_{name}s"] = _flow(results, f"{name}_catch", "animals", f"catch of {name}s")
+    return made
+
+
+def _young(results: Results, spawners: list[str], recruits: list[str]) -> dict[str, Column]:
+    made = {}
+    for name in spawners:
+        spawning = f"{name}_spawning"
+        made[f"{spawning}_kt"] = _flow(results, f"{spawning}_biomass", "kt", f"spawning {name}")
+    for name in recruits:
+        born = f"{name}_recruits"
+        made[f"{born}_millions"] = _flow(results, born, "millions", f"recruits of {name}")
+    return made
+
+
+def _labels(results: Results, dimension: str) -> list[object]:
+    return list(results.dimensions[dimension].labels) if dimension in results.dimensions else []
+
+
+def _eats(results: Results, predator: str) -> bool:
+    return f"{predator}_consumption" in results
+
+
+def _stock(results: Results, name: str, unit: str, meaning: str) -> Column:
+    if name not in results:
+        return _column(np.zeros(results.calendar.years), unit, meaning)
+    return _column(total(results.in_month(name, _SEPTEMBER)), unit, meaning)
+
+
+def _flow(results: Results, name: str, unit: str, meaning: str) -> Column:
+    if name not in results:
+        return _column(np.zeros(results.calendar.years), unit, meaning)
+    return _column(total(np.nansum(results.by_year(name), axis=1)), unit, meaning)
+
+
+def _column(values: Array, unit: str, meaning: str) -> Column:
+    return Column(values, unit, meaning.replace("_", " ").capitalize())

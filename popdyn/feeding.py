@@ -1,4 +1,4 @@
-"""Plankton, feeding levels, and predation by length.
+"""Temperature, plankton, feeding levels, and predation by length.
 
 Prey come as `biomass` [area, size] in kt, where `size` runs through the length groups of each prey
 in turn: those of prey p are `edges[p]` to `edges[p + 1]`. `suitability` is [size, predator length].
@@ -6,11 +6,29 @@ in turn: those of prey p are `edges[p]` to `edges[p + 1]`. `suitability` is [siz
 
 import numpy as np
 
-from popdyn.arrays import Array, Indices, Rows
+from popdyn.arrays import Array, Indices, Rows, Values
 from popdyn.kernel import kernel
+
+__all__ = [
+    "appetite",
+    "bell_suitability",
+    "feeding_level",
+    "meal",
+    "plankton",
+    "saturating_intake",
+    "sea_temperature",
+    "suitable_density",
+]
 
 # Prey below this is not eaten, so that the last traces of a stock cannot overflow a share.
 TRACE = 1e-100
+FREEZING = -1.9
+
+
+def sea_temperature(climate: Array, anomaly: float) -> Array:
+    """T = climate + the year's anomaly in °C, or else freezing. Bogstad et al. (1997), eq. 1."""
+    temperature: Array = np.maximum(climate + anomaly, FREEZING)
+    return temperature
 
 
 def plankton(month: Array, peak: Array, peak_month: Array, duration: Array) -> Array:
@@ -22,12 +40,32 @@ def plankton(month: Array, peak: Array, peak_month: Array, duration: Array) -> A
     return abundance
 
 
-def feeding_level(food: Array, half_saturation: float) -> Array:
-    """F = food / (half_saturation + food). Bogstad et al. (1997), eq. 16."""
+def feeding_level(food: Values, half_saturation: float) -> Values:
+    """The feeding level f = φ / (half_saturation + φ), with both in one unit.
+
+    Bogstad et al. (1997), eq. 5 and 9, where φ is plankton over plankton feeders, and eq. 16.
+    """
     return food / (half_saturation + food)
 
 
-def cannibal_suitability(
+def appetite(temperature: Values, rate: float) -> Values:
+    """The most that a fish of 1 kg eats, rate exp(0.104 T - 0.000112 T³), with T in °C.
+
+    A fish of W kg eats H = appetite W^b. Bogstad et al. (1997), under eq. 17.
+    """
+    most: Values = rate * np.exp(0.104 * temperature - 0.000112 * temperature**3)
+    return most
+
+
+def meal(ration: float, level: float, prey: float, food: float) -> float:
+    """R = H f φ_prey / φ: what is eaten of one prey, in the unit of the maximum `ration` H.
+
+    Bogstad et al. (1997), eq. 17. `food` φ includes the `prey`, and `level` is f.
+    """
+    return ration * level * prey / max(food, TRACE)
+
+
+def bell_suitability(
     prey_length: Array, predator_length: Array, best: float, large_width: float, small_width: float
 ) -> Array:
     """exp(-(ln(L / l) - best)² / width): a bell that falls fastest toward large prey.
@@ -40,45 +78,43 @@ def cannibal_suitability(
 
 
 @kernel
-def share_plankton(plankton: Array, biomass: Array, half_saturations: Array, levels: Array) -> None:
+def share_plankton(
+    plankton: Array, biomass: Array, feeders: Indices, half_saturations: Array, levels: Array
+) -> None:
     """Put the feeding level of each plankton feeder into `levels` [feeder, area, 1, 1].
 
-    f = φ / (half_saturation + φ), where φ is the `plankton` of an area over the `biomass`
-    [area, feeder] of all its feeders. Bogstad et al. (1997), eq. 5 and 9.
+    The `plankton` of an area is shared by the `feeders` among the prey in `biomass` [area, prey].
     """
     for area in range(len(plankton)):
-        feeders = TRACE
-        for feeder in range(len(half_saturations)):
-            feeders += biomass[area, feeder]
-        food = plankton[area] / feeders
+        feeding = TRACE
+        for prey in feeders:
+            feeding += biomass[area, prey]
         for feeder, half_saturation in enumerate(half_saturations):
-            levels[feeder, area, 0, 0] = food / (half_saturation + food)
+            levels[feeder, area, 0, 0] = feeding_level(plankton[area] / feeding, half_saturation)
 
 
 @kernel
-def maximum_ration(
+def fill_rations(
     number: Array, rows: Rows, weight_power: Array, rate: float, temperature: Array, ration: Array
 ) -> None:
-    """Put N H in kt into `ration`, where one fish eats H = rate exp(0.104 T - 0.000112 T³) W^b kg.
-
-    `weight_power` is W^b as [row, length]. Bogstad et al. (1997), under eq. 17.
-    """
+    """Put the most that each cell eats, in kt, into `ration`. `weight_power` is W^b by row."""
     ration[:] = 0.0
-    appetite = np.empty(len(temperature))
+    appetites = np.empty(len(temperature))
     for area, degrees in enumerate(temperature):
-        appetite[area] = rate * np.exp(0.104 * degrees - 0.000112 * degrees**3)
+        appetites[area] = appetite(degrees, rate)
     for row in range(len(rows)):
         area, age = rows[row, 0], rows[row, 1]
         for length in range(number.shape[2]):
-            each = appetite[area] * weight_power[row, length]
+            each = appetites[area] * weight_power[row, length]
             ration[area, age, length] = number[area, age, length] * each
 
 
 @kernel
 def suitable_density(biomass: Array, edges: Indices, suitability: Array, reach: Array) -> Array:
-    """φ = Σ S N W / area size, as [prey, area, predator length] in kt/nmi². Eq. 16 of the same.
+    """φ = Σ S N W / area size, as [prey, area, predator length] in kt/nmi².
 
-    `reach` [prey, area] is 1 / area size, or 0 where that prey is out of the predator's way.
+    Bogstad et al. (1997), eq. 16. `reach` [prey, area] is 1 / area size, or 0 where that prey is
+    out of the predator's way.
     """
     preys, areas = reach.shape
     lengths = suitability.shape[1]
@@ -97,7 +133,7 @@ def suitable_density(biomass: Array, edges: Indices, suitability: Array, reach: 
 def saturating_intake(
     ration: Array, density: Array, other_food: Array, half_saturation: float
 ) -> Array:
-    """R = H f(φ) φ_prey / φ, as [food, area, age, length] in kt. Eq. 16 and 17 of the same.
+    """The `meal` of each cell, as [food, area, age, length] in kt.
 
     φ is all `density` plus `other_food` [area, age], which comes last among the foods.
     """
@@ -114,7 +150,8 @@ def saturating_intake(
             other = other_food[area, age]
             for length in range(lengths):
                 food = fish_food[length] + other
-                per_food[length] = ration[area, age, length] / (half_saturation + food)
+                level = feeding_level(food, half_saturation)
+                per_food[length] = meal(ration[area, age, length], level, 1.0, food)
                 intake[preys, area, age, length] = per_food[length] * other
             for prey in range(preys):
                 for length in range(lengths):
@@ -174,82 +211,63 @@ def share_sought(
 
 
 @kernel
-def divide_prey(
-    biomass: Array,
-    edges: Indices,
-    sought: Array,
-    demands: Array,
-    most: float,
-    shares: Array,
-    eaten: Array,
-) -> Array:
-    """Divide the prey between a predator that picks sizes and others that do not.
+def spread_demands(
+    biomass: Array, edges: Indices, edible: Array, demands: Array, shares: Array
+) -> None:
+    """Turn `demands` [predator, area, prey] in kt into the last `shares` [predator, area, size].
 
-    The first has `sought` [area, size]; the others' `demands` [predator, area, prey] are in kt.
-    Where all ask for more than the share `most` of a size, each is cut back alike.
-
-    Fills the `shares` eaten [predator, area, size] and the kt `eaten` [predator, area, prey], and
-    returns the share of the wishes that was granted [area, size].
+    These predators take the same share of each size, as far as it is `edible` [predator, size].
     """
-    others, areas, preys = demands.shape
-    shares[:] = 0.0
-    eaten[:] = 0.0
-    granted = np.ones(biomass.shape)
-    for area in range(areas):
-        for prey in range(preys):
-            there = 0.0
-            for size in range(edges[prey], edges[prey + 1]):
-                there += biomass[area, size]
-            if there <= TRACE:
-                continue
-            by_others = 0.0
-            for other in range(others):
-                by_others += demands[other, area, prey] / there
-            first_got = others_got = 0.0
-            for size in range(edges[prey], edges[prey + 1]):
-                asked = sought[area, size] + by_others
-                if asked > most:
-                    granted[area, size] = most / asked
-                shares[0, area, size] = sought[area, size] * granted[area, size]
-                first_got += shares[0, area, size] * biomass[area, size]
-                others_got += granted[area, size] * biomass[area, size]
-            eaten[0, area, prey] = first_got
-            for other in range(others):
-                share = demands[other, area, prey] / there
-                eaten[other + 1, area, prey] = share * others_got
+    predators, areas, preys = demands.shape
+    for predator in range(predators):
+        place = len(shares) - predators + predator
+        for area in range(areas):
+            for prey in range(preys):
+                there = 0.0
                 for size in range(edges[prey], edges[prey + 1]):
-                    shares[other + 1, area, size] = share * granted[area, size]
-    return granted
+                    there += biomass[area, size] * edible[predator, size]
+                share = demands[predator, area, prey] / there if there > TRACE else 0.0
+                for size in range(edges[prey], edges[prey + 1]):
+                    shares[place, area, size] = share * edible[predator, size]
 
 
 @kernel
-def share_out(
-    biomass: Array,
-    edges: Indices,
-    suitability: Array,
-    reach: Array,
-    density: Array,
-    intake: Array,
-    demands: Array,
-    most: float,
-    shares: Array,
-    eaten: Array,
-) -> None:
-    """Divide the prey as `divide_prey` does, and cut `intake` back to what was really obtained."""
-    sought = share_sought(intake, density, edges, suitability, reach)
-    granted = divide_prey(biomass, edges, sought, demands, most, shares, eaten)
-    short_sizes = 0
-    for share in granted.ravel():
-        short_sizes += int(share < 1)
-    if not short_sizes:
-        return
-    obtained = suitable_density(biomass * granted, edges, suitability, reach)
-    preys, areas, lengths = density.shape
+def divide_prey(
+    biomass: Array, edges: Indices, most: float, shares: Array, granted: Array, eaten: Array
+) -> bool:
+    """Cut the `shares` [predator, area, size] alike where they add up to more than `most`.
+
+    Fills the part of them that is `granted` [area, size], and the kt `eaten`
+    [predator, area, prey]. Returns whether any was cut.
+    """
+    predators, areas, preys = eaten.shape
+    is_short = False
+    for area in range(areas):
+        for size in range(biomass.shape[1]):
+            asked = 0.0
+            for predator in range(predators):
+                asked += shares[predator, area, size]
+            granted[area, size] = most / max(asked, most)
+            is_short |= asked > most
+        for predator in range(predators):
+            for prey in range(preys):
+                got = 0.0
+                for size in range(edges[prey], edges[prey + 1]):
+                    shares[predator, area, size] *= granted[area, size]
+                    got += shares[predator, area, size] * biomass[area, size]
+                eaten[predator, area, prey] = got
+    return is_short
+
+
+@kernel
+def cut_intake(intake: Array, sought: Array, obtained: Array) -> None:
+    """Cut `intake` by the suitable density that was `obtained` over that which was `sought`."""
+    preys, areas, lengths = sought.shape
     kept = np.empty(lengths)
     for prey in range(preys):
         for area in range(areas):
             for length in range(lengths):
-                there = density[prey, area, length]
+                there = sought[prey, area, length]
                 kept[length] = obtained[prey, area, length] / there if there else 1
             for age in range(intake.shape[2]):
                 for length in range(lengths):

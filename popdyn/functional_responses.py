@@ -19,6 +19,16 @@ import numpy as np
 
 from popdyn.arrays import Array
 
+__all__ = [
+    "gadget_maximum_ration",
+    "linear",
+    "relative_intake",
+    "saturating",
+    "switching",
+    "type_2",
+    "type_3",
+]
+
 ResponseLaw: TypeAlias = Literal["linear", "type-2", "type-3", "switching", "saturating"]
 
 

@@ -10,6 +10,15 @@ import numpy as np
 from popdyn.arrays import Array, Rows
 from popdyn.kernel import kernel
 
+__all__ = [
+    "grow_by_feeding",
+    "length_growth",
+    "von_bertalanffy_increment",
+    "warmth",
+    "weight_at_length",
+    "weight_growth",
+]
+
 # Less than one fish keeps its length. Else each month would add a longer, ever thinner tail.
 ONE_FISH = 1e-6
 
@@ -29,6 +38,29 @@ def weight_at_length(length: Array, condition: float, exponent: float = 3.0) -> 
     return weight
 
 
+def warmth(temperature: float, warming: float, offset: float) -> float:
+    """The factor a T + b in growth, with T in °C. It is 0 where the water is too cold."""
+    return max(warming * temperature + offset, 0.0)
+
+
+def length_growth(length_term: float, feeding_level: float, warmth: float) -> float:
+    """A month's dl = rate l^exponent f warmth in cm, where `length_term` is rate l^exponent.
+
+    Bogstad et al. (1997), eq. 6, 10 and 18.
+    """
+    return length_term * feeding_level * warmth
+
+
+def weight_growth(
+    rate: float, weight_power: float, feeding_level: float, maintenance: float, warmth: float
+) -> float:
+    """A month's dW = rate W^exponent (f - maintenance) warmth in kg. `weight_power` is W^exponent.
+
+    Bogstad et al. (1997), eq. 7, 11 and 19.
+    """
+    return weight_power * (feeding_level - maintenance) * (rate * warmth)
+
+
 @kernel
 def grow_by_feeding(
     number: Array,
@@ -42,29 +74,25 @@ def grow_by_feeding(
     weight_rate: Array,
     coefficients: Array,
 ) -> None:
-    """One month's growth, in cm and kg. Bogstad et al. (1997), eq. 6-7, 10-11 and 18-19.
+    """Grow each cell for a month by `length_growth` and `weight_growth`.
 
-        dl = length_term f (a T + b)
-        dW = weight_rate weight_power (f - maintenance) (c T + d)
-
-    f is the `feeding_level`, by cell or as [area, 1, 1], and T the `temperature`. `length_term`
-    [group, length] is the rate times the power of l, and `weight_power` [row, length] that of W.
-    `coefficients` are a, b, maintenance, c and d. Nothing grows where the water is too cold, and a
-    starving fish loses at most half its weight in a month.
+    The `feeding_level` is by cell or [area, 1, 1], `length_term` [group, length] and `weight_power`
+    [row, length]. `coefficients` are the a and b of the `warmth` in length, the maintenance level,
+    and the a and b in weight. A starving fish loses at most half its weight in a month.
     """
     a, b, maintenance, c, d = coefficients
     by_cell = feeding_level.shape[2] > 1
     moves = np.empty((3, len(midpoints)))
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
-        length_warmth = max(a * temperature[area] + b, 0.0)
-        weight_drive = weight_rate[group] * max(c * temperature[area] + d, 0.0)
+        in_length, in_weight = warmth(temperature[area], a, b), warmth(temperature[area], c, d)
+        rate = weight_rate[group]
         for length in range(len(midpoints)):
             level = feeding_level[area, group, length] if by_cell else feeding_level[area, 0, 0]
-            fish = number[area, group, length]
-            gain = fish * weight_power[row, length] * (level - maintenance) * weight_drive
+            each = weight_growth(rate, weight_power[row, length], level, maintenance, in_weight)
+            gain = number[area, group, length] * each
             biomass[area, group, length] += max(gain, -biomass[area, group, length] / 2)
-            moves[0, length] = length_term[group, length] * level * length_warmth
+            moves[0, length] = length_growth(length_term[group, length], level, in_length)
         _lengthen(number, biomass, area, group, midpoints, moves)
 
 
@@ -92,6 +120,17 @@ def grow_to_weight(
             _lengthen(number, biomass, area, group, midpoints, moves)
         for length in range(len(midpoints)):
             biomass[area, group, length] = number[area, group, length] * weight[length]
+
+
+@kernel
+def lengthen(number: Array, biomass: Array, rows: Rows, midpoints: Array, increment: Array) -> None:
+    """Make the fish of each cell longer by its `increment` in cm."""
+    moves = np.empty((3, len(midpoints)))
+    for row in range(len(rows)):
+        area, group = rows[row, 0], rows[row, 1]
+        for length in range(len(midpoints)):
+            moves[0, length] = increment[area, group, length]
+        _lengthen(number, biomass, area, group, midpoints, moves)
 
 
 @kernel

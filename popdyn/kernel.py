@@ -1,52 +1,38 @@
 """Hot loops, compiled by numba on first use and cached on disk.
 
-numba notices a change in a kernel's own file only. So kernels that call each other stay in one
-file, and take parameters as arguments rather than as constants from elsewhere.
+A kernel may call other kernels, and laws: plain functions, which numba inlines and which also work
+on arrays. numba notices a change in a kernel's own file only, so all that it calls stays in that
+file, and it takes parameters as arguments rather than as constants from elsewhere.
 """
 
-import threading
 from collections.abc import Callable
-from functools import partial, update_wrapper
+from functools import cache, wraps
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_HANDING_OVER = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` when it is first called, so that importing its module stays cheap."""
-    return cast(Function, _Kernel(function))
+
+    @wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        return _compiled(function)(*arguments, **named)
+
+    return cast(Function, call)
 
 
-class _Kernel(partial[Any]):
-    """A `partial`, since that hands a call on without running any Python."""
-
-    function: Callable[..., Any]
-
-    def __new__(cls, function: Callable[..., Any]) -> "_Kernel":
-        def first_call(*arguments: Any, **named: Any) -> Any:
-            with _HANDING_OVER:
-                _hand_to_numba(function.__globals__)
-            return lazy(*arguments, **named)
-
-        lazy = super().__new__(cls, first_call)
-        lazy.function = function
-        update_wrapper(lazy, function)
-        return lazy
-
-    def become(self, compiled: Callable[..., Any]) -> None:
-        """Hand calls to `compiled` from now on, also for those who have imported this by name."""
-        self.__setstate__((compiled, (), None, vars(self)))  # type: ignore[attr-defined]
-
-
-def _hand_to_numba(module: dict[str, Any]) -> None:
-    """Replace all kernels of a module at once, since they may call each other."""
+@cache
+def _compiled(function: FunctionType) -> Callable[..., Any]:
+    """A copy of `function` for numba, in which each function that it calls is compiled too."""
     from popdyn.compiler import compiled
 
-    for name, lazy in list(module.items()):
-        if isinstance(lazy, _Kernel) and lazy.function.__globals__ is module:
-            module[name] = compiled(lazy.function)
-            lazy.become(module[name])
+    names = dict(function.__globals__)
+    for name in function.__code__.co_names:
+        if isinstance(called := names.get(name), FunctionType):
+            names[name] = _compiled(getattr(called, "__wrapped__", called))
+    return compiled(FunctionType(function.__code__, names, argdefs=function.__defaults__))
 
 
 def load_compiler() -> None:

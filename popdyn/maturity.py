@@ -4,6 +4,8 @@ import numpy as np
 
 from popdyn.arrays import Array
 
+__all__ = ["ogive"]
+
 
 def ogive(length: Array, median_length: float, steepness: float) -> Array:
     """The mature share m = 1 / (1 + exp(4 steepness (median_length - l))), l in cm.

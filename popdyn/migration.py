@@ -21,14 +21,14 @@ def follow_cohort(matrices: Array, born: Array, birth_month: int) -> Array:
     `matrices` are [month, age, to, from], and `born` is its distribution at birth.
     """
     _, ages, areas, _ = matrices.shape
-    whereabouts = np.empty((12, ages, areas))
+    distribution = np.empty((12, ages, areas))
     now = born
     for age in range(ages):
         for month in range(12):
-            whereabouts[month, age] = now
+            distribution[month, age] = now
             if age > 0 or month >= birth_month - 1:
                 now = matrices[month, age].dot(now)
-    return whereabouts
+    return distribution
 
 
 @kernel

@@ -5,6 +5,8 @@ import numpy as np
 from popdyn.arrays import Array, Rows, Values
 from popdyn.kernel import kernel
 
+__all__ = ["share_dying", "take"]
+
 
 def share_dying(mortality: Values) -> Values:
     """1 - exp(-Z): the share that an instantaneous mortality Z kills in its time unit."""
@@ -83,15 +85,15 @@ def be_eaten(
 def lose_larvae(
     number: Array, biomass: Array, rows: Rows, eaters: Array, rates: Array, deaths: Array
 ) -> None:
-    """Remove age 0 at M = Σ rates[age] N[age], with N the `eaters` in the same area.
+    """Remove age 0 at M = Σ rates[group] N[group], with N the `eaters` in the same area.
 
     Bogstad et al. (1997), eq. 8. `eaters` are cells of another stock, and `rates` per million.
     """
     share = np.zeros((len(number), len(deaths)))
     for area in range(len(number)):
         mortality = 0.0
-        for age in range(len(rates)):
-            for length in range(eaters.shape[2]):
-                mortality += rates[age] * eaters[area, age, length]
-        share[area, 0] = -np.expm1(-mortality)
+        for group, rate in enumerate(rates):
+            for length in range(eaters.shape[2] if rate else 0):
+                mortality += rate * eaters[area, group, length]
+        share[area, 0] = share_dying(mortality)
     die(number, biomass, rows, share, deaths)

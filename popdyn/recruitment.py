@@ -11,6 +11,8 @@ import numpy as np
 
 from popdyn.arrays import Values
 
+__all__ = ["beverton_holt", "depensatory", "hockey_stick", "ricker", "shepherd"]
+
 # The root of x exp(1 - x) = 1/2 on the rising side of Ricker's curve.
 _RICKER_HALF_OF_PEAK = 0.23196095298653444
 

@@ -20,12 +20,14 @@ def prey_table(
     """
     from coupler import open_results
     from coupler.output.summary import csv_text
-    from mammals.sea import AREAS, PREY
 
     with open_results(folder) as results:
         if "prey_biomass" not in results or results["prey_biomass"].ndim != 3:
             raise InputError(f"{folder}: these are not the results of one run with a fish model.")
         means = results["prey_biomass"].groupby("time.month").mean().to_numpy()
-    places = product(range(1, 13), AREAS)
-    rows = ([*place, *fish] for place, fish in zip(places, means.reshape(-1, 3), strict=True))
-    print(csv_text(["month", "area", *PREY], rows), end="")
+        areas, prey = (results[name].to_numpy().tolist() for name in ("area", "prey"))
+    places = product(range(1, 13), areas)
+    rows = (
+        [*place, *fish] for place, fish in zip(places, means.reshape(-1, len(prey)), strict=True)
+    )
+    print(csv_text(["month", "area", *prey], rows), end="")

@@ -5,19 +5,17 @@ from typing import cast
 import numpy as np
 
 from coupler import Array
-from mammals.parameters.feeding import EnergyContent, Logit, Suitability
+from mammals.parameters.feeding import Logit
 from mammals.parameters.mammal import MammalParameters
-from mammals.sea import AREA_SIZES, read_prey
+from mammals.sea import read_prey
 from popdyn.diets import eaten_per_energy, logit_odds
 from popdyn.functional_responses import ResponseLaw, relative_intake, type_2
-
-_PER_KT = {"t": 1e3, "kt": 1.0, "kg/nmi2": 1e6 / AREA_SIZES, "t/nmi2": 1e3 / AREA_SIZES}
 
 
 class SuitabilityDiet:
     """The need is always met, in proportion to suitable biomass: the 1997 model.
 
-    The foods are capelin, herring, cod and other food.
+    The foods are the prey, and then other food.
 
     Attributes:
         energy_content: TJ in a kt of each food.
@@ -25,13 +23,20 @@ class SuitabilityDiet:
     """
 
     def __init__(self, parameters: MammalParameters) -> None:
-        self.energy_content = _by_food(parameters.energy_content)
+        areas, prey = parameters.sea
+        foods = (*prey, "other")
+        self.energy_content: Array = np.array(
+            [getattr(parameters.energy_content, name) for name in foods]
+        )
         self.intake_outside = 1.0
         self._diet = parameters.diet
-        self._suitability = _by_food(parameters.suitability)
-        self._food = np.zeros((len(AREA_SIZES), 4))
-        self._food[:, 3] = AREA_SIZES * parameters.diet.other_food
-        self._fish = self._food[:, :3]
+        self._suitability: Array = np.array(
+            [getattr(parameters.suitability, name) for name in foods]
+        )
+        self._sizes: Array = np.array(areas.sizes)[:, None]
+        self._food: Array = np.zeros((areas.number, len(foods)))
+        self._food[:, -1] = areas.in_each(parameters.diet.other_food) * areas.sizes
+        self._fish = self._food[:, :-1]
 
     def eaten(self, month: int, fish: Array) -> Array:
         """The kt of each food per TJ of normal need, given the kt of fish by area and prey."""
@@ -51,8 +56,8 @@ class FeedingLevelDiet(SuitabilityDiet):
     def __init__(self, parameters: MammalParameters) -> None:
         super().__init__(parameters)
         self._normal = np.array([self._diet.normal_density])
-        self._density_per_kt = self.energy_content / AREA_SIZES[:, None]
-        outside = self._diet.other_food_outside * self._suitability[3:] * self.energy_content[3]
+        self._density_per_kt = self.energy_content / self._sizes
+        outside = self._diet.other_food_outside * self._suitability[-1:] * self.energy_content[-1]
         self.intake_outside = type_2(outside, self._normal, self._diet.normal_feeding_level).item()
 
     def eaten(self, month: int, fish: Array) -> Array:
@@ -67,7 +72,7 @@ class ResponseDiet(SuitabilityDiet):
     def __init__(self, parameters: MammalParameters) -> None:
         super().__init__(parameters)
         self._law = cast(ResponseLaw, self._diet.law)
-        reference = read_prey(self._diet.reference_prey).biomass.mean(axis=0)
+        reference = read_prey(self._diet.reference_prey, parameters.sea).biomass.mean(axis=0)
         self._reference = [self._suitable(fish) * self.energy_content for fish in reference]
 
     def eaten(self, month: int, fish: Array) -> Array:
@@ -85,13 +90,14 @@ class ResponseDiet(SuitabilityDiet):
 class LogitDiet(SuitabilityDiet):
     """The need is always met, in logit shares by mass: Hagen and Schweder (2005), eq. 11-13."""
 
-    def __init__(self, parameters: MammalParameters, luck: np.random.Generator | None) -> None:
+    def __init__(self, parameters: MammalParameters, random: np.random.Generator | None) -> None:
         super().__init__(parameters)
         logit = parameters.logit
-        self._unit = np.reshape(_PER_KT[logit.prey_unit], (-1, 1))
-        self._coefficients = logit_coefficients(logit, luck)
-        self._food[:, 3] = 1.0
-        scarce = np.outer(AREA_SIZES / 1e3, logit.scarce_below)
+        per_kt = {"t": 1e3, "kt": 1.0, "kg/nmi2": 1e6 / self._sizes, "t/nmi2": 1e3 / self._sizes}
+        self._unit = np.asarray(per_kt[logit.prey_unit], dtype=np.float64)
+        self._coefficients = logit_coefficients(logit, random)
+        self._food[:, -1] = 1.0
+        scarce = np.outer(self._sizes / 1e3, logit.scarce_below)
         self._scarce = np.maximum(scarce, 1e-300) if scarce.any() else None
 
     def eaten(self, month: int, fish: Array) -> Array:
@@ -103,21 +109,24 @@ class LogitDiet(SuitabilityDiet):
 
 
 def logit_coefficients(
-    logit: Logit, luck: np.random.Generator | None
+    logit: Logit, random: np.random.Generator | None
 ) -> tuple[Array, float, Array]:
-    """The intercepts against other food, the slope and the log slopes, drawn if there is `luck`.
+    """The intercepts against other food, the slope and the log slopes, drawn by any `random`.
 
     Log slopes that are equal were estimated as one, and get one draw. None is drawn below 0.
     """
-    deviates = luck.normal(size=8) if luck else np.zeros(8)
-    intercept = logit.intercept + deviates[:3] * logit.intercept_sd
-    other = logit.other_intercept + deviates[3] * logit.other_intercept_sd
-    slope = logit.slope + deviates[4] * logit.slope_sd
-    shared = deviates[5:][[logit.log_slope.index(value) for value in logit.log_slope]]
+    preys = len(logit.intercept)
+    deviates = random.normal(size=2 * preys + 2) if random else np.zeros(2 * preys + 2)
+    intercept = logit.intercept + deviates[:preys] * logit.intercept_sd
+    other = logit.other_intercept + deviates[preys] * logit.other_intercept_sd
+    slope = logit.slope + deviates[preys + 1] * logit.slope_sd
+    shared = deviates[-preys:][[logit.log_slope.index(value) for value in logit.log_slope]]
     return intercept - other, slope, np.maximum(logit.log_slope + shared * logit.log_slope_sd, 0)
 
 
-def chosen_diet(parameters: MammalParameters, luck: np.random.Generator | None) -> SuitabilityDiet:
+def chosen_diet(
+    parameters: MammalParameters, random: np.random.Generator | None
+) -> SuitabilityDiet:
     """The diet that `diet.law` names."""
     match parameters.diet.law:
         case "suitability":
@@ -125,10 +134,6 @@ def chosen_diet(parameters: MammalParameters, luck: np.random.Generator | None) 
         case "feeding-level":
             return FeedingLevelDiet(parameters)
         case "logit":
-            return LogitDiet(parameters, luck)
+            return LogitDiet(parameters, random)
         case _:
             return ResponseDiet(parameters)
-
-
-def _by_food(table: Suitability | EnergyContent) -> Array:
-    return np.array([table.capelin, table.herring, table.cod, table.other])

@@ -1,11 +1,49 @@
-"""What a herd asks of the sea in a month, and how it then fares."""
+"""What a herd weighs and needs, what it asks of the sea in a month, and how it then fares."""
 
 import numpy as np
 
 from coupler import Array
 from mammals.feeding.diets import SuitabilityDiet
+from mammals.parameters.feeding import Energy, Gompertz, VonBertalanffy
 from mammals.parameters.mammal import MammalParameters
 from mammals.population.herd import Herd
+
+DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+TJ_PER_WATT_DAY = 86_400 / 1e12
+
+
+def gompertz_weights(curve: Gompertz, ages: int) -> Array:
+    """Kg by sex and age: Tjelta (1993), eq. 14-16, after Innes et al. (1981) for seals."""
+    decay = np.exp(-np.outer(curve.rate, np.arange(ages) + 0.5))
+    weights: Array = np.array(curve.asymptote)[:, None] * np.exp(-curve.shape * decay)
+    return weights
+
+
+def von_bertalanffy_weights(curve: VonBertalanffy, ages: int) -> Array:
+    """Kg by sex and age on 1 July: Bogstad, Hiis Hauge and Ulltang (1997), eq. 24 and 25."""
+    grown = -np.expm1(-np.outer(curve.rate, np.arange(ages) + curve.age_offset))
+    weights: Array = np.array(curve.asymptote)[:, None] * grown**curve.exponent
+    return weights
+
+
+def monthly_need(energy: Energy, weights: Array, random: np.random.Generator | None) -> Array:
+    """TJ that one animal needs, by month and group. February always has 28 days.
+
+    "per-weight": E = P w dt, Bogstad, Hiis Hauge and Ulltang (1997), eq. 27.
+    "metabolic": E = p w^0.75 max(A - B age, 1) dt, Tjelta (1993), eq. 7-9.
+    "seasonal": E = eta w dt with 30 days in each month, Hagen and Schweder (2005), eq. 10. With
+    `random`, one deviate moves the rates of all months.
+    """
+    if energy.law == "per-weight":
+        return np.outer(DAYS * TJ_PER_WATT_DAY * energy.rate, weights)
+    if energy.law == "metabolic":
+        age = np.arange(weights.shape[1])
+        youth = np.maximum(energy.young_factor - energy.young_factor_fall * age, 1)
+        return np.outer(DAYS * TJ_PER_WATT_DAY * energy.metabolic_rate, weights**0.75 * youth)
+    deviate = random.normal() if random else 0.0
+    rate = np.array(energy.seasonal_rate) + deviate * np.array(energy.seasonal_rate_sd)
+    return np.outer(30 * TJ_PER_WATT_DAY * np.maximum(rate, 0), weights)
+
 
 TJ_PER_MJ = 1e-6
 
@@ -23,7 +61,7 @@ class Metabolism:
         self._steps = steps
 
     def demand(self, month: int, fish: Array, survival: Array) -> Array:
-        """The kt that the herd would eat, by area 1-7 and food."""
+        """The kt that the herd would eat, by area and food."""
         feeding = self._herd.number
         if self._steps > 1:
             feeding = feeding * sum(survival**step for step in range(self._steps))
@@ -63,7 +101,7 @@ class FedMetabolism(Metabolism):
         self._wanted = np.zeros(0)
 
     def demand(self, month: int, fish: Array, survival: Array) -> Array:
-        """The kt that the herd would eat, by area 1-7 and food, if it got its way in each step."""
+        """The kt that the herd would eat, by area and food, if it got its way in each step."""
         eaten = self._diet.eaten(month, fish)
         response = np.append(self._diet.intake_outside, eaten.dot(self._diet.energy_content))
         need, number, factor = self._need[month - 1], self._herd.number, self._herd.weight_factor
@@ -85,7 +123,7 @@ class FedMetabolism(Metabolism):
         if fish_eaten is not None:
             content = self._diet.energy_content
             wanted = self._wanted.dot(content)
-            got = fish_eaten.dot(content[:3]) + self._wanted[:, 3] * content[3]
+            got = fish_eaten.dot(content[:-1]) + self._wanted[:, -1] * content[-1]
             np.divide(got, wanted, out=obtained[1:, 0], where=wanted > 0)
         before = number = self._herd.number
         factor = self._herd.weight_factor

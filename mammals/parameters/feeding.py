@@ -1,6 +1,6 @@
 """The tables of a mammal's feeding. The defaults here are the minke whale's."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -11,10 +11,10 @@ from mammals.parameters.sources import Amount, multspec_1997, note_1993, scenari
 MEAN_PREY = "bundled:data/mammals/mean-prey.csv"
 
 Monthly = Annotated[list[Amount], Field(min_length=12, max_length=12)]
-ByArea = Annotated[list[Amount], Field(min_length=7, max_length=7)]
+ByArea = list[Amount]
 BySex = Annotated[list[Annotated[float, Field(ge=1e-3, le=1e6)]], Field(min_length=2, max_length=2)]
-ByPrey = Annotated[list[Annotated[float, Field(ge=-99, le=99)]], Field(min_length=3, max_length=3)]
-Spreads = Annotated[list[Annotated[float, Field(ge=0, le=99)]], Field(min_length=3, max_length=3)]
+ByPrey = list[Annotated[float, Field(ge=-99, le=99)]]
+Spreads = list[Annotated[float, Field(ge=0, le=99)]]
 Content = Annotated[float, Field(ge=0.01, le=100)]
 PreyUnit = Literal["t", "kt", "kg/nmi2", "t/nmi2"]
 
@@ -115,7 +115,7 @@ class Diet(Parameters):
         "The others are functional responses that give the 1997 diet at `reference_prey`.",
     )
     other_food: ByArea = parameter(
-        [0.03] * 7, "kt/nmi2", "Other food in areas 1-7.", multspec_1997(), symbol="doth"
+        [0.03] * 7, "kt/nmi2", "Other food in each area.", multspec_1997(), symbol="doth"
     )
     other_food_outside: Amount = parameter(
         0.02, "kt/nmi2", 'All the food in area 0, for "feeding-level".', note_1993()
@@ -147,7 +147,9 @@ class Diet(Parameters):
 
 
 class Logit(Parameters):
-    """Scenario C's diet. Each list is for capelin, herring and cod."""
+    """Scenario C's diet. Each list is by prey: capelin, herring and cod by default."""
+
+    by_prey: ClassVar = ("intercept", "intercept_sd", "log_slope", "log_slope_sd", "scarce_below")
 
     prey_unit: PreyUnit = parameter(
         "kt", "", "The unit of prey B.", assumed("nearest to the diet of the 1997 Table 3")

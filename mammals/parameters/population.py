@@ -13,10 +13,10 @@ from mammals.parameters.sources import (
     note_1993,
 )
 
-Area = Annotated[int, Field(ge=0, le=7)]
+Area = Annotated[int, Field(ge=0)]
 BirthRate = Annotated[float, Field(ge=0, le=2)]
 Move = tuple[Month, Area, Area, Share]
-Distribution = list[Annotated[list[Share], Field(min_length=7, max_length=8)]]
+Distribution = list[list[Share]]
 
 ROUNDING = 0.011
 """Shares that were printed with two decimals may add up to this much above 1."""
@@ -70,7 +70,7 @@ class ConstantRates(Parameters):
 
 
 class Migration(Parameters):
-    """Where the animals are. Area 0 is all that lies outside areas 1-7."""
+    """Where the animals are. Area 0 is all that lies outside the sea's areas."""
 
     distribution: Distribution = parameter(
         [
@@ -88,10 +88,9 @@ class Migration(Parameters):
             [1.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00, 0.00],
         ],
         "1",
-        "For each month, the share of the stock in areas 0-7 or 1-7. Each row is scaled to sum 1.",
+        "The share of the stock in each area, after that in area 0 if any are there: one row, or "
+        "one for each month. Each row is scaled to sum 1.",
         multspec_1997("Table 2"),
-        min_length=12,
-        max_length=12,
     )
     moves: list[Move] = parameter(
         [],
@@ -103,12 +102,25 @@ class Migration(Parameters):
 
     @model_validator(mode="after")
     def _keeps_every_animal(self) -> Self:
+        if len(self.distribution) not in (1, 12):
+            raise BadKeyError("distribution", "needs one row, or 12.")
         for month, row in enumerate(self.distribution, 1):
             if not any(row):
                 raise BadKeyError("distribution", f"month {month} has no animals in any area.")
         if fault := first_bad_move(self.moves):
             raise BadKeyError("moves", f"row {fault[0] + 1}: {fault[1]}")
         return self
+
+    def check(self, table: str, areas: int) -> None:
+        """Refuse rows that do not suit this number of areas."""
+        for index, (_, origin, target, _) in enumerate(self.moves):
+            if max(origin, target) > areas:
+                raise BadKeyError(
+                    f"{table}.moves", f"row {index + 1}: areas run from 0 to {areas}."
+                )
+        if not self.moves and any(len(row) - areas not in (0, 1) for row in self.distribution):
+            cause = f"each row needs {areas} values, or {areas + 1} with area 0 first."
+            raise BadKeyError(f"{table}.distribution", cause)
 
 
 def first_bad_move(moves: list[Move]) -> tuple[int, str] | None:

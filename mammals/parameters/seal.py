@@ -1,10 +1,20 @@
-"""The keys of the `harp-seal` component."""
+"""The keys of the `harp-seal` component, and of other seals."""
 
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from coupler.parameters import Month, Parameters, Share, assumed, observed, parameter, published
+from coupler.parameters import (
+    Month,
+    Parameters,
+    Share,
+    Word,
+    assumed,
+    observed,
+    parameter,
+    published,
+    restated,
+)
 from mammals.parameters import seal_tables as tables
 from mammals.parameters.mammal import MammalParameters
 from mammals.parameters.original_files import SEAL_FILES, with_original_files
@@ -65,10 +75,7 @@ class SealHunt(Parameters):
         0.0, "1", 'Yearly error of the "level" and "proportion" quotas, from surveys.', ge=0, le=3
     )
     recorded: list[tuple[Year, Animals, Animals]] = parameter(
-        [(1993, 31_000.0, 9_368.0), (1994, 30_500.0, 11_500.0)],
-        "",
-        "Rows of a year and its catches of pups and of older seals, which replace the rule.",
-        multspec_1997("Table 3, with the pups of ICES WGHARP's catch series"),
+        [], "", "Rows of a year and its catches of pups and of older seals, which replace the rule."
     )
 
     @model_validator(mode="after")
@@ -77,13 +84,13 @@ class SealHunt(Parameters):
         return self
 
 
-class HarpSealParameters(MammalParameters):
-    """The harp seals of the White Sea and Barents Sea. The defaults are the 1997 reference run."""
+class SealParameters(MammalParameters):
+    """A stock of seals. What is not stated is as for harp seals in the 1997 reference run."""
 
+    animal: Word = restated("seal")
     population: Literal["constant-rates", "ices"] = parameter(
         "constant-rates", "", "Births and deaths by the table `rates` or by the table `ices`."
     )
-    start: tables.SealStart = tables.SealStart()
     rates: tables.SealRates = tables.SealRates()
     ices: IcesRates = IcesRates()
     migration: tables.SealMigration = tables.SealMigration()
@@ -99,6 +106,28 @@ class HarpSealParameters(MammalParameters):
     def age_groups(self) -> int:
         """The number of ages, from 0 to the plus group."""
         return len(self.ices.maturity) if self.population == "ices" else super().age_groups
+
+    @model_validator(mode="after")
+    def _invasions_suit_the_sea(self) -> Self:
+        if self.invasions.years:
+            self.invasions.check("invasions", self.sea.areas.number)
+        return self
+
+
+class HarpSealHunt(SealHunt):
+    """Sealing."""
+
+    recorded: list[tuple[Year, Animals, Animals]] = restated(
+        [(1993, 31_000.0, 9_368.0), (1994, 30_500.0, 11_500.0)],
+        multspec_1997("Table 3, with the pups of ICES WGHARP's catch series"),
+    )
+
+
+class HarpSealParameters(SealParameters):
+    """The harp seals of the White Sea and Barents Sea, with their stock and their catches."""
+
+    start: tables.SealStart = tables.SealStart()
+    hunt: HarpSealHunt = HarpSealHunt()
 
     @model_validator(mode="before")
     @classmethod

@@ -1,10 +1,11 @@
-"""The animals of one stock, and the events of their year."""
+"""The animals of one stock, their migration, and the events of their year."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from coupler import Array
+from mammals.parameters.population import Migration
 from mammals.population.life_history import LifeHistory
 from popdyn.ageing import one_year_older
 
@@ -17,7 +18,7 @@ class Catch(NamedTuple):
 
 
 class Herd:
-    """Numbers by area 0-7 and group. The groups are the females by age, then the males.
+    """Numbers by area and group. Area 0 is outside. The groups are females by age, then males.
 
     Attributes:
         weight_factor: Weight over normal weight, by area and group, or None if it is always 1.
@@ -87,7 +88,7 @@ class Herd:
         return float(self._all_areas.dot(born))
 
     def hunt(self, wanted: Catch) -> Catch:
-        """Take the catch from areas 1-7 in proportion to numbers, as far as the animals last."""
+        """Take the catch from all areas but 0 in proportion to numbers, as far as they last."""
         inside, ages = self.number[1:], self.ages
         present = self._all_areas[1:].dot(inside)
         young, older = present.item(0) + present.item(ages), float(present.dot(self.huntable))
@@ -109,3 +110,31 @@ def _mean(weighted: Array, number: Array) -> Array:
     """The weight factor of merged groups. An empty group has the normal weight."""
     mean: Array = np.divide(weighted, number, out=np.ones(number.shape), where=number > 1e-200)
     return mean
+
+
+def migration_matrices(migration: Migration, places: int) -> Array:
+    """V by month, area reached and area left: Tjelta (1993), eq. 6. Every column sums to 1.
+
+    A distribution says nothing of who goes where, so the whole stock is dealt out anew.
+    """
+    if not migration.moves:
+        shares = np.array([[0.0] * (places - len(row)) + row for row in migration.distribution])
+        shares /= shares.sum(axis=1, keepdims=True)
+        return np.repeat(np.resize(shares, (12, places))[:, :, None], places, axis=2)
+    matrices = np.zeros((12, places, places))
+    for month, origin, target, share in migration.moves:
+        matrices[month - 1, target, origin] = share
+    staying = np.maximum(1 - matrices.sum(axis=1, keepdims=True), 0)
+    matrices += staying * np.eye(places)
+    matrices /= matrices.sum(axis=1, keepdims=True)
+    return matrices
+
+
+def settled_shares(matrices: Array, month: int, home: int) -> Array:
+    """The shares by area after the moves of `month`, many years after all were in area `home`."""
+    year = np.eye(len(matrices[0]))
+    for passed in range(12):
+        year = matrices[(month + passed) % 12] @ year
+    shares = np.linalg.matrix_power(year, 256)[:, home]
+    settled: Array = shares / shares.sum()
+    return settled

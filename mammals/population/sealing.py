@@ -1,4 +1,4 @@
-"""The rules that set the catch of harp seals."""
+"""The rules that set the catch of seals."""
 
 import math
 
@@ -29,7 +29,8 @@ class SealQuotas:
         hunts: The number of hunts that it has set.
     """
 
-    def __init__(self, hunt: SealHunt, life: LifeHistory, context: Context) -> None:
+    def __init__(self, animal: str, hunt: SealHunt, life: LifeHistory, context: Context) -> None:
+        self._animal = animal
         self._hunt = hunt
         self._context = context
         self._survival = life.yearly_survival(hunt.month)
@@ -60,5 +61,5 @@ class SealQuotas:
         if not self._hunt.quota_cv:
             return 1.0
         variance = math.log1p(self._hunt.quota_cv**2)
-        luck = self._context.random("seal survey", year)
-        return float(luck.lognormal(-variance / 2, math.sqrt(variance)))
+        random = self._context.random(f"{self._animal} survey", year)
+        return float(random.lognormal(-variance / 2, math.sqrt(variance)))

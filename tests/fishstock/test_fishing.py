@@ -8,8 +8,9 @@ from fishstock.fishing import Fishery, Fishing
 
 def fish_a_year(stock, quota, **fishing):
     """100 kt of 15 cm fish and 300 kt of 35 cm fish. Returns each month's reported kt."""
-    stock.number[:, 1, 1], stock.biomass[:, 1, 1] = 500, 50
-    stock.number[:, 3, 3], stock.biomass[:, 3, 3] = 150, 150
+    number, biomass = stock.writable()
+    number[:, 1, 1], biomass[:, 1, 1] = 500, 50
+    number[:, 3, 3], biomass[:, 3, 3] = 150, 150
     fishery, landed = Fishery(Fishing(control="quota", **fishing), stock), []
     for month in range(1, 13):
         before = stock.catch_biomass.sum()

@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from coupler import Calendar, Date, InputError
-from fishstock.migration_table import with_table
+from fishstock.areas import Areas
+from fishstock.migration import with_table
 from fishstock.observed import ObservedStocks, Start
 
 STOCK = "year,month,age,number_millions,length_cm,weight_kg"
@@ -64,7 +65,7 @@ def test_a_wrong_stock_is_refused(stock, table, rows, message):
 
 def test_listed_moves_replace_only_their_own_origin(table):
     file = table(MOVES, "3,Old,1,1,0.333", "3,old,1,2,0.666")
-    merged = with_table(STAY, file, ["young", "old"])
+    merged = with_table(STAY, file, ["young", "old"], Areas((1, 2), (1.0, 1.0)))
     assert_allclose(merged[2, 1], [[1 / 3, 0], [2 / 3, 1]])
     assert (merged != STAY).sum() == 2
 
@@ -79,4 +80,4 @@ def test_listed_moves_replace_only_their_own_origin(table):
 )
 def test_wrong_moves_are_refused(table, row, message):
     with pytest.raises(InputError, match=f"table.csv.*{message}"):
-        with_table(STAY, table(MOVES, row), ["young", "old"])
+        with_table(STAY, table(MOVES, row), ["young", "old"], Areas((1, 2), (1.0, 1.0)))

@@ -46,7 +46,7 @@ class Month:
             simulation.advance()
         self.date, ports = run.settings.calendar.date(step), simulation.ports
         model = transport.components["multspec"]
-        stocks = [fish.stock for fish in (model.capelin, model.herring, model.cod)]
+        stocks = list(model.stocks.values())
         for call in run.schedule.calls[:5]:
             self.number = [stock.number.copy() for stock in stocks]
             self.biomass = [stock.biomass.copy() for stock in stocks]

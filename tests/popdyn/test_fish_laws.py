@@ -65,7 +65,7 @@ def test_plankton_is_above_half_its_peak_for_its_duration():
 
 def test_cod_prefer_cod_of_a_third_of_their_length():
     ratios = np.exp([1.12, 1.12 - 0.015**0.5, 1.12 + 0.228**0.5])
-    suitability = feeding.cannibal_suitability(60 / ratios, 60.0, 1.12, 0.015, 0.228)
+    suitability = feeding.bell_suitability(60 / ratios, 60.0, 1.12, 0.015, 0.228)
     assert_allclose(suitability, [1, np.exp(-1), np.exp(-1)])
 
 
@@ -87,7 +87,9 @@ def test_predators_that_ask_for_too_much_are_cut_back_alike():
     biomass, edges = np.array([[30.0, 10.0]]), np.array([0, 2], dtype=np.uint32)
     sought, demands = np.array([[1.5, 0.1]]), np.array([[[20.0]]])
     shares, eaten = np.ones((2, 1, 2)), np.ones((2, 1, 1))
-    granted = feeding.divide_prey(biomass, edges, sought, demands, 0.9, shares, eaten)
+    shares[0], granted = sought, np.empty(biomass.shape)
+    feeding.spread_demands(biomass, edges, np.ones((1, biomass.shape[1])), demands, shares)
+    assert feeding.divide_prey(biomass, edges, 0.9, shares, granted, eaten)
     # The first size is asked for 1.5 + 0.5 times over, and the second 0.1 + 0.5 times.
     assert_allclose(granted, [[0.45, 1]])
     assert_allclose(shares[:, 0], [[0.675, 0.1], [0.225, 0.5]])

@@ -19,9 +19,11 @@ def total(count):
 SCRIPT = """
 import sys, numba
 numba.__version__ = sys.argv[1] or numba.__version__
-import laws
 from laws import total
-print(total(4), total(count=6), len(laws.total.stats.cache_hits), "numba.np.linalg" in sys.modules)
+from popdyn.kernel import _compiled
+results = total(4), total(count=6)
+hits = _compiled(total.__wrapped__).stats.cache_hits
+print(*results, len(hits), "numba.np.linalg" in sys.modules)
 """
 
 

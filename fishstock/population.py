@@ -1,0 +1,144 @@
+"""A population: a stock, and the events of its year."""
+
+import calendar
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import Self
+
+from pydantic import model_validator
+
+from coupler import Array, Context, Date, Inputs, Output
+from coupler.parameters import BadKeyError, Month, NonNegative, Parameters, parameter
+from fishstock.fishing import Fishery, Fishing
+from fishstock.grid import Grid
+from fishstock.observed import Cohort, ObservedStocks, Start
+from fishstock.recruitment import Nursery, Recruitment
+from fishstock.stock import Stock, stock_outputs
+from fishstock.survey import Survey
+
+
+class StockParameters(Parameters):
+    """The keys of every stock, whichever model owns it."""
+
+    grid: Grid = Grid()
+    excess_mortality: list[NonNegative] = parameter(
+        [0.0],
+        "1/year",
+        "Added to `natural_mortality`, from age 0 on. The last holds for older ages",
+        min_length=1,
+    )
+    spawning_month: Month = parameter(4, "1", "Month on whose first day it spawns")
+
+
+class PopulationParameters(StockParameters):
+    """The keys that its owner needs besides."""
+
+    spawning_mortality: float = parameter(0.0, "1", "Share of the spawners that dies", ge=0, le=1)
+    start: Start = Start()
+    recruitment: Recruitment = Recruitment()
+    fishing: Fishing = Fishing()
+    survey: Survey = Survey()
+
+    @model_validator(mode="after")
+    def _check_recruits(self) -> Self:
+        if self.recruitment.age == 0 and self.recruitment.month <= self.spawning_month:
+            spawned = f"they are spawned in {calendar.month_name[self.spawning_month]}"
+            raise BadKeyError("recruitment.month", f"age 0 must enter later: {spawned}.")
+        return self
+
+    def outputs(self, stock: str, area_dimension: str) -> dict[str, Output]:
+        """The declarations of the stock, its books and its spawners."""
+        when = f"1 {calendar.month_name[self.spawning_month]}"
+        spawners = Output((), "kt", f"Mature {stock} on {when}", occasional=True)
+        return {**stock_outputs(stock, area_dimension), f"{stock}_spawning_biomass": spawners}
+
+
+class LifeCycle(ABC):
+    """Which fish of a stock are mature, and so how they migrate and spawn.
+
+    Attributes:
+        grounds: The share of the spawning in each area.
+        distribution: Where a cohort is on the first of each month, as [month, age, area].
+        immature_classes: New fish enter these first classes, in equal parts.
+        fished: 0 for each group that the fishery spares, or None if it spares none.
+    """
+
+    stock: Stock
+    grounds: Array
+    distribution: Array
+    immature_classes = 1
+    fished: Array | None = None
+
+    def grow_older(self) -> None:
+        """Make every fish a year older."""
+        self.stock.grow_older()
+
+    def place(self, age: int, month: int, observed: Cohort) -> Array:
+        """The share of an observed age that is in each area."""
+        shares: Array = self.distribution[month - 1, age]
+        return shares
+
+    def mature(self, month: int, observed: Collection[int]) -> None:
+        """Let fish mature on the first of a month, on which these ages were observed."""
+
+    @abstractmethod
+    def spawn(self, dying: float) -> tuple[Array, float]:
+        """Let a share of the spawners die. Return their kt by area, and the kt of immature fish."""
+
+    @abstractmethod
+    def migrate(self, month: int) -> None:
+        """Move the fish."""
+
+    @abstractmethod
+    def observe(self, survey: Survey, context: Context, date: Date) -> dict[str, Array | float]:
+        """What is seen of the stock at a month's end."""
+
+    @abstractmethod
+    def live_state(self) -> dict[str, Array]:
+        """The arrays that hold the fish and their maturity."""
+
+
+class Population:
+    """Takes a stock through ageing, recruitment, maturing, spawning, migration and fishing."""
+
+    def __init__(self, parameters: PopulationParameters, life: LifeCycle, context: Context) -> None:
+        self.stock = stock = life.stock
+        self.life = life
+        self._parameters = parameters
+        self._context = context
+        self._observed = ObservedStocks(parameters.start, stock, context.calendar)
+        self.nursery = Nursery(parameters.recruitment, stock, context, life.grounds)
+        self._fishery = Fishery(parameters.fishing, stock, life.fished)
+        self._spawners = 0.0
+
+    def begin_month(self, date: Date, inputs: Inputs, anomaly: float) -> None:
+        """The events of the month's first day, then migration and fishing."""
+        stock, life, month = self.stock, self.life, date.month
+        stock.open_books()
+        if month == 1:
+            life.grow_older()
+        self.nursery.release(date, life.distribution, life.immature_classes)
+        observed = self._observed.at(date)
+        for age, cohort in observed.items():
+            stock.replace(
+                age, *cohort.placed(life.place(age, month, cohort)), life.immature_classes
+            )
+        life.mature(month, observed)
+        if month == self._parameters.spawning_month:
+            spawners, immature = life.spawn(self._parameters.spawning_mortality)
+            self._spawners = sum(spawners.tolist())
+            self.nursery.spawn(date.year, spawners, immature, anomaly)
+        life.migrate(month)
+        self._fishery.fish(date, inputs)
+
+    def outputs(self, date: Date) -> dict[str, Array | float]:
+        """The stock at the month's end, its books, and what was seen of it."""
+        outputs = self.stock.outputs()
+        if date.month == self._parameters.spawning_month:
+            outputs[f"{self.stock.name}_spawning_biomass"] = self._spawners
+        outputs |= self.life.observe(self._parameters.survey, self._context, date)
+        return outputs
+
+    def live_state(self) -> dict[str, Array]:
+        """The arrays that hold the state."""
+        return {**self.life.live_state(), "spawned": self.nursery.spawned}

@@ -1,1 +1,0 @@
-"""Barents Sea capelin."""

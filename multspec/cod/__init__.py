@@ -1,1 +1,0 @@
-"""Northeast Arctic cod."""

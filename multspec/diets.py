@@ -1,0 +1,176 @@
+"""How much of each food a fish seeks to eat."""
+
+from collections.abc import Sequence
+from typing import Literal, Protocol, cast, get_args
+
+import numpy as np
+
+from coupler import Array, Context, DataFile, InputError, data_path
+from coupler.parameters import BadKeyError, NonNegative, assumed, parameter
+from coupler.tables import read_table
+from fishstock.areas import Areas
+from fishstock.own_laws import OR_OWN, LawTable, OwnLaw
+from fishstock.sources import APPENDIX_2
+from fishstock.stock import Stock
+from multspec.logit import LogitDiet, LogitFeeding
+from multspec.suitability import Suitability
+from popdyn.feeding import feeding_level, saturating_intake
+from popdyn.functional_responses import ResponseLaw, relative_intake
+
+
+class Feeding(LawTable):
+    """What a fish eats. The defaults are those of cod in the 1997 paper's eq. 16 and 17."""
+
+    given = ("density", "length", "temperature", "month")
+
+    law: Literal["feeding-level", "logit", ResponseLaw] = parameter(
+        "feeding-level",
+        "",
+        f"The 1997 law, Scenario C's `logit`, another functional response, {OR_OWN}",
+    )
+    half_saturation: float = parameter(
+        0.0054, "kt/nmi2", "Food density at half feeding", APPENDIX_2, symbol="G3", gt=0
+    )
+    ration: float = parameter(
+        0.27, "kg/month", "Most that a 1 kg fish eats at 0 °C", APPENDIX_2, symbol="G22(1)", ge=0
+    )
+    ration_exponent: float = parameter(
+        0.802, "1", "Power of weight in that", APPENDIX_2, symbol="G22(2)", gt=0, le=2
+    )
+    other_food: list[NonNegative] = parameter(
+        [0.007], "kt/nmi2", "Other food for age 0 in each area", APPENDIX_2, symbol="G23"
+    )
+    other_food_per_age: float = parameter(0.0, "kt/nmi2", "Its change with each year of age")
+    reference_prey: DataFile = parameter(
+        "", "", "Other responses: the prey, by month and area, at which they give the 1997 diet"
+    )
+    exponent: float = parameter(
+        2.0, "1", "Type III and switching: the power of density", assumed("usual"), ge=1, le=10
+    )
+    suitability: Suitability = Suitability()
+    logit: LogitFeeding = LogitFeeding()
+
+    def check(self, areas: Areas, prey: Sequence[str]) -> None:
+        """Refuse what does not suit these areas and prey."""
+        areas.check("feeding.other_food", self.other_food)
+        if self.law in get_args(ResponseLaw) and not self.reference_prey:
+            raise BadKeyError("feeding.reference_prey", f'the law "{self.law}" needs this table.')
+        for key in LogitFeeding.by_prey if self.law == "logit" else ():
+            if len(getattr(self.logit, key)) != len(prey):
+                cause = f"needs a value for each of {', '.join(prey)}."
+                raise BadKeyError(f"feeding.logit.{key}", cause)
+
+    def within_reach(self, prey: Sequence[str], areas: Areas) -> Array:
+        """1 where the predator can get at a prey, and else 0, as [month, prey, area]."""
+        return np.ones((12, len(prey), areas.number))
+
+
+class Diet(Protocol):
+    """A feeding law."""
+
+    def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
+        """What the fish seek, as [food, area, group, length] in kt, with other food last.
+
+        `ration` [area, group, length] is the most that they can eat, and `density`
+        [prey, area, length] the suitable prey around them.
+        """
+
+
+class FeedingLevelDiet:
+    """Eq. 16 and 17: the more suitable food there is, the nearer fish get to their ration."""
+
+    def __init__(self, feeding: Feeding, stock: Stock) -> None:
+        self._half_saturation = feeding.half_saturation
+        ages = np.arange(stock.number.shape[1]) % stock.ages
+        for_age_0 = stock.areas.in_each(feeding.other_food)[:, None]
+        self._other_food = np.maximum(for_age_0 + feeding.other_food_per_age * ages, 0.0)
+
+    def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
+        """As `Diet.intake`."""
+        return saturating_intake(ration, density, self._other_food, self._half_saturation)
+
+    def _all_food(self, density: Array) -> Array:
+        """The density of each food, as [area, group, length, food]."""
+        preys, _, lengths = density.shape
+        food = np.empty((*self._other_food.shape, lengths, preys + 1))
+        food[..., :-1] = density.transpose(1, 2, 0)[:, None]
+        food[..., -1] = self._other_food[:, :, None]
+        return food
+
+
+class ResponseDiet(FeedingLevelDiet):
+    """Another functional response, which gives the diet of eq. 17 at the reference prey.
+
+    `prey_biomass` [area, prey] is the live array of what is there now. The reference prey has the
+    sizes of the present prey, and the biomass of the reference table.
+    """
+
+    def __init__(
+        self, feeding: Feeding, stock: Stock, prey: Sequence[str], prey_biomass: Array
+    ) -> None:
+        super().__init__(feeding, stock)
+        self._law = cast(ResponseLaw, feeding.law)
+        self._exponent = feeding.exponent
+        self._prey_biomass = prey_biomass
+        self._reference_biomass = _reference_prey(feeding.reference_prey, stock.areas, prey)
+
+    def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
+        """As `Diet.intake`."""
+        present = self._all_food(density)
+        reference = present.copy()
+        to_reference = self._reference_biomass[month - 1] / np.maximum(self._prey_biomass, 1e-9)
+        reference[..., :-1] *= to_reference[:, None, None]
+        level = feeding_level(reference.sum(axis=-1, keepdims=True), self._half_saturation)
+        level = np.clip(level, 1e-12, 1 - 1e-12)
+        relative = relative_intake(self._law, present, reference, level, self._exponent)
+        return np.ascontiguousarray(np.moveaxis(level * relative, -1, 0) * ration)
+
+
+class OwnDiet(FeedingLevelDiet):
+    """A function that gives the intake of each food as a share of the maximum ration."""
+
+    def __init__(self, feeding: Feeding, stock: Stock, preys: int) -> None:
+        super().__init__(feeding, stock)
+        self._law = OwnLaw(feeding)
+        self._lengths = stock.midpoints[:, None]
+        areas, _, lengths = stock.number.shape
+        self.intake(
+            1, np.full(areas, 5.0), stock.number, np.ones((preys, areas, lengths))
+        )  # A trial.
+
+    def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
+        """As `Diet.intake`."""
+        food, degrees = self._all_food(density), temperature[:, None, None, None]
+        # Nothing is eaten of a food that is not there, whatever the function says.
+        is_there = food > 0
+        shares = self._law.result(
+            density=food, length=self._lengths.copy(), temperature=degrees.copy(), month=month
+        )
+        shares = self._law.checked(shares, food.shape) * is_there
+        return np.ascontiguousarray(np.moveaxis(shares, -1, 0) * ration)
+
+
+def chosen_diet(
+    feeding: Feeding, stock: Stock, prey: Sequence[str], prey_biomass: Array, context: Context
+) -> Diet:
+    """The diet that `feeding.law` names."""
+    if feeding.has_own_law:
+        return OwnDiet(feeding, stock, len(prey))
+    if feeding.law == "feeding-level":
+        return FeedingLevelDiet(feeding, stock)
+    if feeding.law == "logit":
+        return LogitDiet(feeding.logit, stock, context)
+    return ResponseDiet(feeding, stock, prey, prey_biomass)
+
+
+def _reference_prey(file: str, areas: Areas, prey: Sequence[str]) -> Array:
+    """[month, area, prey] in kt."""
+    table = read_table(data_path(file), ("month", "area", *prey))
+    table.require_unique("month", "area")
+    if len(table) != 12 * areas.number:
+        cause = f"needs a row for each of 12 months and {areas.number} areas"
+        raise InputError(f"{table.path}: {cause}.")
+    biomass = np.empty((12, areas.number, len(prey)))
+    cells = np.array(table.integers("month", 1, 12)) - 1, areas.read(table, "area")
+    biomass[cells] = np.transpose([table.numbers(name) for name in prey])
+    return biomass

@@ -1,0 +1,180 @@
+"""Any stocks in any areas, and the user's own laws."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import coupler
+from coupler import InputError, load_run, simulate
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+BENGUELA, POLAR_COD = EXAMPLES / "benguela/benguela.toml", EXAMPLES / "polar-cod/polar-cod.toml"
+
+# The paper's equations, as a user would write them.
+LAWS = """
+import numpy as np
+
+def growth(length, weight, feeding_level, temperature, length_rate, weight_rate=0, power=-0.3):
+    warmth = temperature + 1.9
+    heavier = weight_rate * weight**0.48 * (feeding_level - 0.03) * warmth
+    return length_rate * length**power * feeding_level * warmth, heavier
+
+def recruits(spawners, maximum, half_saturation):
+    return maximum * spawners / (half_saturation + spawners)
+
+def ogive(length):
+    return 1 / (1 + np.exp(4 * 0.6 * (13.65 - length)))
+
+def taste(prey_length, predator_length):
+    return np.interp(prey_length, [5, 15], [1, 0]) * np.interp(predator_length, [15, 50], [0, 1])
+
+def intake(density, half_saturation):
+    return density / (half_saturation + density.sum(axis=-1, keepdims=True))
+
+def negative(length):
+    return -length
+
+def broken(spawners):
+    return 1 / 0
+"""
+
+
+@pytest.fixture(scope="module")
+def laws(tmp_path_factory):
+    path = tmp_path_factory.mktemp("laws") / "laws.py"
+    path.write_text(LAWS)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("table", "function"),
+    [
+        ("cod.growth", "growth"),
+        ("capelin.recruitment", "recruits"),
+        ("capelin.female_maturity", "ogive"),
+        ("cod.feeding", "intake"),
+        ("cod.feeding.suitability.cod", "taste"),
+    ],
+)
+def test_the_papers_law_as_a_users_own_gives_the_same_result(laws, table, function):
+    taste = {"prey_lengths": [5, 15], "predator_lengths": [15, 50], "table": [[0, 1], [0, 0]]}
+    common = {"years": 2, "multspec.cod.feeding.suitability.cod": taste}
+    usual = simulate("multspec-alone", common)
+    own = simulate("multspec-alone", {**common, f"multspec.{table}.law": f"{laws}:{function}"})
+    for name in ("cod_stock_biomass", "capelin_stock_biomass", "cod_consumption"):
+        assert_allclose(own[name], usual[name], rtol=1e-8, atol=1e-8)
+
+
+def test_an_argument_of_a_law_is_a_key_of_its_table(laws):
+    run = load_run("multspec-alone", {"multspec.cod.growth.law": f"{laws}:growth"})
+    changed = run.changed({"multspec.cod.growth.power": -0.2})
+    assert changed.as_table()["multspec"]["cod"]["growth"]["power"] == -0.2
+    with pytest.raises(InputError, match=r"growth.powr: unknown key.*power"):
+        run.changed({"multspec.cod.growth.powr": -0.2})
+
+
+@pytest.mark.parametrize(
+    ("table", "function", "cause"),
+    [
+        ("maturity", "negative", "negative gave -2.5, but must give values from 0 to 1"),
+        ("growth", "negative", "must return two things"),
+        ("recruitment", "broken", "broken failed: ZeroDivisionError"),
+        ("recruitment", "absent", r"cod.recruitment.law: .* has no 'absent'"),
+    ],
+)
+def test_a_bad_law_is_refused_before_the_run_starts(laws, table, function, cause, tmp_path):
+    overrides = {f"multspec.cod.{table}.law": f"{laws}:{function}"}
+    with pytest.raises(InputError, match=cause):
+        coupler.launch("multspec-alone", overrides=overrides, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "cause"),
+    [
+        ("multspec.stocks", ["shallow_hake", "deep_hake", "sea"], "'sea' cannot name a stock"),
+        ("multspec.stocks", ["shallow_hake", "deep_hake", "ling"], "ling.seasonal_growth.rate"),
+        ("multspec.sea.area_size", [1, 2, 3], "area_size: needs 2 values"),
+        ("multspec.deep_hake.migration.distribution", [[0, 0]], "has no fish in any area"),
+        ("multspec.deep_hake.feeding.law", "logit", "needs a value for each of shallow_hake"),
+        ("multspec.deep_hake.feeding.suitability.cod.factor", 1, "suitability.cod: unknown key"),
+        ("fur-seal.suitability.cod", 1, "suitability.cod: unknown key"),
+        ("fur-seal.migration.distribution", [[1] * 7], "each row needs 2 values"),
+    ],
+)
+def test_what_does_not_suit_the_sea_is_refused(key, value, cause):
+    with pytest.raises(InputError, match=cause):
+        load_run(BENGUELA, {key: value})
+
+
+@pytest.mark.parametrize(
+    ("run", "stock", "overrides"),
+    [
+        (POLAR_COD, "polar_cod", {}),
+        (BENGUELA, "shallow_hake", {}),
+        (BENGUELA, "deep_hake", {"multspec.record_diet": True}),
+    ],
+)
+def test_the_books_of_a_new_stock_balance(run, stock, overrides):
+    results = simulate(run, {"years": 3, **overrides})
+    change = np.diff(results[f"{stock}_stock_number"].sum(axis=1), prepend=0)
+    gained = results[f"{stock}_recruits"] + results[f"{stock}_correction"]
+    lost = results[f"{stock}_catch_number"].sum(axis=1) + results[f"{stock}_deaths"].sum((1, 2))
+    assert_allclose(change, gained - lost, atol=1e-8)
+
+
+def test_any_stock_may_spawn_once_and_die():
+    table = load_run(POLAR_COD).as_table()
+    polar_cod = table["multspec"]["polar_cod"]
+    maturity = polar_cod.pop("maturity")
+    polar_cod |= {"life_cycle": "classes", "spawning_mortality": 1, "male_maturity": maturity}
+    polar_cod |= {"female_maturity": maturity, "maturing_month": 11}
+    results = simulate(coupler.runfile.run.run_from_table("once", table, {"years": 2}))
+    mature = results["polar_cod_stock_biomass"].sum(axis=1) - results["polar_cod_immature_biomass"]
+    assert (mature > 1e-9).tolist() == [
+        month in (11, 12, 1) for month in [10, 11, 12, *range(1, 10)]
+    ] * 2
+
+
+def test_the_hakes_eat_each_other_and_the_seals_eat_them():
+    results = simulate(BENGUELA, {"years": 1})
+    for predator in ("shallow_hake", "deep_hake", "fur_seal"):
+        assert (results[f"{predator}_consumption"].sum(axis=(0, 1)) > 0).all()
+
+
+def test_the_mammals_other_food_follows_the_size_of_the_areas():
+    """By eq. 28, other food over capelin in the diet is in proportion to an area's size."""
+    sizes = np.array([14e3, 21e3, 50e3, 34e3, 90e3, 60e3, 90e3])
+    usual, doubled = (
+        simulate("reference", {"years": 1, "multspec.sea.area_size": list(factor * sizes)})
+        for factor in (1, 2)
+    )
+    before, after = (
+        results["seal_other_food"][0, 6] / results["seal_demand"][0, 6, 0]
+        for results in (usual, doubled)
+    )
+    assert after == pytest.approx(2 * before)
+
+
+def test_a_former_key_changes_only_its_own_value():
+    run = load_run("scenario-c", {"multspec.capelin.herring_effect.worst": 4000})
+    larvae = run.components["multspec"].parameters.capelin.larval_predation
+    assert (larvae.law, larvae.worst) == ("ramp", 4000)
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize(("run", "column"), [(POLAR_COD, "polar_cod"), (BENGUELA, "deep_hake")])
+def test_an_example_launches_resumes_reports_and_runs_in_an_ensemble(
+    run, column, command, tmp_path
+):
+    assert command("coupler", "launch", run, "--years", 2, "--out", "a").returncode == 0
+    assert command("coupler", "resume", "a", "--years", 3, "--report").returncode == 0
+    command("coupler", "launch", run, "--years", 3, "--out", "b", "--in-process")
+    summary = (tmp_path / "a/summary.csv").read_text()
+    assert summary == (tmp_path / "b/summary.csv").read_text()
+    assert f",catch_{column}_kt," in summary
+    assert column.replace("_", " ") in (tmp_path / "a/report.html").read_text().lower()
+    command("coupler", "ensemble", run, "--replicates", 2, "--years", 3, "--out", "e")
+    assert column in (tmp_path / "e/statistics.csv").read_text()
