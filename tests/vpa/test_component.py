@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 
 import vpa
-from coupler import InputError, RunError, launch, load_run, simulate
+from coupler import InputError, Results, RunError, launch, load_run, simulate
 from coupler.conformance import assert_conforms
 from coupler.engine.local import LocalTransport
 from coupler.engine.simulation import Simulation
+from vpa.coupled.calendar_years import new_year_numbers
 from vpa.coupled.export import exported_files
 from vpa.coupled.parameters import AssessmentParameters
 from vpa.summary import columns
@@ -276,6 +277,16 @@ def test_the_stocks_and_their_ages_are_those_of_the_fish_models():
         "hake": 9,
     }
     assert (found.surveyed, found.hake.f_ages) == ({}, range(3, 7))
+
+
+def test_recruits_that_enter_in_january_are_among_the_true_numbers(sea):
+    calendar = load_run(sea, {"years": 2}).calendar
+    values = {"hake_stock_number": np.tile([0.0, 70, 20], (24, 1))}
+    values |= {
+        "hake_deaths": np.full((24, 2, 3), [0, 4, 1]),
+        "hake_catch_number": np.full((24, 3), [0, 2, 1]),
+    }
+    assert new_year_numbers(Results(calendar, {}, {}, values), "hake")[1].tolist() == [0, 80, 90]
 
 
 def test_it_conforms(sea):

@@ -30,8 +30,16 @@ def year_total(results: Results, name: str) -> Array:
 
 
 def new_year_numbers(results: Results, stock: str) -> Array:
-    """The true numbers at age on 1 January: those of the day before, a year older."""
-    return one_year_older(in_month(results, f"{stock}_stock_number", back=1))
+    """The true numbers at age on 1 January: those of the day before, a year older.
+
+    Recruits that enter in January are those alive at its end, and those that died in it.
+    """
+    aged = one_year_older(in_month(results, f"{stock}_stock_number", back=1))
+    if f"{stock}_deaths" not in results or f"{stock}_catch_number" not in results:
+        return aged
+    died = in_month(results, f"{stock}_deaths", 1).sum(axis=1)
+    died += in_month(results, f"{stock}_catch_number", 1)
+    return np.where(aged == 0, in_month(results, f"{stock}_stock_number", 1) + died, aged)
 
 
 def stocks_with(results: Results, output: str) -> list[str]:
