@@ -13,9 +13,9 @@ import numpy as np
 from coupler.errors import InputError
 from coupler.tables import Table, read_table
 from ecomodels.keyed_table import KeyedTable
-from ecomodels.msm.bioenergetics import daily_ration, temperature_effect
 from popdyn.ageing import one_year_older
 from popdyn.arrays import Array
+from popdyn.bioenergetics import daily_ration, temperature_effect
 
 SOURCES = ("survey", "acoustic", "catch")
 _SELECTIVITY_AGES = 8

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ecomodels.msm.bioenergetics import daily_ration, temperature_effect
+from popdyn.bioenergetics import daily_ration, temperature_effect
 
 
 def test_appetite_rises_to_1_at_the_optimum_and_is_gone_from_the_highest_temperature():
