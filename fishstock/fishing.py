@@ -1,11 +1,12 @@
-"""A fishery that takes a fixed mortality, or fleets that fill a quota."""
+"""A fishery that takes a fixed mortality, or fleets that land a quota or a recorded catch."""
 
+import logging
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from coupler import Array, Date, Input, Inputs, year_and_month
+from coupler import Array, DataFile, Date, Input, Inputs, data_path, year_and_month
 from coupler.parameters import (
     BadKeyError,
     Month,
@@ -15,6 +16,7 @@ from coupler.parameters import (
     YearMonth,
     parameter,
 )
+from coupler.tables import read_table
 from fishstock.stock import Stock
 from popdyn.arrays import ratio
 from popdyn.mortality import share_dying
@@ -22,6 +24,7 @@ from popdyn.quota import fill_quotas
 
 # No fleet finds the last fish: this is the most that a month's quota takes from one group.
 MOST_CAUGHT = 0.95
+_NEARLY_ALL = 0.99
 
 
 class LengthSelection(Parameters):
@@ -72,6 +75,9 @@ class Fishing(LengthSelection):
     age_selection: list[NonNegative] = parameter(
         [1.0], "1", "Selection from age 0 on. The last holds for older ages", min_length=1
     )
+    catches: DataFile = parameter(
+        "", "", "A table `year,catch_kt`. In its years the fleets land that, whatever the `control`"
+    )
     first_quota: float = parameter(0.0, "kt", "Quota until the first is given", ge=0)
     fleets: dict[str, Fleet] = parameter(
         {}, "", "Quota: the fleets that share it, by name. With none, one fleet takes all"
@@ -83,8 +89,11 @@ class Fishing(LengthSelection):
         if self.fleets and abs(shares - 1) > 1e-6:
             raise BadKeyError("fleets", f"their shares sum to {shares:g}, not 1.")
         cheating = any(fleet.overfishing or fleet.discard_below for fleet in self.fleets.values())
-        if cheating and self.control == "mortality":
+        if cheating and self.control == "mortality" and not self.catches:
             raise BadKeyError("fleets", 'overfishing and discards need control = "quota".')
+        has_season = all(fleet.season for fleet in self.fleets.values()) and self.fleets
+        if self.catches and not (self.months or has_season):
+            raise BadKeyError("months", "is empty, so the recorded `catches` cannot be taken.")
         return self
 
     def inputs(self, stock: str) -> dict[str, Input]:
@@ -112,17 +121,40 @@ class Fishery:
         by_age = np.resize(stock.grid.at_each_age(fishing.age_selection), groups)
         selection = (fished * by_age)[:, None] * fishing.at(stock.midpoints)
         self._share = share_dying(fishing.mortality * selection)
-        has_quota = fishing.control == "quota"
-        self._fleets = _Fleets(fishing, stock, fished, selection) if has_quota else None
+        self._has_quota = fishing.control == "quota"
+        self._fleets = _Fleets(fishing, stock, fished, selection)
+        self._file = fishing.catches
+        self._recorded = _recorded_catches(fishing.catches, stock.name) if fishing.catches else {}
 
     def fish(self, date: Date, inputs: Inputs) -> None:
         """Take this month's catch."""
-        if (date.year, date.month) < self._opens:
+        if date.year in self._recorded:
+            self._land_recorded(date)
+        elif (date.year, date.month) < self._opens:
             return
-        if self._fleets:
-            self._fleets.fill(date.month, inputs[self._quota])
+        elif self._has_quota:
+            self._fleets.fill(date.month, float(inputs[self._quota]))
         elif date.month in self._months:
             self._stock.catch(self._share)
+
+    def _land_recorded(self, date: Date) -> None:
+        asked = self._fleets.fill(date.month, self._recorded[date.year])
+        if (landed := sum(self._stock.catch_biomass.tolist())) < _NEARLY_ALL * asked:
+            logging.getLogger(f"{__name__}.{self._stock.name}").warning(
+                f"{data_path(self._file)}: the catch of {self._stock.name} in {date.year} is more "
+                f"than the fleets can find. In {date} they were to land {asked:.4g} kt, and landed "
+                f"{landed:.4g}. Later months may fall short too."
+            )
+
+
+def _recorded_catches(file: str, stock: str) -> dict[int, float]:
+    """Kt by calendar year. A table for several stocks has a column `STOCK_kt` for each."""
+    table = read_table(data_path(file), ("year",))
+    column = f"{stock}_kt" if f"{stock}_kt" in table.columns else "catch_kt"
+    table = read_table(data_path(file), ("year", column))
+    catches = table.numbers(column, 0, 1e5, allow_empty=True).tolist()
+    rows = zip(table.years(consecutive=False), catches, strict=True)
+    return {year: catch for year, catch in rows if not np.isnan(catch)}
 
 
 class _Fleets:
@@ -146,13 +178,16 @@ class _Fleets:
         self._shares = {month: row for month, row in enumerate(shares, 1) if row.any()}
         self._landed, self._unreported = np.zeros((2, *selection.shape))
 
-    def fill(self, month: int, quota: Array) -> None:
-        """Take this month's part of a `quota` in kt."""
-        if month in self._shares and quota:
-            stock, landed, unreported = self._stock, self._landed, self._unreported
-            _, biomass, rows = stock.cells
-            fleets = quota * self._shares[month], self._landing, self._killing
-            is_cheating = fill_quotas(biomass, rows, *fleets, MOST_CAUGHT, landed, unreported)
-            stock.catch(landed)
-            if is_cheating:
-                stock.kill("unreported", unreported)
+    def fill(self, month: int, quota: float) -> float:
+        """Take this month's part of a `quota` in kt, as far as it can be had. Return that part."""
+        if month not in self._shares or not quota:
+            return 0.0
+        stock, landed, unreported = self._stock, self._landed, self._unreported
+        _, biomass, rows = stock.cells
+        targets = quota * self._shares[month]
+        fleets = targets, self._landing, self._killing
+        is_cheating = fill_quotas(biomass, rows, *fleets, MOST_CAUGHT, landed, unreported)
+        stock.catch(landed)
+        if is_cheating:
+            stock.kill("unreported", unreported)
+        return float(sum(targets.tolist()))

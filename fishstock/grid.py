@@ -31,6 +31,13 @@ class Grid(Parameters):
         """Values listed from age 0 on. The last holds for all older ages."""
         return np.array([values[min(age, len(values) - 1)] for age in range(self.ages)])
 
+    def share_within(self, shortest: float, longest: float) -> Array:
+        """The part of each length group that lies in a range of lengths."""
+        lower = self.midpoints - self.width / 2
+        below, up_to = (np.clip((cm - lower) / self.width, 0, 1) for cm in (shortest, longest))
+        share: Array = up_to - below
+        return share
+
     def dimensions(self, stock: str) -> dict[str, Dimension]:
         """The age and length axes of a stock."""
         return {

@@ -49,8 +49,14 @@ class PopulationParameters(StockParameters):
     def outputs(self, stock: str, area_dimension: str) -> dict[str, Output]:
         """The declarations of the stock, its books and its spawners."""
         when = f"1 {calendar.month_name[self.spawning_month]}"
-        spawners = Output((), "kt", f"Mature {stock} on {when}", occasional=True)
-        return {**stock_outputs(stock, area_dimension), f"{stock}_spawning_biomass": spawners}
+        age, new_year = (f"{stock}_age",), f"{stock} on 1 January"
+        on_one_day = {
+            "spawning_biomass": Output((), "kt", f"Mature {stock} on {when}", occasional=True),
+            "january_number": Output(age, "millions", f"Number of {new_year}", occasional=True),
+            "january_biomass": Output(age, "kt", f"Biomass of {new_year}", occasional=True),
+        }
+        named = {f"{stock}_{name}": output for name, output in on_one_day.items()}
+        return stock_outputs(stock, area_dimension) | named
 
 
 class LifeCycle(ABC):
@@ -109,7 +115,7 @@ class Population:
         self._observed = ObservedStocks(parameters.start, stock, context.calendar)
         self.nursery = Nursery(parameters.recruitment, stock, context, life.grounds)
         self._fishery = Fishery(parameters.fishing, stock, life.fished)
-        self._spawners = 0.0
+        self._on_first_day: dict[str, Array | float] = {}
 
     def begin_month(self, date: Date, inputs: Inputs, anomaly: float) -> None:
         """The events of the month's first day, then migration and fishing."""
@@ -124,20 +130,23 @@ class Population:
                 age, *cohort.placed(life.place(age, month, cohort)), life.immature_classes
             )
         life.mature(month, observed)
+        seen = self._on_first_day
+        seen.clear()
+        if month == 1:
+            _, _, number, biomass, _ = stock.census()
+            seen[f"{stock.name}_january_number"] = number.copy()
+            seen[f"{stock.name}_january_biomass"] = biomass.copy()
         if month == self._parameters.spawning_month:
             spawners, immature = life.spawn(self._parameters.spawning_mortality)
-            self._spawners = sum(spawners.tolist())
+            seen[f"{stock.name}_spawning_biomass"] = sum(spawners.tolist())
             self.nursery.spawn(date.year, spawners, immature, anomaly)
         life.migrate(month)
         self._fishery.fish(date, inputs)
 
     def outputs(self, date: Date) -> dict[str, Array | float]:
         """The stock at the month's end, its books, and what was seen of it."""
-        outputs = self.stock.outputs()
-        if date.month == self._parameters.spawning_month:
-            outputs[f"{self.stock.name}_spawning_biomass"] = self._spawners
-        outputs |= self.life.observe(self._parameters.survey, self._context, date)
-        return outputs
+        surveyed = self.life.observe(self._parameters.survey, self._context, date)
+        return self.stock.outputs() | self._on_first_day | surveyed
 
     def live_state(self) -> dict[str, Array]:
         """The arrays that hold the state."""

@@ -2,10 +2,10 @@
 
 import math
 from itertools import accumulate, takewhile
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from coupler import Array, Context, Date, Dimension
 from coupler.parameters import BadKeyError, Month, assumed, parameter
@@ -55,6 +55,9 @@ class Recruitment(LawTable):
         le=0.5,
     )
     noise: float = parameter(0.0, "1", "Standard deviation of log recruits", ge=0, le=3)
+    deviations: dict[int, Annotated[float, Field(ge=-10, le=10)]] = parameter(
+        {}, "", "Added to log recruits in place of the noise, by year of spawning: { 1993 = 0.4 }"
+    )
     temperature_effect: float = parameter(
         0.0, "1/degC", "Rise in log recruits per degree of anomaly at spawning", ge=-5, le=5
     )
@@ -120,7 +123,9 @@ class Nursery:
         """Fix a year class from the `spawners` in each area and the `immature` stock, in kt."""
         settings = self._parameters
         deviation = settings.temperature_effect * anomaly
-        if settings.noise:
+        if year in settings.deviations:
+            deviation += settings.deviations[year]
+        elif settings.noise:
             random = self._context.random(f"{self._stock.name} recruitment", year)
             deviation += settings.noise * random.standard_normal()
         survival = laws.fry_survival(immature, settings.cannibalism_above, settings.cannibalism)

@@ -81,7 +81,8 @@ class Mammal(Component[ParametersT]):
         by_area = settled_shares(matrices, last_move, species.home)
         self.herd = Herd(species.life, species.numbers, by_area, species.huntable)
         self._metabolism = self._chosen_metabolism(species.weights)
-        is_alone = "prey_biomass" not in context.connected
+        self._prey_input = parameters.prey_input
+        is_alone = self._prey_input not in context.connected
         self._own_prey = read_prey(parameters.prey, parameters.sea) if is_alone else None
         self._names = _Names(*(f"{self.animal}_{variable}" for variable in _Names._fields))
         self._is_told_eaten = self._names.consumption in context.connected
@@ -107,9 +108,11 @@ class Mammal(Component[ParametersT]):
             herd.migrate(habits.migration[month - 1])
         if month == self.life.ageing_month:
             herd.grow_older()
-        births = herd.give_birth() if month == self._birth_month else 0.0
+        births = (
+            herd.give_birth(self._birth_factor(date.year)) if month == self._birth_month else 0.0
+        )
         hunted = self.hunt(date.year) if month == self._hunt_month else self._no_hunt()
-        fish = self._own_prey.at(date.year, month) if self._own_prey else inputs["prey_biomass"]
+        fish = self._own_prey.at(date.year, month) if self._own_prey else inputs[self._prey_input]
         demand = self._metabolism.demand(month, fish, habits.survival)
         return {
             names.demand: demand[:, :-1],
@@ -153,6 +156,10 @@ class Mammal(Component[ParametersT]):
         self.herd.huntable = state["huntable"].flatten()
         if self.herd.weight_factor is not None:
             self.herd.weight_factor = state["weight_factor"].reshape(self._places, -1).copy()
+
+    def _birth_factor(self, year: int) -> float:
+        factors = self.parameters.birth_factors
+        return factors.get(max((first for first in factors if first <= year), default=-1), 1.0)
 
     def _no_hunt(self) -> dict[str, float]:
         return {self._names.catch: 0.0}

@@ -16,7 +16,7 @@ def mammal_interface(
     dimensions: Mapping[str, Dimension],
 ) -> Interface:
     """The interface of a mammal, with what its hunt adds to it."""
-    animal, (areas, prey) = parameters.animal, parameters.sea
+    animal, (areas, prey, _) = parameters.animal, parameters.sea
     age, many = f"{animal}_age", f"{animal}s".replace("_", " ")
     herd = ("mammal_area", "sex", age)
     fish = Input(_FOOD, "kt", "Fish there to be eaten", optional=True)
@@ -46,7 +46,7 @@ def mammal_interface(
 
     return Interface(
         phases=[
-            Phase(3, "feed", {"prey_biomass": fish}, {**named(feeding), **outputs}),
+            Phase(3, "feed", {parameters.prey_input: fish}, {**named(feeding), **outputs}),
             Phase(5, "live", {f"{animal}_consumption": eaten}, named(living)),
         ],
         state={**herd_state, **state},

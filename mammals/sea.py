@@ -14,10 +14,14 @@ MAX_PREY_KT = 1e9
 
 
 class Sea(NamedTuple):
-    """The areas and the prey of the run's fish model, or else those of the Barents Sea."""
+    """The areas and the prey of the run's fish model, or else those of the Barents Sea.
+
+    The mammals `with_own_prey` have ranges of prey length, and are each shown other fish.
+    """
 
     areas: Areas
     prey: tuple[str, ...]
+    with_own_prey: tuple[str, ...] = ()
 
 
 BARENTS_SEA = Sea(BARENTS_AREAS, BARENTS_FISH)
@@ -28,7 +32,7 @@ def shared_sea(shared: Mapping[str, Any]) -> Sea:
     if "areas" not in shared:
         return BARENTS_SEA
     areas = Areas(tuple(shared["areas"]), tuple(shared["area_size"]))
-    return Sea(areas, tuple(shared["oldest_ages"]))
+    return Sea(areas, tuple(shared["oldest_ages"]), tuple(shared["with_own_prey"]))
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ def read_prey(reference: str, sea: Sea = BARENTS_SEA) -> PreyTable:
     Without a year or a month a row holds for all. Without an area its fish are spread evenly over
     the sea. An empty reference is a sea without fish.
     """
-    areas, prey = sea
+    areas, prey, _ = sea
     if not reference:
         return PreyTable(0, np.zeros((1, 12, areas.number, len(prey))))
     path = data_path(reference)

@@ -38,7 +38,8 @@ class FishModel(ArrayComponent[FishModelParameters]):
         """The areas and the stocks, for the mammals and the assessment to follow."""
         labels, sizes = parameters.sea.layout
         ages = {name: fish.grid.oldest_age for name, fish in parameters.fish.items()}
-        return {"areas": list(labels), "area_size": list(sizes), "oldest_ages": ages}
+        shared = {"areas": list(labels), "area_size": list(sizes), "oldest_ages": ages}
+        return shared | {"with_own_prey": list(parameters.prey_lengths)}
 
     @classmethod
     def preload(cls) -> None:
@@ -90,8 +91,7 @@ class FishModel(ArrayComponent[FishModelParameters]):
         anomaly = self.sea.anomaly(date.year)
         for population in self._populations.values():
             population.begin_month(date, inputs, anomaly)
-        self._web.prey.count()
-        return {"prey_biomass": self._web.prey.by_stock}
+        return self._web.show_prey()
 
     def feed_and_grow(self, date: Date, inputs: Inputs) -> Outputs:
         """Let fish and mammals eat, let the survivors grow, and give the borrowed fish back."""

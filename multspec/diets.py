@@ -14,7 +14,7 @@ from fishstock.sources import APPENDIX_2
 from fishstock.stock import Stock
 from multspec.logit import LogitDiet, LogitFeeding
 from multspec.suitability import Suitability
-from popdyn.feeding import feeding_level, saturating_intake
+from popdyn.feeding import feeding_level, grazed_food, saturating_intake
 from popdyn.functional_responses import ResponseLaw, relative_intake
 
 
@@ -41,6 +41,9 @@ class Feeding(LawTable):
         [0.007], "kt/nmi2", "Other food for age 0 in each area", APPENDIX_2, symbol="G23"
     )
     other_food_per_age: float = parameter(0.0, "kt/nmi2", "Its change with each year of age")
+    other_food_halved_at: float | None = parameter(
+        None, "kt", "Other food is divided by 1 + B / this, with B the stock's own biomass", gt=0
+    )
     reference_prey: DataFile = parameter(
         "", "", "Other responses: the prey, by month and area, at which they give the 1997 diet"
     )
@@ -77,38 +80,50 @@ class Diet(Protocol):
 
 
 class FeedingLevelDiet:
-    """Eq. 16 and 17: the more suitable food there is, the nearer fish get to their ration."""
+    """Eq. 16 and 17: the more suitable food there is, the nearer fish get to their ration.
 
-    def __init__(self, feeding: Feeding, stock: Stock) -> None:
+    `prey_biomass` [area, prey] is the live array of what there is now of each `prey`.
+    """
+
+    def __init__(
+        self, feeding: Feeding, stock: Stock, prey: Sequence[str], prey_biomass: Array
+    ) -> None:
         self._half_saturation = feeding.half_saturation
+        self._halved_at = feeding.other_food_halved_at
+        self._own_biomass = prey_biomass[:, prey.index(stock.name)]
         ages = np.arange(stock.number.shape[1]) % stock.ages
         for_age_0 = stock.areas.in_each(feeding.other_food)[:, None]
-        self._other_food = np.maximum(for_age_0 + feeding.other_food_per_age * ages, 0.0)
+        self._untouched: Array = np.maximum(for_age_0 + feeding.other_food_per_age * ages, 0.0)
 
     def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
         """As `Diet.intake`."""
-        return saturating_intake(ration, density, self._other_food, self._half_saturation)
+        return saturating_intake(ration, density, self._other_food(), self._half_saturation)
+
+    def _other_food(self) -> Array:
+        """Its density as [area, group]."""
+        if self._halved_at is None:
+            return self._untouched
+        return grazed_food(self._untouched, sum(self._own_biomass.tolist()), self._halved_at)
 
     def _all_food(self, density: Array) -> Array:
         """The density of each food, as [area, group, length, food]."""
         preys, _, lengths = density.shape
-        food = np.empty((*self._other_food.shape, lengths, preys + 1))
+        food = np.empty((*self._untouched.shape, lengths, preys + 1))
         food[..., :-1] = density.transpose(1, 2, 0)[:, None]
-        food[..., -1] = self._other_food[:, :, None]
+        food[..., -1] = self._other_food()[:, :, None]
         return food
 
 
 class ResponseDiet(FeedingLevelDiet):
     """Another functional response, which gives the diet of eq. 17 at the reference prey.
 
-    `prey_biomass` [area, prey] is the live array of what is there now. The reference prey has the
-    sizes of the present prey, and the biomass of the reference table.
+    The reference prey has the sizes of the present prey, and the biomass of the reference table.
     """
 
     def __init__(
         self, feeding: Feeding, stock: Stock, prey: Sequence[str], prey_biomass: Array
     ) -> None:
-        super().__init__(feeding, stock)
+        super().__init__(feeding, stock, prey, prey_biomass)
         self._law = cast(ResponseLaw, feeding.law)
         self._exponent = feeding.exponent
         self._prey_biomass = prey_biomass
@@ -118,6 +133,7 @@ class ResponseDiet(FeedingLevelDiet):
         """As `Diet.intake`."""
         present = self._all_food(density)
         reference = present.copy()
+        reference[..., -1] = self._untouched[:, :, None]
         to_reference = self._reference_biomass[month - 1] / np.maximum(self._prey_biomass, 1e-9)
         reference[..., :-1] *= to_reference[:, None, None]
         level = feeding_level(reference.sum(axis=-1, keepdims=True), self._half_saturation)
@@ -129,13 +145,15 @@ class ResponseDiet(FeedingLevelDiet):
 class OwnDiet(FeedingLevelDiet):
     """A function that gives the intake of each food as a share of the maximum ration."""
 
-    def __init__(self, feeding: Feeding, stock: Stock, preys: int) -> None:
-        super().__init__(feeding, stock)
+    def __init__(
+        self, feeding: Feeding, stock: Stock, prey: Sequence[str], prey_biomass: Array
+    ) -> None:
+        super().__init__(feeding, stock, prey, prey_biomass)
         self._law = OwnLaw(feeding)
         self._lengths = stock.midpoints[:, None]
         areas, _, lengths = stock.number.shape
         self.intake(
-            1, np.full(areas, 5.0), stock.number, np.ones((preys, areas, lengths))
+            1, np.full(areas, 5.0), stock.number, np.ones((len(prey), areas, lengths))
         )  # A trial.
 
     def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
@@ -155,9 +173,9 @@ def chosen_diet(
 ) -> Diet:
     """The diet that `feeding.law` names."""
     if feeding.has_own_law:
-        return OwnDiet(feeding, stock, len(prey))
+        return OwnDiet(feeding, stock, prey, prey_biomass)
     if feeding.law == "feeding-level":
-        return FeedingLevelDiet(feeding, stock)
+        return FeedingLevelDiet(feeding, stock, prey, prey_biomass)
     if feeding.law == "logit":
         return LogitDiet(feeding.logit, stock, context)
     return ResponseDiet(feeding, stock, prey, prey_biomass)

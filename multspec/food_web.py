@@ -54,12 +54,13 @@ class FishPredator:
     Attributes:
         other_food: What else it ate this month, as [area] in kt.
         feeding_level: [area, group, length]. 0 if neither diet nor growth has a use for it.
+        level_by_age: Its mean as [area, age], weighted by the maximum ration.
     """
 
     def __init__(self, parameters: FishEater, stock: Stock, prey: Prey, context: Context) -> None:
         self._feeding = feeding = parameters.feeding
         self._stock, self._prey = stock, prey
-        self._needs_ration = feeding.law != "logit" or parameters.grows_by_feeding
+        self._needs_ration = parameters.has_feeding_level
         lengths = {name: each.midpoints for name, each in prey.stocks.items()}
         suitability = feeding.suitability.matrix(lengths, stock.midpoints)
         reach = feeding.within_reach(list(lengths), stock.areas) / np.array(stock.areas.sizes)
@@ -67,6 +68,7 @@ class FishPredator:
         self._diet = chosen_diet(feeding, stock, list(lengths), prey.by_stock, context)
         self.other_food = np.zeros(stock.areas.number)
         self.feeding_level, self._ration = np.zeros((2, *stock.number.shape))
+        self.level_by_age = np.zeros((stock.areas.number, stock.ages))
         self._density = self._intake = np.zeros(0)
 
     def seek(self, month: int, temperature: Array) -> Array:
@@ -87,6 +89,9 @@ class FishPredator:
             obtained = laws.suitable_density(there, *self._tastes[month - 1])
             laws.cut_intake(self._intake, self._density, obtained)
         laws.level_reached(self._intake, self._ration, self.feeding_level, self.other_food)
+        if self._needs_ration:
+            rows = self._stock.cells[2]
+            laws.mean_level(self.feeding_level, self._ration, rows, self.level_by_age)
 
     def diet_by_age(self, month: int, shares: Array) -> dict[str, Array]:
         """What each of its ages ate of each age of each prey, in kt. Call before the prey dies."""
@@ -149,7 +154,17 @@ class FoodWeb:
         predators = [*self._fish, *parameters.predators]
         self._demand_names = [f"{name}_demand" for name in parameters.predators]
         self._demands = np.zeros((len(parameters.predators), areas, len(stocks)))
-        self._edible = np.ones((len(parameters.predators), prey.by_size.shape[1]))
+        self._edible = np.zeros((len(parameters.predators), prey.by_size.shape[1]))
+        for edible, name in zip(self._edible, parameters.predators, strict=True):
+            edible[:] = parameters.seen_by(name)
+            for spared in parameters.spared.get(name, ()):
+                edible[prey.sizes[parameters.stocks.index(spared)]] = 0.0
+        is_of_stock = np.repeat(np.eye(len(stocks)), np.diff(prey.edges), axis=0)
+        viewers = {"prey_biomass": "", **{f"{n}_prey_biomass": n for n in parameters.prey_lengths}}
+        self._views = {
+            output: parameters.seen_by(name)[:, None] * is_of_stock
+            for output, name in viewers.items()
+        }
         self._shares = np.zeros((len(predators), *prey.by_size.shape))
         self._granted = np.ones(prey.by_size.shape)
         self._eaten = np.zeros((len(predators), areas, len(stocks)))
@@ -164,8 +179,21 @@ class FoodWeb:
         self._plankton_levels = np.zeros((len(feeders), areas, 1, 1))
         self.feeding_levels = {name: fish.feeding_level for name, fish in self._fish.items()}
         self.feeding_levels |= zip(feeders, self._plankton_levels, strict=True)
-        self.outputs = {f"{name}_other_food": fish.other_food for name, fish in self._fish.items()}
+        self.outputs: dict[str, Array] = {
+            f"{name}_other_food": fish.other_food for name, fish in self._fish.items()
+        }
+        for name, fish in self._fish.items():
+            if parameters.fish_eaters[name].has_feeding_level:
+                self.outputs[f"{name}_feeding_level"] = fish.level_by_age
+        self.outputs |= {
+            f"{name}_feeding_level": self.feeding_levels[name][:, 0, 0] for name in feeders
+        }
         self.outputs |= zip((f"{name}_consumption" for name in predators), self._eaten, strict=True)
+
+    def show_prey(self) -> dict[str, Array]:
+        """Note this month's prey, and return what the outside predators see of it."""
+        self.prey.count()
+        return {output: self.prey.by_size.dot(seen) for output, seen in self._views.items()}
 
     def feed(self, month: int, temperature: Array, plankton: Array, inputs: Inputs) -> None:
         """Let the fish and the outside predators eat, and take the prey from its stocks."""

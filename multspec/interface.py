@@ -5,7 +5,7 @@ from fishstock.handover import lent_inputs, lent_outputs
 from fishstock.recruitment import nursery_dimension
 from fishstock.survey import survey_outputs
 from multspec.parameters import FishModelParameters
-from multspec.stocks import CLASSES, ClassedStock, OwnedStock
+from multspec.stocks import CLASSES, ClassedStock, FishEater, OwnedStock
 
 _AREA_PREY = ("area", "prey")
 
@@ -35,6 +35,10 @@ def declare(parameters: FishModelParameters) -> Interface:
         else:
             arriving |= lent_inputs(name, "handed")
             month_end |= lent_outputs(name, "returned")
+        if not isinstance(fish, FishEater) or fish.has_feeding_level:
+            dims = ("area", f"{name}_age") if isinstance(fish, FishEater) else ("area",)
+            meaning = f"What {name} eat, over the most that they can"
+            month_end[f"{name}_feeding_level"] = Output(dims, "1", meaning, over_step="mean")
         meaning = f"Deaths of {name} in the food web's areas, besides the reported catch"
         month_end[f"{name}_deaths"] = _flow(("cause", f"{name}_age"), "millions", meaning)
     for name, eater in parameters.fish_eaters.items():
@@ -52,9 +56,11 @@ def declare(parameters: FishModelParameters) -> Interface:
         f"{name}_demand": Input(_AREA_PREY, "kt", f"What {name}s would eat", optional=True)
         for name in parameters.predators
     }
-    shown = Output(_AREA_PREY, "kt", "Fish there to be eaten, after migration and fishing")
+    shown = {"prey_biomass": Output(_AREA_PREY, "kt", "Fish there for outside predators to eat")}
+    for name in parameters.prey_lengths:
+        shown[f"{name}_prey_biomass"] = Output(_AREA_PREY, "kt", f"Fish there for {name}s to eat")
     phases = [
-        Phase(2, "migrate_and_fish", takes=arriving, gives={"prey_biomass": shown}),
+        Phase(2, "migrate_and_fish", takes=arriving, gives=shown),
         Phase(4, "feed_and_grow", takes=demands, gives=month_end),
     ]
     return Interface(phases, dimensions, state)

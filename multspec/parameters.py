@@ -5,11 +5,15 @@ from collections.abc import Mapping
 from functools import cache, cached_property
 from typing import Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
+from coupler import Array
+from coupler.errors import suggest
 from coupler.parameters import (
     WORD,
     BadKeyError,
+    NonNegative,
     Parameters,
     Word,
     assumed,
@@ -27,6 +31,7 @@ from multspec.barents.sea import BarentsSea
 from multspec.sea import OwnSea
 from multspec.stocks import Fish, FishEater, OwnedStock, stock_table
 
+_FIRST_KEYS = {"predators", "most_eaten", "record_diet", "sea", *BARENTS_FISH}
 _OTHER_CAUSES = ("spawning", "unreported", "other")
 
 
@@ -46,6 +51,19 @@ class FishModelParameters(Parameters):
         assumed("as in Gadget; the paper has no limit"),
         gt=0,
         le=0.999,
+    )
+    shortest_prey: float = parameter(
+        5.0,
+        "cm",
+        "The outside predators neither see nor eat shorter fish",
+        assumed("only herring are said to eat larvae, and the suitability tables start at 5 cm"),
+        ge=0,
+    )
+    prey_lengths: dict[Word, dict[Word, tuple[NonNegative, NonNegative]]] = parameter(
+        {}, "", "Other ranges in cm, by outside predator and prey, such as whale.cod = [5, 40]"
+    )
+    spared: dict[Word, list[Word]] = parameter(
+        {}, "", "By outside predator, prey that it seeks but never gets. This splits up its cost"
     )
     record_diet: bool = parameter(False, "", "Whether to give diets by age of fish and prey")
     sea: BarentsSea = BarentsSea()
@@ -78,6 +96,30 @@ class FishModelParameters(Parameters):
                 raise BadKeyError("stocks", f"{name!r} cannot name a stock. A name is {rule}.")
         return table
 
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_a_stored_run(cls, table: Any) -> Any:
+        """In a run that 0.1.0 stored, with each key of that release, mammals eat larvae."""
+        is_stored = (
+            isinstance(table, dict) and table.keys() >= _FIRST_KEYS and "stocks" not in table
+        )
+        return {"shortest_prey": 0.0, **table} if is_stored else table
+
+    @model_validator(mode="after")
+    def _check_predators(self) -> Self:
+        for key, by_predator in (("prey_lengths", self.prey_lengths), ("spared", self.spared)):
+            for predator, prey in by_predator.items():
+                if predator not in self.predators:
+                    hint = suggest(predator, self.predators)
+                    raise BadKeyError(f"{key}.{predator}", f"is not among `predators`. {hint}")
+                for name in set(prey) - set(self.stocks):
+                    hint = suggest(name, self.stocks)
+                    raise BadKeyError(f"{key}.{predator}", f"'{name}' is not a stock. {hint}")
+        for predator, ranges in self.prey_lengths.items():
+            for name in (name for name, (least, most) in ranges.items() if least > most):
+                raise BadKeyError(f"prey_lengths.{predator}.{name}", "must be [shortest, longest].")
+        return self
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         taken = (*self.stocks, *_OTHER_CAUSES)
@@ -90,6 +132,14 @@ class FishModelParameters(Parameters):
             except BadKeyError as error:
                 raise error.within(name) from None
         return self
+
+    def seen_by(self, predator: str) -> Array:
+        """The share of each length group of each stock that an outside predator can eat."""
+        ranges, usual = self.prey_lengths.get(predator, {}), (self.shortest_prey, np.inf)
+        shares = [
+            fish.grid.share_within(*ranges.get(name, usual)) for name, fish in self.fish.items()
+        ]
+        return np.concatenate(shares)
 
     @cached_property
     def fish(self) -> dict[str, Fish]:

@@ -61,11 +61,6 @@ class Fish(StockParameters):
         if not getattr(inner, name) and name not in inner.model_fields_set:
             raise BadKeyError(key, "this key is needed.")
 
-    @property
-    def grows_by_feeding(self) -> bool:
-        """Whether growth has a use for the feeding level."""
-        return self.growth_law == "feeding" or self.growth.has_own_law
-
     def grower(self, stock: Stock, others: Mapping[str, Stock]) -> Grower:
         """The chosen law of growth, for this stock among the others."""
         if self.growth.has_own_law:
@@ -99,6 +94,13 @@ class FishEater(Fish):
         """As `Fish.check`."""
         super().check(areas, stocks)
         self.feeding.check(areas, stocks)
+
+    @property
+    def has_feeding_level(self) -> bool:
+        """Whether diet or growth has a use for the maximum ration, and so for the feeding level."""
+        return (
+            self.feeding.law != "logit" or self.growth_law == "feeding" or self.growth.has_own_law
+        )
 
 
 class BorrowedStock(Fish):

@@ -48,6 +48,14 @@ def feeding_level(food: Values, half_saturation: float) -> Values:
     return food / (half_saturation + food)
 
 
+def grazed_food(untouched: Array, grazers: float, halved_at: float) -> Array:
+    """O = untouched / (1 + B / halved_at), with the biomass B of its `grazers` in kt.
+
+    That is where a food settles that is renewed at a steady rate and eaten in proportion to O B.
+    """
+    return untouched / (1 + grazers / halved_at)
+
+
 def appetite(temperature: Values, rate: float) -> Values:
     """The most that a fish of 1 kg eats, rate exp(0.104 T - 0.000112 T³), with T in °C.
 
@@ -294,3 +302,19 @@ def level_reached(intake: Array, ration: Array, level: Array, other_food: Array)
             reached[cell] += by_food[food, cell]
     for cell in range(level.size):
         reached[cell] = min(reached[cell] / most[cell], 1.0) if most[cell] > 0 else 0.0
+
+
+@kernel
+def mean_level(level: Array, ration: Array, rows: Rows, mean: Array) -> None:
+    """Put all that an age eats in an area, over the most that it could, into `mean` [area, age]."""
+    most = np.zeros(mean.shape)
+    mean[:] = 0.0
+    for row in range(len(rows)):
+        area, group = rows[row, 0], rows[row, 1]
+        eaten = could = 0.0
+        for length in range(level.shape[2]):
+            eaten += level[area, group, length] * ration[area, group, length]
+            could += ration[area, group, length]
+        age = group % mean.shape[1]
+        most[area, age] += could
+        mean[area, age] += (eaten - could * mean[area, age]) / max(most[area, age], TRACE)

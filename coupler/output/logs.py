@@ -82,12 +82,12 @@ class _Handler(logging.Handler):
     def __init__(self, warn: Callable[[str], None]) -> None:
         super().__init__()
         self._warn = warn
-        self._warned: set[tuple[int, str, int]] = set()
+        self._warned: set[tuple[int, str, str, int]] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
         with suppress(OSError):  # A full disk is reported by the next file that matters.
             print(f"{record.levelname}: {self.format(record)}", file=sys.stderr)
-        place = (id(sys.stderr), record.pathname, record.lineno)
+        place = (id(sys.stderr), record.name, record.pathname, record.lineno)
         if record.levelno >= logging.WARNING and place not in self._warned:
             self._warned.add(place)
             self._warn(record.getMessage())

@@ -23,7 +23,7 @@ class SuitabilityDiet:
     """
 
     def __init__(self, parameters: MammalParameters) -> None:
-        areas, prey = parameters.sea
+        areas, prey, _ = parameters.sea
         foods = (*prey, "other")
         self.energy_content: Array = np.array(
             [getattr(parameters.energy_content, name) for name in foods]

@@ -28,7 +28,7 @@ from mammals.parameters.feeding import (
     Suitability,
 )
 from mammals.parameters.population import ConstantRates, Migration, Processes, Start
-from mammals.parameters.sources import Amount
+from mammals.parameters.sources import Amount, Year
 from mammals.sea import BARENTS_SEA, Sea, shared_sea
 
 
@@ -45,6 +45,9 @@ class MammalParameters(Parameters):
     )
     uncertain: bool = parameter(
         False, "", 'Draw the "seasonal" energy need and the "logit" diet anew for each replicate.'
+    )
+    birth_factors: dict[Year, Amount] = parameter(
+        {}, "", "From each of these years on, births are multiplied by its value: { 2005 = 0.5 }."
     )
     prey: DataFile = parameter(
         MEAN_PREY, "", "A table of the fish to feed on when no component gives any. Empty is none."
@@ -72,6 +75,12 @@ class MammalParameters(Parameters):
         return cls if sea == cls.sea else _in_sea(cls, sea)
 
     @property
+    def prey_input(self) -> str:
+        """The name of the variable that tells it of its prey."""
+        is_own = self.animal in self.sea.with_own_prey
+        return f"{self.animal}_prey_biomass" if is_own else "prey_biomass"
+
+    @property
     def age_groups(self) -> int:
         """The number of ages, from 0 to the plus group."""
         return len(self.rates.birth_rates)
@@ -88,7 +97,7 @@ class MammalParameters(Parameters):
 
     @model_validator(mode="after")
     def _suits_the_sea(self) -> Self:
-        areas, prey = self.sea
+        areas, prey, _ = self.sea
         self.migration.check("migration", areas.number)
         areas.check("diet.other_food", self.diet.other_food)
         for key in Logit.by_prey if self.diet.law == "logit" else ():

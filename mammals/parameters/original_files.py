@@ -100,7 +100,7 @@ def with_original_files(table: Any, kind: type[Parameters], layout: Layout) -> A
         raise BadKeyError("original_files", cause) from None
     except InputError as error:
         raise BadKeyError("original_files", str(error)) from None
-    resolved = table.keys() >= kind.model_fields.keys() - {"animal"}
+    resolved = table.keys() >= kind.model_fields.keys() - {"animal", "birth_factors"}
     defaults = kind().model_dump(mode="json") if resolved else {}
     merged = {key: dict(part) if isinstance(part, dict) else part for key, part in table.items()}
     for key, value in values.items():

@@ -72,7 +72,7 @@ class Herd:
         huntable = self.huntable.reshape(2, self.ages)
         huntable[:, 1:] = 1 - (1 - huntable[:, :-1]) * self._staying_out
 
-    def give_birth(self) -> float:
+    def give_birth(self, factor: float = 1.0) -> float:
         """Add the year's young, half of each sex, where their mothers are. Return their number.
 
         N0 = sum(R_a N_females,a min(C, 1)): Bogstad, Hiis Hauge and Ulltang (1997), eq. 20, and
@@ -83,6 +83,7 @@ class Herd:
             mothers = mothers * np.minimum(self.weight_factor[:, : self.ages], 1)
             self.weight_factor[:, :: self.ages] = 1
         born = mothers.dot(self.life.birth_rates) * self.life.density_effect(self.by_age())
+        born *= factor
         young = self.number[:, :: self.ages]
         young += born[:, None] / 2
         return float(self._all_areas.dot(born))

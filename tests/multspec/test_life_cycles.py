@@ -102,7 +102,8 @@ def test_type_2_is_the_papers_own_feeding_law():
 
 @pytest.mark.parametrize("law", ["linear", "type-3", "switching", "saturating"])
 def test_every_response_gives_the_papers_diet_at_the_reference_prey(law, tmp_path):
-    first = simulate("reference", {"years": 1})
+    common = {"years": 1, "multspec.shortest_prey": 0}  # Then `prey_biomass` is all the fish.
+    first = simulate("reference", common)
     rows = (
         f"{month},{area},{','.join(map(repr, prey.tolist()))}\n"
         for month in range(1, 13)
@@ -110,7 +111,7 @@ def test_every_response_gives_the_papers_diet_at_the_reference_prey(law, tmp_pat
     )
     (tmp_path / "prey.csv").write_text("month,area,capelin,herring,cod\n" + "".join(rows))
     feeding = {"law": law, "reference_prey": tmp_path / "prey.csv"}
-    other = simulate("reference", {"years": 1, "multspec.cod.feeding": feeding})
+    other = simulate("reference", {**common, "multspec.cod.feeding": feeding})
     assert_allclose(other["cod_consumption"], first["cod_consumption"], rtol=1e-6, atol=1e-6)
 
 

@@ -91,9 +91,9 @@ class Month:
         """The share of each size that cod and mammals take, given what is granted so far."""
         there = self.biomass[prey].sum(axis=1) + 1e-300
         demand = self.inputs["whale_demand"][:, prey] + self.inputs["seal_demand"][:, prey]
-        return (
-            self.by_cod[prey] / there + (demand / there.sum(axis=1))[:, None] * self.granted[prey]
-        )
+        edible = LENGTHS[prey] > 5
+        by_mammals = np.outer(demand / there.dot(edible), edible)
+        return self.by_cod[prey] / there + by_mammals * self.granted[prey]
 
     def survival(self, prey):
         """The share of each cell that predators and other deaths leave."""
@@ -125,9 +125,18 @@ def test_cod_eat_by_eq_16_and_17(month):
         assert month.outputs[f"cod_diet_{name}"].sum() == pytest.approx(expected[:, prey].sum())
 
 
+def test_the_feeding_levels_are_given(month):
+    for name, half_saturation in (("capelin", 1.2), ("herring", 0.2)):
+        expected = [month.plankton_level(area, half_saturation) for area in range(7)]
+        assert_allclose(month.outputs[f"{name}_feeding_level"], expected, rtol=1e-6)
+    ration = month.number[2] ** (1 - 0.802) * month.biomass[2] ** 0.802
+    expected = (month.level * ration).sum(axis=2) / (ration.sum(axis=2) + 1e-300)
+    assert_allclose(month.outputs["cod_feeding_level"], expected, rtol=1e-9, atol=1e-12)
+
+
 def test_mammals_get_what_they_ask_for_as_far_as_there_is_enough(month):
     for prey, granted in enumerate(month.granted):
-        there = month.biomass[prey].sum(axis=1) + 1e-300
+        there = (month.biomass[prey].sum(axis=1) + 1e-300) * (LENGTHS[prey] > 5)
         share = (granted * there).sum(axis=1) / there.sum(axis=1)
         for mammal in ("whale", "seal"):
             asked = month.inputs[f"{mammal}_demand"][:, prey]
