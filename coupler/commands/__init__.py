@@ -16,6 +16,8 @@ for _command, _example in (
     (report.compare, "compare results/reference results/no-whales"),
     (ensemble.ensemble, "ensemble iceland-a iceland-d --replicates 100 --out whales-or-not"),
     (fit.fit, "fit study.toml --to observed.csv --out fitted.toml"),
+    (fit.forecast, "forecast study.toml --origins 2008-2015 --out forecasts"),
+    (fit.sensitivity, "sensitivity reference --column cod_kt --spread 0.1"),
     (trajectory.trajectory, "trajectory results/reference whale_catch --out whales.csv"),
     (join.join, "join tcp://hub.example.org:5555 minke --key laptop.key_secret --hub-key hub.key"),
     (join.keys, "keys laptop"),

@@ -6,17 +6,19 @@ import math
 import os
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from coupler.errors import InputError
+from coupler.errors import InputError, suggest
 from coupler.references import BUNDLED, data_path
+from coupler.runfile.layers import whole_lists
 from coupler.runfile.run import Run, load_run, run_from_table
 from coupler.runfile.settings import RunSettings
+from coupler.tables import read_table
 from coupler.version import VERSION
 
 RunSource: TypeAlias = str | os.PathLike[str] | Run
@@ -51,6 +53,36 @@ class Policy:
         """The years that its statistics cover."""
         return self.years[self.settings.ensemble.skip_years :] or self.years
 
+    def draws(self, warn: Callable[[str], None]) -> list[dict[str, Any]]:
+        """The overrides that each row of `ensemble.draws` stands for, or one that is empty.
+
+        A key that this run has changed since its fit is part of the policy, and is not drawn.
+        """
+        if not self.settings.ensemble.draws:
+            return [{}]
+        table = read_table(data_path(self.settings.ensemble.draws), ["draw"])
+        values, found = assumptions(self.table), self.settings.fit.found
+        spelt = {key.lower(): key for key in (*values, *found)}
+        columns = {}
+        for column in table.columns:
+            name, bracket, index = column.partition("[")
+            if name.partition(".")[0] not in map(str.lower, self.table):
+                continue  # The number of the draw, or a key of a component that is switched off.
+            if (key := spelt.get(name)) is None:
+                cause = f"{self.label} has no such key. {suggest(name, values)}"
+                raise InputError(f"{table.path}, column '{column}': {cause}")
+            if key in found and values.get(key) != found[key]:
+                warn(f"{self.label}: {key} is not at its fitted value, so it is not drawn.")
+            else:
+                columns[key + bracket + index] = table.numbers(column, low=-math.inf).tolist()
+        if not columns:
+            raise InputError(f"{table.path}: no column is a key that {self.label} could draw.")
+        rows = zip(*columns.values(), strict=True)
+        try:
+            return [whole_lists(self.table, dict(zip(columns, row, strict=True))) for row in rows]
+        except (LookupError, TypeError, ValueError):
+            raise InputError(f"{table.path}: a column names an item that its list lacks.") from None
+
 
 def assumptions(table: Mapping[str, Any]) -> dict[str, Any]:
     """Every value of a run that its results or statistics may depend on, by dotted key."""
@@ -84,7 +116,10 @@ def _effective(table: Mapping[str, Any]) -> dict[str, Any]:
 
 def _fingerprint(table: Mapping[str, Any]) -> str:
     effective = _effective(table)
-    described = [VERSION, effective.pop("ensemble")["keep"], effective]
+    ensemble = effective.pop("ensemble")
+    if ensemble.get("draws"):
+        effective["ensemble"] = [ensemble["draws"], table["fit"]["found"]]
+    described = [VERSION, ensemble["keep"], effective]
     digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
     for path in sorted(set(_named_files(effective))):
         with path.open("rb") as file:

@@ -65,6 +65,7 @@ class Task(NamedTuple):
     label: str
     table: dict[str, Any]
     replicate: int
+    draw: Mapping[str, Any] = {}
     version: str = VERSION
 
     def __str__(self) -> str:
@@ -138,10 +139,12 @@ def _run_missing(folder: Path, manifest: Manifest, cluster: Cluster, console: Co
         if member := store.read_member(folder, policies[place], numbers[row]):
             missing[row, place] = False
             check_columns(policies[place], member)
+    draws = [policy.draws(console.warn) for policy in policies]
     tasks = (
-        Task(policies[place].label, policies[place].table, numbers[row])
-        for row, place in np.ndindex(missing.shape)
-        if missing[row, place]
+        Task(policy.label, policy.table, number, own[number % len(own)])
+        for row, number in enumerate(numbers)
+        for policy, own, is_missing in zip(policies, draws, missing[row], strict=True)
+        if is_missing
     )
     count = int(missing.sum())
     done = missing.size - count
@@ -190,7 +193,7 @@ def run_member(task: Task) -> Member | Failure:
         return Failure(f"a worker has multspec {VERSION}, not {task.version}.", bad_input=True)
     logging.root.addHandler(listener := _FirstWarnings())
     try:
-        run = run_from_table(task.label, task.table, {"replicate": task.replicate})
+        run = run_from_table(task.label, task.table, {**task.draw, "replicate": task.replicate})
         with redirect_stdout(sys.stderr):
             results = simulate(run)
         return Member(

@@ -1,18 +1,9 @@
-"""Calibrate chosen parameters of a run against a table of targets.
+"""Fit a run to observations, test its forecasts, and find which keys matter.
 
-Every run loads this package for its settings, so `fit` and `Fit` are imported on first use.
+These load scipy and SALib, so each name is imported on first use.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-if TYPE_CHECKING:
-    from coupler.fitting.calibration import fit as fit
-    from coupler.fitting.outcome import Fit as Fit
-else:
-
-    def __getattr__(name: str) -> Any:
-        homes = {"fit": "calibration", "Fit": "outcome"}
-        if name not in homes:
-            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-        return getattr(import_module(f"{__name__}.{homes[name]}"), name)
+# The names are listed in __init__.pyi.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

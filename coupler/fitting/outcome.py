@@ -1,9 +1,9 @@
-"""What a fit found, how well the targets determine it, and the files that hold it."""
+"""What a fit found, and the files that hold it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import tomli_w
@@ -11,81 +11,42 @@ import tomli_w
 from coupler.declarations import Array
 from coupler.fitting.agreement import Agreement, agreement
 from coupler.fitting.search import Tally
-from coupler.fitting.space import Space, width
-from coupler.fitting.targets import Targets
+from coupler.fitting.targets import Target, Targets
+from coupler.fitting.uncertainty import Estimate, Streaks
 from coupler.output.atomic import write_atomically
 from coupler.output.summary import csv_text
 from coupler.runfile.layers import FORMAT
 from coupler.runfile.run import Run
 
-TABLES = ("parameters", "columns", "residuals")
-
-UNDETERMINED_SHARE = 0.25
-"""A standard error above this share of the range says little more than the range itself (0.29)."""
-
-SMALLEST_ERROR = 0.01
-"""No target is taken as known better than this, so a perfect fit does not determine everything."""
-
-_WIDE_PRIOR = 10.0
-_AT_BOUND = 1e-3
-_TRADE_OFF = 0.7
+FILES = ("parameters.csv", "columns.csv", "residuals.csv", "draws.csv", "report.html")
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """One fitted number. `standard_error` is NaN when it is wider than the range."""
+class Comparison(NamedTuple):
+    """A target with the run's values, which for an index include the catchability.
 
-    key: str
-    value: float
-    start: float
-    low: float
-    high: float
-    standard_error: float
-    determined: bool
-    remark: str
-
-
-def estimates(
-    space: Space, point: Array, residuals: Array, slopes: Array, typical_weight: float
-) -> list[Estimate]:
-    """Judge each number from the targets alone, without the priors.
-
-    The covariance is s² (JᵀJ)⁻¹, with J the slopes and s² the residual variance. A prior ten ranges
-    wide keeps it finite where the data say nothing.
+    `errors` are on the target's scale, and `residuals` are those errors as the misfit weighs them.
     """
-    variance = np.square(residuals).sum() / max(len(residuals) - len(point), 1)
-    noise = max(np.sqrt(variance), SMALLEST_ERROR * typical_weight)
-    stacked = np.vstack([slopes / noise, np.eye(len(point)) / _WIDE_PRIOR])
-    _, singular, axes = np.linalg.svd(stacked, full_matrices=False)
-    covariance = (axes.T / singular**2) @ axes
-    spread = np.sqrt(np.diag(covariance))
-    correlation = np.abs(covariance / np.outer(spread, spread)) - np.eye(len(point))
-    keys, values, starts = list(space.free), space.values(point), space.values(space.start)
-    judged = []
-    for i, (key, free) in enumerate(space.free.items()):
-        determined = bool(spread[i] <= UNDETERMINED_SHARE)
-        remarks = []
-        if not slopes[:, i].any():
-            remarks.append("has no effect on the targets")
-        elif not determined and np.linalg.norm(slopes[:, i]) * UNDETERMINED_SHARE < noise:
-            remarks.append("has too little effect on the targets")
-        elif not determined:
-            one = correlation[i].max() > _TRADE_OFF
-            remarks.append(f"trades off with {keys[correlation[i].argmax()] if one else 'others'}")
-        if min(point[i], 1 - point[i]) <= _AT_BOUND:
-            remarks.append(f"at its {'lower' if point[i] < 0.5 else 'upper'} bound")
-        error = spread[i] * width(free) * (values[key] if free.log else 1)
-        error = float(error) if spread[i] <= 1 else np.nan
-        remark = "; ".join(remarks)
-        judged.append(
-            Estimate(key, values[key], starts[key], free.low, free.high, error, determined, remark)
-        )
-    return judged
+
+    target: Target
+    model: Array
+    catchability: Array
+    errors: Array
+    residuals: Array
+    sd: float
+
+    @property
+    def rms_error(self) -> float:
+        """The root mean square of the errors."""
+        known = self.errors[np.isfinite(self.errors)]
+        return float(np.sqrt(np.mean(known**2))) if known.size else np.nan
 
 
 @dataclass(frozen=True)
 class Fit:
-    """The end of a fit. `run` has the fitted values, and is ready for `coupler.launch`."""
+    """The end of a fit. `run` has the fitted values, and is ready for `coupler.launch`.
+
+    Each of the `draws` is a set of values by dotted key.
+    """
 
     run: Run
     estimates: list[Estimate]
@@ -95,6 +56,8 @@ class Fit:
     misfit: float
     converged: bool
     tally: Tally
+    streaks: Mapping[str, Streaks] = field(default_factory=dict)
+    draws: list[dict[str, float]] = field(default_factory=list)
 
     @property
     def values(self) -> dict[str, float]:
@@ -107,10 +70,23 @@ class Fit:
         return [estimate.key for estimate in self.estimates if not estimate.determined]
 
     @property
+    def comparisons(self) -> dict[str, Comparison]:
+        """Each target beside the fitted run, whatever its weight."""
+        compared = {}
+        for target, model in self.targets.split(self.prediction):
+            if target.kind != "mean":
+                found = target.likelihood(errors := target.errors(model))
+                q = np.exp(found.log_catchability)
+                left = errors + found.log_catchability
+                compared[target.name] = Comparison(
+                    target, q * model, q, left, found.residuals, found.sd
+                )
+        return compared
+
+    @property
     def statistics(self) -> dict[str, Agreement]:
-        """How close each column comes, whatever its weight and scale."""
-        pairs = self.targets.split(self.prediction)
-        return {target.name: agreement(model, target.values) for target, model in pairs}
+        """How close each target comes, whatever its weight and scale."""
+        return {name: agreement(c.model, c.target.values) for name, c in self.comparisons.items()}
 
 
 def beside(out: Path, what: str) -> Path:
@@ -119,18 +95,34 @@ def beside(out: Path, what: str) -> Path:
 
 
 def write_fit(fit: Fit, out: Path, top: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
-    """Write the three tables, and a run file of the keys in `top` with the dotted `changes`."""
+    """Write the tables, and a run file of the keys in `top` with the dotted `changes`."""
     tables = {
-        "parameters": csv_text([f.name for f in fields(Estimate)], map(astuple, fit.estimates)),
-        "columns": csv_text(
-            ["column", *Agreement._fields], [(name, *row) for name, row in fit.statistics.items()]
+        "parameters.csv": csv_text([f.name for f in fields(Estimate)], map(astuple, fit.estimates)),
+        "columns.csv": csv_text(
+            ["column", *Agreement._fields, "rms_error", "sd", *Streaks._fields], _target_rows(fit)
         ),
-        "residuals": csv_text(
-            ["column", "year", "target", "model", "difference", "weighted"], _residual_rows(fit)
+        "residuals.csv": csv_text(
+            [
+                "column",
+                "year",
+                "target",
+                "model",
+                "difference",
+                "weighted",
+                "series",
+                "catchability",
+            ],
+            _residual_rows(fit),
         ),
     }
-    for name in TABLES:
-        write_atomically(beside(out, f"{name}.csv"), tables[name])
+    if fit.draws:
+        rows = (
+            [n, *(float(f"{v:.8g}") for v in draw.values())] for n, draw in enumerate(fit.draws)
+        )
+        tables["draws.csv"] = csv_text(["draw", *fit.draws[0]], rows)
+        changes = {**changes, "ensemble.draws": beside(out, "draws.csv").name}
+    for name, text in tables.items():
+        write_atomically(beside(out, name), text)
     values = {"format": FORMAT, **top}
     for key, value in changes.items():
         *path, last = (part.strip() for part in key.split("."))
@@ -146,8 +138,15 @@ def write_fit(fit: Fit, out: Path, top: Mapping[str, Any], changes: Mapping[str,
     write_atomically(out, heading + tomli_w.dumps(values))
 
 
+def _target_rows(fit: Fit) -> Iterator[tuple[object, ...]]:
+    statistics = fit.statistics
+    for name, each in fit.comparisons.items():
+        streaks = fit.streaks.get(name, [np.nan] * len(Streaks._fields))
+        yield name, *statistics[name], each.rms_error, each.sd, *streaks
+
+
 def _residual_rows(fit: Fit) -> Iterator[tuple[object, ...]]:
-    for target, model in fit.targets.split(fit.prediction):
-        columns = target.values, model, model - target.values, target.yearly_residuals(model)
-        for row in zip(target.years, *columns, strict=True):
-            yield target.name, *row
+    for name, (target, model, catchability, _, residuals, _) in fit.comparisons.items():
+        columns = target.values, model, model - target.values, residuals, target.series
+        for row in zip(target.years, *columns, catchability, strict=True):
+            yield name, *row

@@ -1,134 +1,174 @@
-"""The table that a run is fitted to, and how far a run lies from it."""
+"""What a run is fitted to, and how far a run lies from it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from difflib import get_close_matches
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from coupler.declarations import Array
-from coupler.errors import InputError, did_you_mean, suggest
-from coupler.output.results import Column
-from coupler.runfile.fit import TargetColumn
-from coupler.runfile.run import Run
-from coupler.tables import Table, read_table
+from coupler.fitting.quantities import Indices, Quantity
+from coupler.runfile.fit import Scale
 
 # A stock that has died out is very wrong, but must not make the misfit infinite.
 _LOG_FLOOR = 1e-9
+_VARIANCE_ITERATIONS = 50
+
+
+class Likelihood(NamedTuple):
+    """A target's errors at the catchabilities and the variance that suit them best.
+
+    `misfit` is −2 ln L, less the least that it could be.
+    """
+
+    sd: float
+    weights: Array
+    log_catchability: Array
+    residuals: Array
+    misfit: float
 
 
 @dataclass(frozen=True)
 class Target:
-    """One column's values, in the years that have one. `rows` are those years' rows in the run."""
+    """Values with one error model, and the quantity in the run that should equal them.
+
+    Attributes:
+        years: The year of each value, or the last of those that it is a mean of.
+        series: Each value's labels, such as "age 4". Values with the same labels form a series.
+        size: A typical value, which makes errors on the linear and root scales relative.
+        sd: The standard deviation of the errors. None is estimated, as at least `min_sd`.
+        variances: What each value's own CV adds to the variance.
+        catchabilities: For an index, the number of each value's catchability.
+        side: With 1 only a model above the value is an error, with −1 only one below.
+        zeros: How many rows of its table were left out, since 0 has no log.
+    """
 
     name: str
-    years: list[int]
-    rows: list[int]
+    quantity: Quantity
     values: Array
-    rule: TargetColumn
+    years: Indices
+    series: Sequence[str]
+    _: KW_ONLY
+    kind: Literal["series", "mean", "difference"] = "series"
+    unit: str = ""
+    scale: Scale = "linear"
+    offset: float = 0.0
+    size: float = 1.0
+    weight: float = 1.0
+    sd: float | None = 1.0
+    min_sd: float = 0.01
+    variances: Array | float = 0.0
+    catchabilities: Indices | None = None
+    side: int = 0
+    zeros: int = 0
 
-    def yearly_residuals(self, model: Array) -> Array:
-        """The weight times each year's relative error.
+    def scaled(self, values: Array) -> Array:
+        """With v a value plus the offset and T the size: v/T, 2√(v/T) or ln v.
 
-        With m the model, t the target (each plus the offset) and T the mean of |t|, the error is
-        (m − t)/T, 2(√m − √t)/√T or ln(m/t). All three agree for a small error in an average year.
+        Differences on all three scales agree for a small error in a typical value.
         """
-        ours, theirs = model + self.rule.offset, self.values + self.rule.offset
-        size = np.abs(theirs).mean() or 1.0
-        if self.rule.scale == "log":
-            errors = np.log(np.maximum(ours / theirs, _LOG_FLOOR))
-        elif self.rule.scale == "root":
-            errors = 2 * (np.sqrt(np.maximum(ours, 0)) - np.sqrt(theirs)) / np.sqrt(size)
-        else:
-            errors = (ours - theirs) / size
-        return np.asarray(self.rule.weight * errors)
+        shifted = values + self.offset
+        if self.scale == "log":
+            return np.asarray(np.log(np.maximum(shifted, _LOG_FLOOR * (self.values + self.offset))))
+        if self.scale == "root":
+            return np.asarray(2 * np.sqrt(np.maximum(shifted, 0) / self.size))
+        return shifted / self.size
 
-    def residuals(self, model: Array) -> Array:
-        """All that this column adds to the misfit: one for each year, and one for the mean."""
-        yearly = self.yearly_residuals(model) if self.rule.weight else np.empty(0)
-        if not self.rule.mean_weight:
-            return yearly
-        error = (model.mean() - self.values.mean()) / (np.abs(self.values).mean() or 1.0)
-        return np.append(yearly, self.rule.mean_weight * np.sqrt(len(model)) * error)
+    def unscaled(self, scaled: Array) -> Array:
+        """The inverse of `scaled`."""
+        if self.scale == "log":
+            return np.asarray(np.exp(scaled) - self.offset)
+        relative = np.square(np.maximum(scaled, 0) / 2) if self.scale == "root" else scaled
+        return np.asarray(relative * self.size - self.offset)
 
-    @property
-    def counts(self) -> bool:
-        """Whether the column has any weight."""
-        return bool(self.rule.weight or self.rule.mean_weight)
+    def errors(self, model: Array) -> Array:
+        """The model less the values, on the target's scale and before any catchability."""
+        return self.scaled(model) - self.scaled(self.values)
+
+    def likelihood(self, errors: Array) -> Likelihood:
+        """Normal errors with the variance sd² + `variances`. Those that are NaN are passed over.
+
+        The log of a catchability is minus the weighted mean of its errors. The estimate of sd²
+        solves Σ w²(e² − sd² − variance) = 0, with w one over each error's whole variance.
+        """
+        known = np.isfinite(errors)
+        least = self.min_sd if self.sd is None else self.sd
+        sd = least
+        for _ in range(_VARIANCE_ITERATIONS):
+            precision = known / (sd**2 + self.variances)
+            log_catchability = -self.group_means(np.where(known, errors, 0), precision)
+            left = np.where(known, errors + log_catchability, 0)
+            if self.sd is not None or not known.any():
+                break
+            excess = np.average(left**2 - self.variances, weights=precision**2)
+            if abs((estimate := float(np.sqrt(max(excess, least**2)))) - sd) < 1e-12:
+                break
+            sd = estimate
+        weights = self.weight * np.sqrt(precision)
+        residuals = weights * np.where(self.side * left < 0, 0, left)
+        spread = known * np.log((sd**2 + self.variances) / (least**2 + self.variances))
+        misfit = float(residuals @ residuals + self.weight**2 * spread.sum())
+        log_catchability[self.design @ (known @ self.design == 0) > 0] = np.nan
+        return Likelihood(sd, weights, log_catchability, residuals, misfit)
+
+    @cached_property
+    def design(self) -> Array:
+        """A column for each catchability, which is 1 in the rows that have it."""
+        if self.catchabilities is None:
+            return np.zeros((len(self.values), 0))
+        return np.asarray(self.catchabilities[:, None] == np.unique(self.catchabilities), float)
+
+    def group_means(self, values: Array, precision: Array) -> Array:
+        """For each row, the weighted mean of the rows that share its catchability, or else 0."""
+        shares = self.design.T * precision
+        shares /= np.maximum(shares.sum(axis=1, keepdims=True), np.finfo(float).tiny)
+        return np.asarray(self.design @ (shares @ values))
+
+    def weighted(self, values: Array, weights: Array) -> Array:
+        """Errors or their slopes, less what the catchabilities take up, times the weights."""
+        known = np.nan_to_num(values)
+        return np.asarray((weights * (known - self.group_means(known, weights**2)).T).T)
 
 
 @dataclass(frozen=True)
 class Targets:
-    """All columns. A run's *prediction* is its values for all their cells, end to end."""
+    """All targets. A run's *prediction* is its values for all their rows, end to end."""
 
     columns: list[Target]
 
-    def predict(self, summary: Mapping[str, Column]) -> Array:
-        """Pick a run's values for the targets' cells."""
-        picked = [np.asarray(summary[each.name].values, float)[each.rows] for each in self.columns]
-        for target, values in zip(self.columns, picked, strict=True):
-            if target.counts and not np.isfinite(values).all():
-                year = target.years[int(np.isfinite(values).argmin())]
-                raise InputError(f"the run has no value of '{target.name}' in {year}.")
-        return np.concatenate(picked)
+    def split(self, rows: Array) -> list[tuple[Target, Array]]:
+        """Each target with its part of a prediction, of errors or of slopes."""
+        ends = np.cumsum([len(target.values) for target in self.columns])
+        return list(zip(self.columns, np.split(rows, ends[:-1]), strict=True))
 
-    def split(self, prediction: Array) -> list[tuple[Target, Array]]:
-        """Each column with its part of a prediction."""
-        ends = np.cumsum([len(target.rows) for target in self.columns])
-        return list(zip(self.columns, np.split(prediction, ends[:-1]), strict=True))
+    def gap(self, prediction: Array) -> str:
+        """Which value that counts a prediction lacks, or "" if none."""
+        for target, model in self.split(prediction):
+            if target.weight and np.isnan(model).any():
+                year = target.years[np.isnan(model).argmax()]
+                return f"the run has no value of '{target.name}' in {year}."
+        return ""
 
-    def residuals(self, prediction: Array) -> Array:
-        """The weighted errors, whose squares sum to the misfit."""
-        return np.concatenate([target.residuals(part) for target, part in self.split(prediction)])
+    def errors(self, prediction: Array) -> Array:
+        """The errors of all rows. Those of a target without weight are 0."""
+        parts = self.split(prediction)
+        return np.concatenate([t.errors(m) if t.weight else np.zeros(len(m)) for t, m in parts])
 
+    def misfit(self, errors: Array) -> float:
+        """The sum of the targets' misfits."""
+        return sum(target.likelihood(part).misfit for target, part in self.split(errors))
 
-def read_targets(path: Path, run: Run, summary: Mapping[str, Column]) -> Targets:
-    """Read a table with a `year` column and columns of the run's summary. Cells may be empty."""
-    table = read_table(path, ["year"])
-    years = table.years(consecutive=False)
-    rules = {name.lower(): rule for name, rule in run.settings.fit.columns.items()}
-    names = {name.lower(): name for name in summary}
-    # A rule for a column that is not there may be inherited. It is a slip if it nearly names one.
-    without_rule = [name for name in table.columns if name not in rules and name != "year"]
-    for name in rules:
-        nearest = get_close_matches(name, without_rule, n=1, cutoff=0.85)
-        if nearest and name not in names and name not in table.columns:
-            hint = did_you_mean(nearest)
-            raise InputError(f"{run.name}: fit.columns: the summary has no '{name}'. {hint}")
-    run_years = run.settings.calendar.year_labels
-    columns = []
-    for name in table.columns:
-        rule = rules.get(name, TargetColumn())
-        if name == "year" or (name not in names and not rule.weight and not rule.mean_weight):
-            continue
-        if name not in names:
-            raise InputError(
-                f"{path}, column '{name}': the run's summary has no such column. "
-                f"{suggest(name, summary)} To leave it out, give it weight = 0 in [fit.columns]."
-            )
-        values = _values(table, name, rule)
-        kept = [
-            row for row, year in enumerate(years) if year in run_years and values[row] > -np.inf
-        ]
-        if kept:
-            kept_years = [years[row] for row in kept]
-            rows = [run_years.index(year) for year in kept_years]
-            columns.append(Target(names[name], kept_years, rows, values[kept], rule))
-    if not any(target.counts for target in columns):
-        span = f"{run_years[0]}-{run_years[-1]}"
-        raise InputError(f"{path}: there is no target with a weight in the run's years, {span}.")
-    return Targets(columns)
+    def weights(self, errors: Array) -> Array:
+        """The weight of each row, at the variances that suit these errors."""
+        return np.concatenate([t.likelihood(part).weights for t, part in self.split(errors)])
 
+    def weighted(self, values: Array, weights: Array) -> Array:
+        """`Target.weighted`, for all rows."""
+        parts = zip(self.split(values), self.split(weights), strict=True)
+        return np.concatenate([target.weighted(part, own) for (target, part), (_, own) in parts])
 
-def _values(table: Table, name: str, rule: TargetColumn) -> Array:
-    values = table.numbers(name, low=-np.inf, allow_empty=True)
-    shifted = values + rule.offset
-    bad = shifted <= 0 if rule.scale == "log" else shifted < 0
-    if rule.scale != "linear" and bad.any():
-        row = int(bad.argmax())
-        cause = (
-            f"{values[row]:g} has no {rule.scale}. Give the column an `offset` or another scale."
-        )
-        raise table.error(row, name, cause)
-    return values
+    @property
+    def sides(self) -> Array:
+        """The `side` of each row."""
+        return np.concatenate([np.full(len(t.values), float(t.side)) for t in self.columns])

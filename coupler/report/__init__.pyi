@@ -3,6 +3,7 @@ from .blocks import Section as Section
 from .blocks import Table as Table
 from .finished import FinishedRun as FinishedRun
 from .finished import open_run as open_run
+from .fit import write_fit_report as write_fit_report
 from .page import write_page as write_page
 from .series import draw_column as draw_column
 from .series import plot_columns as plot_columns

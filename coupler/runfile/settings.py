@@ -93,6 +93,9 @@ class EnsembleSettings(Parameters):
         "",
         "The class of the model's own statistics, which brings the further keys of this table.",
     )
+    draws: DataFile = parameter(
+        "", "", "A table of parameter draws from `coupler fit`. Each replicate takes one row."
+    )
 
 
 def _with_its_statistics(table: Any) -> Any:

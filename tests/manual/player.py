@@ -38,6 +38,8 @@ def reduced(line):
     for start, options in (
         ("coupler ensemble", "--in-process"),
         ("coupler fit", f"--workers 1 --set fit.max_evaluations={EVALUATIONS}"),
+        ("coupler forecast", f"--workers 1 --draws 4 --set fit.max_evaluations={EVALUATIONS}"),
+        ("coupler sensitivity", "--workers 1 --samples 2"),
         ("mammals trial", f"--replicates {REPLICATES}"),
     ):
         line = line.replace(f"{start} ", f"{start} {options} ")

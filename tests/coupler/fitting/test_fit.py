@@ -13,9 +13,7 @@ import pytest
 from coupler import InputError, load_run, simulate
 from coupler.fitting import fit
 from coupler.fitting.agreement import agreement
-from coupler.fitting.targets import Target
 from coupler.output.summary import summarise, summary_text
-from coupler.runfile.fit import TargetColumn
 
 LINE = """
 import os, time
@@ -145,9 +143,11 @@ def test_later_starts_never_make_it_worse(line):
         ({"weight": 0, "mean_weight": 10}, [10 * np.sqrt(2) * 0.3]),
     ],
 )
-def test_residuals_by_hand(rule, expected):
-    target = Target("y", [1, 2], [0, 1], np.array([1.0, 9.0]), TargetColumn(**rule))
-    assert target.residuals(np.array([4.0, 9.0])) == pytest.approx(expected)
+def test_residuals_by_hand(line, rule, expected):
+    run, to = line("line.slope = { low = 0, high = 10, start = 5 }")
+    to.write_text("year,y_yearly\n2000,1\n2001,9\n")  # The line gives 4 and 9.
+    changes = {"line.offsets": [0, 4], "fit.columns.y_yearly": rule, "fit.max_iterations": 0}
+    assert fit(run, to, overrides=changes).start_misfit == pytest.approx(np.square(expected).sum())
 
 
 def test_agreement_by_hand():
@@ -155,7 +155,10 @@ def test_agreement_by_hand():
     assert found == pytest.approx((3, 2, 4, 2, 1, np.sqrt(14 / 3), np.sqrt(14 / 3) / 2))
 
 
-@pytest.mark.parametrize(("key", "workers"), [("fails_above", 1), ("dies_above", 2)])
+@pytest.mark.parametrize(
+    ("key", "workers"),
+    [("fails_above", 1), pytest.param("dies_above", 2, marks=pytest.mark.validation)],
+)
 def test_failed_runs_do_not_end_the_fit(line, key, workers):
     # The best slope is 59/30, and the first step of a finite difference goes past the edge.
     run, to = line("line.slope = { low = 0, high = 10, start = 2.5 }")
