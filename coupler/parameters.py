@@ -39,7 +39,9 @@ Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 NonNegative: TypeAlias = Annotated[float, Field(ge=0)]
 Positive: TypeAlias = Annotated[float, Field(gt=0)]
 
-_NUMBER_WITH_UNIT = re.compile(r"\s*([-+]?(?>\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*([^\s.,_].*)")
+_NUMBER_WITH_UNIT = re.compile(
+    r"\s*([-+]?(?>\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*([^-+–:\s.,_].*)"
+)
 
 
 @dataclass(frozen=True)

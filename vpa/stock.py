@@ -93,6 +93,17 @@ def span(labels: range) -> str:
     return f"{labels[0]}-{labels[-1]}" if len(labels) > 1 else str(labels[0])
 
 
+def name_years(mask: Mask, years: range) -> str:
+    """The marked years as "2008-2012, 2015"."""
+    return ", ".join(span(years[run]) for run in runs_of(mask))
+
+
+def runs_of(mask: Mask) -> list[slice]:
+    """Each unbroken stretch of marked places."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return [slice(*pair) for pair in zip(edges[::2], edges[1::2], strict=True)]
+
+
 def name_cells(mask: Mask, years: range, ages: range) -> str:
     """The marked cells in words, a year at a time."""
     named = [

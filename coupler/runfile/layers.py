@@ -148,7 +148,9 @@ def _stated(value: Any, folder: Path, origin: str, depth: int) -> Any:
 
 
 def nest(dotted: str, value: Any) -> dict[str, Any]:
-    """Turn "a.b" and 1 into {"a": {"b": 1}}."""
+    """Turn "a.b" and 1 into {"a": {"b": 1}}. As in TOML, a part may stand in quotes."""
+    if quoted := re.fullmatch(r"""\s*(["'])(.*?)\1\s*(?:\.(.+))?""", dotted):
+        return {quoted[2]: nest(quoted[3], value) if quoted[3] else value}
     first, _, rest = dotted.partition(".")
     return {first.strip(): nest(rest, value) if rest else value}
 

@@ -79,9 +79,16 @@ def test_missing_catch_is_refused_unless_avoided(suite, rewrite, mark):
 
 
 def test_a_plus_group_that_changes_over_the_years(stock):
+    expected = vpa.assess(stock, plus_group=6)
+    stock.catch_number[:5, 5] = expected.catch_number[:5, -1]
     stock.catch_number[:5, -2:] = np.nan
-    with pytest.raises(InputError, match="plus group has changed"):
-        vpa.assess(stock, plus_group=6)
+    with pytest.raises(InputError, match="plus group has changed, set plus_group = 6"):
+        vpa.assess(stock, plus_group=7)
+    assert vpa.assess(stock, plus_group="6+").number.equals(expected.number)
+    stock.catch_number[:5, -2:] = 0
+    warning = "no catch in 2000-2004, and may have changed. If age 6 was the plus group then, set "
+    assert warning + "plus_group = 6" in vpa.assess(stock).attrs["warnings"]
+    assert "may have changed" not in vpa.assess(stock, plus_group=6).attrs["warnings"]
 
 
 def test_forming_a_plus_group(stock):

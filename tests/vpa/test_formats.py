@@ -46,7 +46,7 @@ def test_one_table_in_many_hands(file, content):
 @pytest.mark.parametrize(
     ("body", "expected"),
     [
-        (b"2\n1 2*3\n9 9 9", [[1, 3, 3], [1, 3, 3]]),
+        (b"2\n1 2*3\n1 3 3", [[1, 3, 3], [1, 3, 3]]),
         (b"3\n0.2", [[0.2] * 3] * 2),
         (b"5\n7,2000\n8,2001", [[7] * 3, [8] * 3]),
         (b"1\nNA -9 0\n1,,3", [[np.nan, np.nan, 0], [1, np.nan, 3]]),
@@ -89,8 +89,9 @@ def test_fleets(file):
     np.testing.assert_array_equal(first.effort, [np.nan, 2])
     np.testing.assert_array_equal(first.catch.values, [[1, 2], [3, np.nan]])
     assert (second.name, second.start, second.end) == ("1 Q survey", 0.5, 0.75)
-    assert eggs.catch.values.tolist() == [[500]] and not warnings
-    assert "the rest is not used" in read_fleets(file(text), 2)[1][0]
+    assert eggs.catch.values.tolist() == [[500]]
+    assert len(warnings) == 1 and "line 9: fleet 'Survey' has 3 rows for 2 years" in warnings[0]
+    assert "the rest is not used" in read_fleets(file(text), 2)[1][1]
     with pytest.raises(InputError, match="announces 4 fleets, but has 3"):
         read_fleets(file(text), 4)
 

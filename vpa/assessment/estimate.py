@@ -79,6 +79,7 @@ def estimate(stock: Stock, choices: Choices, added_mortality: Array | float = 0.
     )
     mean_f_ages = _mean_f_ages(grid, choices)
     warnings += [f"{fault} This run does not need that file." for fault in stock.faults.values()]
+    warnings += _unsuited_defaults(grid, problem, settings)
     fit = solve(problem, settings.method, settings)
     warnings += diagnose(problem, fit, grid, catch, settings)
     return Estimate(grid, tables, fleets, problem, fit, mean_f_ages, warnings)
@@ -90,6 +91,29 @@ def _mean_f_ages(grid: Grid, choices: Choices) -> range:
     if not all(age in grid.ages for age in stated):
         raise choices.error("mean_f_ages", f"must lie within the ages {span(grid.ages)}.")
     return range(stated[0], stated[1] + 1)
+
+
+def _unsuited_defaults(grid: Grid, problem: Problem, settings: Settings) -> list[str]:
+    """F at the oldest age follows a mean over younger ones, which must be as heavily fished."""
+    key = "f_shrinkage_ages" if settings.method == "xsa" else "oldest_age_f_ages"
+    in_use = (
+        settings.f_shrinkage if settings.method == "xsa" else np.isnan(problem.oldest_age_f).any()
+    )
+    below = grid.true_ages[:-1]
+    if (
+        not in_use
+        or key in settings.model_fields_set
+        or not 1 < len(below) <= getattr(settings, key)
+    ):
+        return []
+    remedy = f"{key} = {len(below) // 2}"
+    if settings.method == "xsa" and settings.q_plateau_age > below[-1]:
+        remedy += f" and q_plateau_age = {below[-1]}"
+    return [
+        f"The defaults do not suit so few ages. F at age {grid.true_ages[-1]} is drawn to the mean "
+        f"of ages {span(below)}, and the youngest are seldom fully fished, so the stock is likely "
+        f"to be overestimated. Try {remedy}."
+    ]
 
 
 def _sum_of_products(*tables: Array) -> Array:

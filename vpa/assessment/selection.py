@@ -9,10 +9,12 @@ from coupler.errors import suggest
 from popdyn.arrays import Array
 from vpa.assessment.settings import Choices, FleetSettings
 from vpa.methods.problem import Mask
-from vpa.stock import QUANTITIES, AgeTable, Fleet, Stock, name_cells, span
+from vpa.stock import QUANTITIES, AgeTable, Fleet, Stock, name_cells, name_years, runs_of, span
 
 BIOLOGY = ("catch_weight", "stock_weight", "maturity", "f_before_spawning", "m_before_spawning")
 _HIGHEST_M = 20.0
+_NOTABLE_SHARE = 0.002
+"""Of a year's catch in numbers: a smaller share of old fish may be missed by the samples."""
 _GUESSED_F = 0.5
 
 
@@ -80,8 +82,7 @@ def select_tables(
     stock: Stock, grid: Grid, choices: Choices, warnings: list[str]
 ) -> dict[str, Array]:
     """Catch numbers, natural mortality and the `BIOLOGY`, by year and age of the grid."""
-    by_data_age = stock.tables["catch_number"].on(grid.years, grid.data_ages)
-    _refuse_missing(stock.tables["catch_number"], by_data_age, grid.years, grid.data_ages, "catch")
+    by_data_age = _catch(stock.tables["catch_number"], grid, warnings)
     plus = len(grid.ages) - 1
     tables = {
         "catch_number": np.column_stack([by_data_age[:, :plus], by_data_age[:, plus:].sum(axis=1)]),
@@ -98,6 +99,7 @@ def select_tables(
         tables[quantity] = values = _covering(table, grid, warnings)
         if is_weight and len(grid.data_ages) > len(grid.ages):
             older = table.on(grid.years, grid.data_ages[plus:])
+            older[(older == 0) & older.any(axis=1, keepdims=True)] = np.nan
             values[:, -1] = _weighted_mean(older, by_data_age[:, plus:])
         unknown = np.isnan(values) & ((tables["catch_number"] > 0) | (quantity != "catch_weight"))
         if unknown.any():
@@ -105,7 +107,60 @@ def select_tables(
             warnings.append(_about(table, unknown, grid.years, grid.ages, cause))
         if not is_weight and (values > 1).any():
             warnings.append(_about(table, values > 1, grid.years, grid.ages, "a share is above 1"))
+    for quantity in ("catch_weight", "stock_weight"):
+        if (unweighed := _unweighed(quantity, tables)).any():
+            tables[quantity][unweighed] = np.nan
+            cause = "a weight of 0 is taken as missing, and what depends on it is left empty"
+            warnings.append(_about(stock.tables[quantity], unweighed, grid.years, grid.ages, cause))
     return tables
+
+
+def _catch(table: AgeTable, grid: Grid, warnings: list[str]) -> Array:
+    """The catch by data age. In a year with a younger plus group, the ages above that are 0."""
+    catch, ages, plus = table.on(grid.years, grid.data_ages), grid.data_ages, len(grid.ages) - 1
+    above_last = np.logical_and.accumulate(np.isnan(catch)[:, ::-1], axis=1)[:, ::-1]
+    pooled = above_last & ~above_last[:, [plus]]
+    catch[pooled] = 0.0
+    if (missing := np.isnan(catch)).any():
+        advice = "Choose years and ages without them."
+        youngest = len(ages) - 1 - int(above_last.sum(axis=1).max())
+        if grid.has_plus_group and youngest >= 2 and not (missing & ~above_last).any():
+            advice = f"If the plus group has changed, set plus_group = {ages[youngest]}."
+        raise InputError(f"{_about(table, missing, grid.years, ages, 'catch is missing')} {advice}")
+    if any(run.stop - run.start == 1 for run in runs_of(pooled.any(axis=1))):
+        cause = "catch is missing, and is taken to be counted at a younger age"
+        warnings.append(_about(table, pooled, grid.years, ages, cause))
+    last_caught = len(ages) - 1 - (catch[:, ::-1] > 0).argmax(axis=1)
+    for age in range(1, plus if grid.has_plus_group else 0):
+        changed = np.zeros(len(catch), dtype=bool)
+        for run in runs_of(last_caught == age):
+            changed[run] = run.stop - run.start > 1 and _hides_older(catch, run, age)
+        if changed.any():
+            warnings.append(
+                f"{table.place(grid.years[int(changed.argmax())])}: the plus group has no catch in "
+                f"{name_years(changed, grid.years)}, and may have changed. If age {ages[age]} was "
+                f"the plus group then, set plus_group = {ages[age]}."
+            )
+    return catch
+
+
+def _hides_older(catch: Array, years: slice, age: int) -> bool:
+    """Whether the catch at this age is too large for older fish to have gone unseen by chance."""
+    return bool((catch[years, age] > _NOTABLE_SHARE * catch[years].sum(axis=1)).all())
+
+
+def _unweighed(quantity: str, tables: dict[str, Array]) -> Mask:
+    """Weights of 0 that stand for an age without samples, in cells that bear on a total.
+
+    Files also have 0, and rightly, for ages that are absent or too young ever to be weighed.
+    """
+    weight, catch = tables[quantity], tables["catch_number"]
+    if quantity == "catch_weight":
+        matters: Mask = catch > _NOTABLE_SHARE * catch.sum(axis=1, keepdims=True)
+    else:
+        usually_weighed = (weight > 0).mean(axis=0) > 0.5
+        matters = (catch > 0) & ((tables["maturity"] > 0) | usually_weighed)
+    return matters & (weight == 0)
 
 
 def per_age(values: list[float], key: str, grid: Grid, choices: Choices) -> Array:
@@ -123,7 +178,9 @@ def _natural_mortality(stock: Stock, grid: Grid, choices: Choices, warnings: lis
         absent = f"{stock.source}: has no table of natural mortality. Set natural_mortality."
         raise InputError("\n".join([absent, *stock.faults.values()]))
     m = _covering(table, grid, warnings)
-    _refuse_missing(table, m, grid.years, grid.ages, "natural mortality")
+    if np.isnan(m).any():
+        missing = _about(table, np.isnan(m), grid.years, grid.ages, "natural mortality is missing")
+        raise InputError(f"{missing} Choose years and ages without them.")
     if (m > _HIGHEST_M).any():
         cause = f"natural mortality is above {_HIGHEST_M:g} a year"
         raise InputError(_about(table, m > _HIGHEST_M, grid.years, grid.ages, cause))
@@ -144,14 +201,6 @@ def _covering(table: AgeTable, grid: Grid, warnings: list[str]) -> Array:
                 raise InputError(f"{short} Choose {what} that all tables have.")
             warnings.append(f"{short} It is the same for all its {what}, and is used for the rest.")
     return table.on(grid.years, grid.ages)
-
-
-def _refuse_missing(table: AgeTable, values: Array, years: range, ages: range, what: str) -> None:
-    if (missing := np.isnan(values)).any():
-        advice = "Choose years and ages without them"
-        if not missing[:, : missing.shape[1] // 2].any() and not missing[:, -1].all():
-            advice += ". If the plus group has changed, give all years the youngest of them"
-        raise InputError(f"{_about(table, missing, years, ages, f'{what} is missing')} {advice}.")
 
 
 def _about(table: AgeTable, cells: Mask, years: range, ages: range, cause: str) -> str:

@@ -17,6 +17,7 @@ from vpa.methods.settings import (
     MethodSettings,
     Mortality,
     Pair,
+    PlusGroup,
     Span,
     one_or_many,
 )
@@ -28,7 +29,7 @@ _GivenF: TypeAlias = Annotated[
 
 def _as_names(value: Any) -> Any:
     """A fleet goes by its name or by its number."""
-    return [str(each) for each in value] if isinstance(value, list) else value
+    return [str(each) for each in (value if isinstance(value, list | tuple) else [value])]
 
 
 class FleetSettings(Parameters):
@@ -49,7 +50,7 @@ class Settings(MethodSettings):
     last_year: int | None = parameter(None, "", "Unset: that of the catch numbers.")
     first_age: int | None = parameter(None, "years", "Unset: that of the catch numbers.")
     last_age: int | None = parameter(None, "years", "Older ages are dropped, unless a plus group.")
-    plus_group: int | None = parameter(
+    plus_group: PlusGroup | None = parameter(
         None, "years", "Older ages are summed into this. Unset: the last age.", ge=0, le=MAX_AGE
     )
     has_plus_group: bool = parameter(True, "", "False if the data's last age is a true age.")

@@ -23,7 +23,15 @@ from coupler.parameters import (
 )
 from coupler.references import code_reference
 from vpa.advice.agreed_rules import AGREED_RULES
-from vpa.methods.settings import MAX_AGE, ByAge, MethodSettings, Mortality, Span, middle_half
+from vpa.methods.settings import (
+    MAX_AGE,
+    ByAge,
+    MethodSettings,
+    Mortality,
+    PlusGroup,
+    Span,
+    middle_half,
+)
 
 _SCENARIO_C = "Hagen and Schweder (2005), section 7"
 _AS_WORKING_GROUP = assumed("As the working groups of the 1990s did")
@@ -72,7 +80,7 @@ class StockParameters(Parameters):
         10, "years", "The last age in the data. The fish model states it.", ge=2, le=MAX_AGE
     )
     first_age: int = parameter(1, "years", "The youngest age that is assessed.", ge=0, le=MAX_AGE)
-    plus_group: int | None = parameter(
+    plus_group: PlusGroup | None = parameter(
         None, "years", "Older ages are summed into this. Unset: the oldest age.", ge=2, le=MAX_AGE
     )
     natural_mortality: Mortality = parameter(

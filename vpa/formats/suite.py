@@ -1,5 +1,6 @@
 """Find and read all the files of a stock."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -7,10 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from coupler import InputError
+from coupler.errors import similar_file
 from popdyn.arrays import ratio
 from vpa.formats.lines import Line, read_lines
+from vpa.formats.roles import doubts_about, refuse_impossible
 from vpa.formats.tables import read_age_table, read_fleets
-from vpa.stock import QUANTITIES, Stock
+from vpa.formats.writer import TABLE_FILES
+from vpa.stock import QUANTITIES, Stock, name_cells
 
 _SAM_FILES = {
     "catch_number": "cn.dat",
@@ -25,13 +29,18 @@ _SAM_FILES = {
 _USUAL_ORDER = (*QUANTITIES, "fleets")
 # The codes from 21 are FLCore's, for discards and for landings plus discards.
 _TYPE_CODES = dict(enumerate(QUANTITIES, 1)) | {
-    21: "discards",
+    21: "discard",
     22: "discard_number",
     23: "discard_weight",
     24: "total",
     25: "total_number",
     26: "total_weight",
 }
+# Some herring working groups number the tables in this way. 2 and 3 are the estimated F and N.
+_OTHER_CODES = dict(zip((1, 4, 11, 12, 13, 14, 15, 16), QUANTITIES, strict=False))
+_USUAL_STEMS = {name.removesuffix(".txt"): quantity for quantity, name in TABLE_FILES.items()}
+_FLEET_STEM = re.compile("fleet|tun|surv", re.IGNORECASE)
+_BASIC_TABLES = 8
 _FLEET_CODE = 100
 _MOST_FILES = 100
 
@@ -49,7 +58,7 @@ def read_suite(source: Path, index_file: str = "", fleet_file: str = "") -> Stoc
         index = _index_in(source, index_file) if source.is_dir() else source
         title, listed = _read_index(index)
         stock, folder, is_sam = Stock(title or index.stem, str(index)), index.parent, False
-        files = _identify(listed, stock)
+        files = _identify(listed, stock, fleet_file)
         if not fleet_file and "fleets" not in files and "fleets" not in stock.faults:
             files |= _unlisted_fleet_file(folder, stock)
     if fleet_file:
@@ -62,9 +71,12 @@ def read_suite(source: Path, index_file: str = "", fleet_file: str = "") -> Stoc
                 stock.fleets, warnings = read_fleets(path, count)
                 stock.warnings += warnings
             else:
-                stock.tables[quantity] = read_age_table(path)
+                table = read_age_table(path, stock.warnings)
+                refuse_impossible(quantity, table)
+                stock.tables[quantity] = table
         except InputError as fault:
             stock.faults[quantity] = str(fault)
+    stock.warnings += doubts_about(stock.tables)
     _include_discards(stock)
     return stock
 
@@ -99,39 +111,53 @@ def _index_in(folder: Path, name: str) -> Path:
     raise InputError(f"{folder}: has neither a Lowestoft index file nor SAM's cn.dat.")
 
 
-def _identify(listed: list[Line], stock: Stock) -> dict[str, Path]:
+def _identify(listed: list[Line], stock: Stock, fleet_file: str) -> dict[str, Path]:
     """Say what each file holds by its type code, or by its place where that is no guide."""
-    entries = []
-    for place, line in enumerate(listed):
-        if not line.text.startswith("*"):
-            path = _listed_file(line)
-            code = _type_code(path)
-            stated = "fleets" if code > _FLEET_CODE else _TYPE_CODES.get(code)
-            entries.append((stated, _USUAL_ORDER[min(place, len(_USUAL_ORDER) - 1)], line, path))
+    paths = {
+        place: _listed_file(line)
+        for place, line in enumerate(listed)
+        if not line.text.strip('\t"').startswith("*")
+    }
+    codes = {place: _type_code(path) for place, path in paths.items()}
+    numbering = _TYPE_CODES
+    if {4, 11, 12, 13} <= {*codes.values()} and not {2, 3, 4, 5} <= {*codes.values()}:
+        numbering = _TYPE_CODES | dict.fromkeys((2, 3), "") | _OTHER_CODES
+    stated = {p: "fleets" if c > _FLEET_CODE else numbering.get(c) for p, c in codes.items()}
+    usual = {place: _USUAL_ORDER[min(place, len(_USUAL_ORDER) - 1)] for place in paths}
     files: dict[str, Path] = {}
     unplaced = []
     # A file that was copied from another may have kept its code, so those in their place go first.
-    for stated, usual, line, path in sorted(entries, key=lambda entry: entry[0] != entry[1]):
-        if stated and stated not in files:
-            files[stated] = path
+    for place in sorted(paths, key=lambda place: stated[place] != usual[place]):
+        if (quantity := stated[place]) and quantity not in files:
+            files[quantity] = paths[place]
         else:
-            unplaced.append((usual, line, path))
-    for usual, line, path in unplaced:
+            unplaced.append(place)
+    for place in unplaced:
+        path, quantity = paths[place], usual[place]
+        is_fleets = "fleets" not in files and _FLEET_STEM.search(path.name) and place == max(paths)
         if not path.is_file():
-            # The fleet file comes last, also in a list that skips the files of F.
-            is_fleets = line is listed[-1] and listed.index(line) >= 8 and "fleets" not in files
-            quantity = "fleets" if is_fleets else usual
-            fault = str(line.error(f"there is no file {line.text[:200]!r}."))
-            free = quantity not in files and quantity not in stock.faults
-            stock.faults[quantity if free else f"line {line.number}"] = fault
-        elif usual in files:
-            stock.warnings.append(
-                f"{path}, line 2: its type is unknown or taken, so it is not used."
+            fault = listed[place].error(
+                f"there is no file {listed[place].text.strip()[:200]!r}.{similar_file(path)} "
+                "To do without it, write ****** in its place."
             )
+            # Nothing tells what any other missing file held, and it may be a part of the catch.
+            if not (is_fleets or (fleet_file and "fleets" not in files and place == max(paths))):
+                raise fault
+            stock.faults["fleets"] = str(fault)
+        elif quantity in files or (place >= _BASIC_TABLES and codes[place] and not is_fleets):
+            unused = f"its type, {codes[place]}, is unknown or taken, so it is not used."
+            stock.warnings.append(f"{path}, line 2: {unused}")
         else:
-            files[usual] = path
-            taken = f"its type is unknown or taken. By its place in the index it is {usual}."
+            files[quantity := "fleets" if is_fleets else quantity] = path
+            taken = f"its type is unknown or taken. By its place in the index it is {quantity}."
             stock.warnings.append(f"{path}, line 2: {taken}")
+    for quantity, path in files.items():
+        named = _USUAL_STEMS.get(path.stem.lower(), quantity)
+        if named != quantity and quantity in QUANTITIES and files.get(named) != path:
+            stock.warnings.append(
+                f"{path}, line 2: is read as {QUANTITIES[quantity]}, but its name is that of "
+                f"{QUANTITIES[named]}. Check its type code."
+            )
     return files
 
 
@@ -151,6 +177,16 @@ def _unlisted_fleet_file(folder: Path, stock: Stock) -> dict[str, Path]:
 def _include_discards(stock: Stock) -> None:
     """The catch is the total where that is given, and otherwise landings plus any discards."""
     tables, faults = stock.tables, stock.faults
+    given = {*tables, *faults}
+    for part in ("total", "discard"):
+        number, weight = f"{part}_number", f"{part}_weight"
+        if number in tables and weight not in given:
+            lack = f"has no table of {part} weights, so the landings' weights are used."
+            stock.warnings.append(f"{tables[number].source}: {lack}")
+        other = tables.get(weight) or tables.get(part)
+        if other and not {number, "total_number"} & given:
+            lack = f"has no {part} numbers to go with it, so discards are left out of the catch."
+            stock.warnings.append(f"{other.source}: {lack}")
     if "total_number" in tables or "total_number" in faults:
         for total, catch in (("total_number", "catch_number"), ("total_weight", "catch_weight")):
             if total in tables:
@@ -163,7 +199,13 @@ def _include_discards(stock: Stock) -> None:
     elif "discard_number" in tables and "catch_number" in tables:
         grid = tables["catch_number"].years, tables["catch_number"].ages
         landed = tables["catch_number"].on(*grid)
-        discarded = np.nan_to_num(tables["discard_number"].on(*grid))
+        discarded = tables["discard_number"].on(*grid)
+        if (unknown := np.isnan(discarded) & (landed > 0)).any():
+            lack = f"discards are missing, and taken as 0: {name_cells(unknown, *grid)}."
+            stock.warnings.append(f"{tables['discard_number'].source}: {lack}")
+        discarded = np.nan_to_num(discarded)
+        if "discard_weight" in faults:
+            faults["catch_weight"] = faults.pop("discard_weight")
         whole = replace(tables["catch_number"], by_year=True, by_age=True)
         tables["catch_number"] = replace(whole, values=landed + discarded)
         if "discard_weight" in tables and "catch_weight" in tables:
@@ -188,8 +230,8 @@ def _type_code(path: Path) -> int:
 
 def _listed_file(line: Line) -> Path:
     """A name may hold blanks, stand in quotes or have a remark after it."""
-    names = (line.text, line.text.partition("#")[0], line.fields[0])
-    paths = [_find(line.path.parent, name.strip(" \t,'\"")) for name in names]
+    names = (line.text, line.text.partition("#")[0], *line.fields[:1])
+    paths = [_find(line.path.parent, name.strip(" \t,;'\"")) for name in names]
     return next((path for path in paths if path.is_file()), paths[0])
 
 

@@ -10,8 +10,8 @@ from vpa.stock import QUANTITIES, AgeTable, Fleet, Stock
 INDEX_FILE = "index.txt"
 _FLEET_FILE = "fleet.txt"
 _STEMS = "caton canum weca west natmor matprop fprop mprop foldest flastyr"
-_TABLE_FILES = dict(zip(QUANTITIES, (f"{stem}.txt" for stem in _STEMS.split()), strict=True))
-FILE_NAMES = (INDEX_FILE, *_TABLE_FILES.values(), _FLEET_FILE)
+TABLE_FILES = dict(zip(QUANTITIES, (f"{stem}.txt" for stem in _STEMS.split()), strict=True))
+FILE_NAMES = (INDEX_FILE, *TABLE_FILES.values(), _FLEET_FILE)
 _FORMAT_CODES = {(True, True): 1, (False, True): 2, (False, False): 3, (True, False): 5}
 
 
@@ -23,7 +23,7 @@ def lowestoft_files(stock: Stock) -> dict[str, str]:
         if table := stock.tables.get(quantity):
             layout = str(_FORMAT_CODES[table.by_year, table.by_age])
             heading = [f"{title}: {meaning}", f"1 {code}", *_ranges(table), layout]
-            files[_TABLE_FILES[quantity]] = _text([*heading, *_rows(table.values)])
+            files[TABLE_FILES[quantity]] = _text([*heading, *_rows(table.values)])
     if stock.fleets:
         blocks = (line for fleet in stock.fleets for line in _fleet_lines(fleet))
         files[_FLEET_FILE] = _text([f"{title}: fleets", str(100 + len(stock.fleets)), *blocks])

@@ -1,5 +1,6 @@
 """The choices that a method leaves to its user."""
 
+import re
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -22,6 +23,12 @@ def middle_half(true_ages: range) -> range:
     return true_ages[quarter : len(true_ages) - quarter]
 
 
+def _as_pair(value: Any) -> Any:
+    """Let "2-4", "2:4" or "2,4" stand for [2, 4]."""
+    written = isinstance(value, str) and re.fullmatch(r"(\d+) *(?:[-–:,]|\.\.) *(\d+)\+?", value)
+    return [int(end) for end in written.groups()] if written else value
+
+
 def _rising(pair: list[int]) -> list[int]:
     if pair[0] > pair[1]:
         raise ValueError(f"must be [first, last], but is {pair}.")
@@ -31,7 +38,10 @@ def _rising(pair: list[int]) -> list[int]:
 Pair: TypeAlias = Annotated[
     list[Annotated[int, Field(ge=0, le=99_999)]], Field(min_length=2, max_length=2)
 ]
-Span: TypeAlias = Annotated[Pair, AfterValidator(_rising)]
+Span: TypeAlias = Annotated[Pair, BeforeValidator(_as_pair), AfterValidator(_rising)]
+PlusGroup: TypeAlias = Annotated[
+    int, BeforeValidator(lambda age: age.removesuffix("+") if isinstance(age, str) else age)
+]
 ByAge: TypeAlias = Annotated[list[NonNegative], BeforeValidator(one_or_many)]
 Mortality: TypeAlias = Annotated[
     list[Annotated[float, Field(ge=0, le=20)]], Field(min_length=1), BeforeValidator(one_or_many)
