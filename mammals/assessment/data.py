@@ -1,5 +1,6 @@
 """The four tables of a harp seal assessment."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 from coupler import Array, InputError
 from coupler.tables import Table, read_table
 from mammals.parameters.sources import LAST_YEAR, MAX_ANIMALS
+from mammals.rmp.records import Survey, read_cvs, survey_doubts
 
 OLDEST = 20
 MAX_CATCH_YEARS = 500
@@ -50,6 +52,27 @@ class SealData:
         rates: Array = 0.5 * fecundity[:, None] * mature.T
         return rates
 
+    def doubts(self) -> Iterator[tuple[str, str]]:
+        """What is unlikely in the data, each with the name of the table that it is in."""
+        years = range(self.first_year, self.last_catch_year + 2)
+        counts = list(map(Survey, map(int, self.count_years), self.counts, self.count_cvs))
+        caught = dict(zip(years, self.catches[:, 0].tolist(), strict=False))
+        for doubt in survey_doubts(counts, caught, max(count.year for count in counts)):
+            yield "pups", doubt
+        if self.catches.max() < 1e-3 * self.counts.min():
+            yield "catches", "no catch reaches a thousandth of a pup count. Count animals."
+        for table, sampled in (
+            ("fecundity", self.fecundity_years),
+            ("maturity", self.maturity_years),
+        ):
+            if (outside := (sampled < years[0] - 50) | (sampled > years[-1] + 10)).any():
+                span = f"{years[1]}-{self.last_catch_year}"
+                yield table, f"{sampled[outside][0]} is far from the catches' years, {span}."
+        if self.fecundity.min() < 0.2:
+            yield "fecundity", f"only {self.fecundity.min():g} of the mature females give birth."
+        if (oldest := self.maturity[:, -1].min()) < 0.5:
+            yield "maturity", f"only {oldest:g} of the oldest seals are mature in one period."
+
 
 def read_seal_data(
     catches: Path,
@@ -75,7 +98,7 @@ def read_seal_data(
         catches=np.vstack([np.zeros(2), caught[np.argsort(years)]]),
         count_years=np.array(counts.integers("year", min(years), max(years) + 1)),
         counts=counts.numbers("estimate", 1, MAX_ANIMALS),
-        count_cvs=counts.numbers("cv", 0.001, 100),
+        count_cvs=read_cvs(counts),
         fecundity_years=np.sort(sampled),
         fecundity=rates[sampled.argsort()],
         maturity_years=maturity_years,

@@ -1,6 +1,7 @@
 """`mammals assess-seals`: the ICES assessment of a harp seal stock."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -70,9 +71,13 @@ def assess_seals(
     require_within("--future-catch", future_catch, 0, 1e10)
     priors = Priors(prior_stock, prior_mortality, prior_pup_mortality)
     for name, prior in zip(("stock", "mortality", "pup-mortality"), priors, strict=True):
-        for value in prior:
-            require_within(f"--prior-{name}", value, 1e-6, 1e10)
-    fit = fit_seals(read_seal_data(catches, pups, fecundity, maturity, future_fecundity), priors)
+        require_within(f"--prior-{name}", prior[0], 1e-6, 1e10 if name == "stock" else 5)
+        require_within(f"--prior-{name}", prior[1], 1e-6, 1e10)
+    data = read_seal_data(catches, pups, fecundity, maturity, future_fecundity)
+    files = {"catches": catches, "pups": pups, "fecundity": fecundity, "maturity": maturity}
+    for table, doubt in data.doubts():
+        print(f"Warning: {files[table]}: {doubt}", file=sys.stderr)
+    fit = fit_seals(data, priors)
     found = advice(fit, pup_share, recovery_factor)
     if out:
         future = Catch(pup_share * future_catch, (1 - pup_share) * future_catch)

@@ -43,7 +43,7 @@ def rmp(
     """
     from mammals.parameters.whale import Rmp
     from mammals.rmp.catch_limit import COARSE, FINE, posterior
-    from mammals.rmp.records import read_catches, read_surveys
+    from mammals.rmp.records import read_catches, read_surveys, survey_doubts
 
     rules = from_options(Rmp, tuning=tuning, quantile=quantile, slope=slope)
     estimates = read_surveys(surveys)
@@ -55,6 +55,10 @@ def rmp(
         print(f"Note: the surveys from {year} on are not used.", file=sys.stderr)
     if not any(history.values()):
         print(f"Note: with no catch before {year}, the RMP assumes one whale.", file=sys.stderr)
+    for doubt in survey_doubts(used, history, year):
+        print(f"Warning: {surveys}: {doubt}", file=sys.stderr)
+    if 0 < max(history.values(), default=0) < 1:
+        print(f"Warning: {catches}: every catch is below 1. Count animals.", file=sys.stderr)
     belief = posterior(history, used, year, COARSE if coarse else FINE)
     limit = belief.catch_limit(rules.chosen_quantile, rules.slope)
     quantities = (belief.stock, belief.capacity, belief.depletion, belief.productivity_edges)

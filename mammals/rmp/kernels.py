@@ -48,10 +48,16 @@ def weigh_trajectories(
     log_likelihood = np.full(size, -np.inf)
     for i in range(size):
         mean = errors[i] / precision
-        allowed = math.erfc(math.sqrt(precision / 2) * (mean + 1 / precision - LOG_LARGEST_BIAS))
-        if lost[i] < 1 and allowed > 0:
-            log_likelihood[i] = mean - (squares[i] - errors[i] * mean) / 2 + math.log(allowed)
+        excess = math.sqrt(precision / 2) * (mean + 1 / precision - LOG_LARGEST_BIAS)
+        if lost[i] < 1:
+            log_likelihood[i] = mean - (squares[i] - errors[i] * mean) / 2 + _log_erfc(excess)
     return lost, log_likelihood
+
+
+@kernel
+def _log_erfc(x: float) -> float:
+    """Ln erfc(x), by its asymptote where erfc itself would underflow to 0."""
+    return math.log(math.erfc(x)) if x < 26 else -x * x - math.log(x * math.sqrt(math.pi))
 
 
 @kernel

@@ -92,6 +92,25 @@ def test_the_command_phases_out_an_old_survey(rmp):
     assert found["catch_limit_after_phase_out"] == pytest.approx(0.6 * found["catch_limit"])
 
 
+@pytest.mark.parametrize(
+    ("surveys", "doubt"),
+    [
+        ("2019,10000,0.2", ""),
+        ("2019,10000,2", "If that is 2%, write 0.02"),
+        ("2019,10,0.2", "not in thousands"),
+        ("19,10000,0.2", "Write years in full"),
+    ],
+)
+def test_the_command_warns_of_an_unlikely_survey(rmp, surveys, doubt):
+    status, _, notes = rmp("--coarse", surveys=surveys)
+    assert status == 0 and doubt in notes and bool(doubt) == ("Warning" in notes)
+
+
+def test_a_survey_that_says_next_to_nothing_still_gives_a_posterior():
+    belief = posterior(CATCHES, [Survey(2019, 10_000, 25)], 2020, COARSE)
+    assert belief.mass.sum() == pytest.approx(1)
+
+
 @pytest.mark.parametrize("catches", [{}, {2019: 0}])
 def test_the_command_takes_a_stock_that_was_never_hunted(rmp, catches):
     status, _, notes = rmp("--coarse", catches=catches)
@@ -109,6 +128,12 @@ def test_the_command_takes_a_stock_that_was_never_hunted(rmp, catches):
         ([], {"year": 2019}, "s.csv: there is no survey before 2019"),
         ([], {"catches": {2019: -1}}, "c.csv, line 2, column 'catch'"),
         ([], {"surveys": "2019,0,0.2"}, "an estimate must be above 0"),
+        (
+            [],
+            {"surveys": "2019,9500,25"},
+            "line 2, column 'cv': 25 is too large. Write 25% as 0.25",
+        ),
+        ([], {"surveys": "2019,9500,2400"}, "A CV is the standard error over the estimate"),
         ([], {"surveys": "2019,10,0"}, "column 'cv'"),
         ([], {"surveys": "2019,10,0.1\n2019,20,0.1"}, "line 3"),
     ],

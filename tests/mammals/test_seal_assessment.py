@@ -108,6 +108,7 @@ def test_the_n70_catch_brings_the_lower_bound_to_n70(mammals, files, tmp_path):
         ("catches", "1995,20000,5000\n", "", "1995 is missing"),
         ("pups", "1995", "1950", "pups, line 2, column 'year'"),
         ("pups", "0.1\n2005", "0\n2005", "column 'cv'"),
+        ("pups", "0.1\n2005", "10\n2005", "Write 10% as 0.1"),
         ("fecundity", "2000,0.8\n", "", "no rows"),
         ("maturity", "2000,2000,6", "1990,2005,6", "two periods overlap"),
     ],
@@ -116,3 +117,23 @@ def test_bad_tables_are_refused(mammals, files, tmp_path, name, old, new, cause)
     (tmp_path / name).write_text(SMALL[name].replace(old, new))
     status, _, error = assess(mammals)
     assert status == 2 and cause in error
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "doubt"),
+    [
+        ("pups", "0000,", "0,", "not in thousands"),
+        ("catches", "20000,5000", "20,5", "Count animals"),
+        ("fecundity", "2000", "98", "98 is far from the catches' years, 1990-2009"),
+        ("fecundity", "0.8", "0.08", "only 0.08 of the mature females"),
+        ("maturity", "6,1", "6,0.01", "only 0.01 of the oldest"),
+    ],
+)
+def test_unlikely_tables_are_doubted(files, tmp_path, name, old, new, doubt):
+    assert not list(read_seal_data(*files).doubts())
+    (tmp_path / name).write_text(SMALL[name].replace(old, new))
+    assert doubt in dict(read_seal_data(*files).doubts())[name]
+
+
+def test_the_published_tables_raise_no_doubt(reference_data):
+    assert not any(list(published_data(reference_data, end).doubts()) for end in ("", "_2019"))

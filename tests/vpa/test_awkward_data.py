@@ -91,6 +91,22 @@ def test_a_plus_group_that_changes_over_the_years(stock):
     assert "may have changed" not in vpa.assess(stock, plus_group=6).attrs["warnings"]
 
 
+def test_with_few_ages_the_settings_that_the_warning_names_remove_the_bias(simulate_stock):
+    stock = simulate_stock(ages=6, f_noise=0)
+    plain = vpa.assess(stock)
+    assert "Try f_shrinkage_ages = 2 and q_plateau_age = 4" in plain.attrs["warnings"]
+    advised = vpa.assess(stock, f_shrinkage_ages=2, q_plateau_age=4)
+    true = stock.true_number[-1].sum().item()
+    assert plain.number[-1].sum() > 1.1 * true and not advised.attrs["warnings"]
+    assert advised.number[-1].sum() == pytest.approx(true, rel=0.02)
+
+
+def test_settings_as_people_type_them(stock):
+    typed = {'fleet."A".ages': "2:4", "mean_f_ages": "2-4", "fleets": "A"}
+    expected = vpa.assess(stock, fleet={"A": {"ages": [2, 4]}}, mean_f_ages=[2, 4], fleets=["A"])
+    assert vpa.assess(stock, **typed).equals(expected)
+
+
 def test_forming_a_plus_group(stock):
     stock.catch_number[0, 5:], stock.catch_number[1, 5:] = [3, 1, 0], 0
     result = vpa.assess(stock, plus_group=6)

@@ -156,7 +156,7 @@ def _is_row(line: Line) -> bool:
 
 
 def _refuse_row_of_ages(body: list[Line], ages: range, rows: int) -> None:
-    if len(body) > rows and len(ages) > 2 and _is_row(body[rows]):
+    if len(body) > rows and len(ages) > 1 and _is_row(body[rows]):
         labels = re.findall(r"[\d.]+", body[0].data)
         if labels[-len(ages) :] == [str(age) for age in ages] and body[0].fields != body[1].fields:
             raise body[0].error("is a row of ages, not of data. Remove it, or start it with #.")
