@@ -75,7 +75,13 @@ def run(
             from vpa.assessment.report import write_report
 
             write_report(folder / REPORT, result)
-    print(result.attrs["title"], output.verdict(result), sep="\n", end="\n\n")
+    print(
+        result.attrs["title"],
+        output.verdict(result),
+        output.units_sentence(result),
+        sep="\n",
+        end="\n\n",
+    )
     print(output.history_table(result.isel(year=slice(-10, None))), end="\n\n")
     if "peel" in result.dims:
         print(output.rho_sentence(result), end="\n\n")
@@ -100,18 +106,52 @@ def export(results: _Results, stock: _Stock = "", out: Out = None, force: Force 
     print(folder)
 
 
-@app.command(epilog="Example: vpa msvpa results/reference --out cannibalism")
-def msvpa(results: _Results, stock: _Stock = "", out: Out = None, force: Force = False) -> None:
-    """Estimate the predation on a coupled run's young fish, and set it beside the truth.
+@app.command(epilog="Example: vpa msvpa examples/msvpa --out cod-and-sprat")
+def msvpa(
+    results: Annotated[
+        Path,
+        typer.Argument(metavar="FOLDER", help="Your own tables, or the output of a coupled run."),
+    ],
+    stock: _Stock = "",
+    out: Out = None,
+    force: Force = False,
+) -> None:
+    """Assess stocks that eat each other, and estimate the predation.
 
-    The run must have been launched with --set multspec.record_diet=true.
+    Your own tables are catches.csv, rations.csv and stomachs.csv. A coupled run must have been
+    launched with --set multspec.record_diet=true, and the young of one --stock are then set beside
+    the truth.
     """
+    _refuse_same_folder(results, out)
+    if (results / "run.toml").exists() or (results / "results.nc").exists():
+        _msvpa_of_run(results, stock, out, force)
+    elif stock:
+        raise InputError(f"--stock: is for a coupled run, and {results} holds none.")
+    else:
+        _msvpa_of_tables(results, out, force)
+
+
+def _msvpa_of_tables(tables: Path, out: Path | None, force: bool) -> None:
+    from coupler.output.atomic import write_atomically
+    from coupler.output.folder import REPORT, claim_folder
+    from vpa.multispecies import output
+    from vpa.multispecies.own_tables import assess_folder
+
+    results, warnings = assess_folder(tables)
+    with claim_folder(out, "msvpa", force=force, writes=output.FILE_NAMES) as folder:
+        _warn("\n".join(warnings))
+        for name, text in output.result_files(results).items():
+            write_atomically(folder / name, text)
+        output.write_report(folder / REPORT, results, warnings)
+    print(output.means_table(results), folder, sep="\n\n")
+
+
+def _msvpa_of_run(results: Path, stock: str, out: Path | None, force: bool) -> None:
     from coupler.output.atomic import write_atomically
     from coupler.output.folder import REPORT, claim_folder
     from vpa.assessment.output import long_table
     from vpa.multispecies.study import means_table, write_report, young_fish
 
-    _refuse_same_folder(results, out)
     compared = young_fish(results, stock)
     table = f"young_{compared.attrs['stock']}.csv"
     with claim_folder(out, "msvpa", force=force, writes=[table]) as folder:
@@ -129,7 +169,7 @@ def _warn(lines: str) -> None:
 def _refuse_same_folder(results: Path, out: Path | None) -> None:
     """--force would otherwise clear away the run that is being read."""
     if out is not None and out.resolve() == results.resolve():
-        raise InputError(f"--out {out}: that is the run's own folder. Choose another.")
+        raise InputError(f"--out {out}: that is the input's own folder. Choose another.")
 
 
 def main() -> None:

@@ -31,7 +31,9 @@ def test_run_writes_the_estimates_and_a_report(suite, rewrite, tmp_path):
     assert stored.quota.sel(option="F = 0.3") == vpa.forecast(expected, 0.3).quota[-1]
     assert vpa.assess(suite, settings=out / "settings-used.toml").equals(expected)
     page = (out / "report.html").read_text()
-    assert page.count("<svg") == 4 and "&lt;b&gt;Cod" in page and "<b>Cod" not in page
+    assert page.count("<svg") == 5 and "&lt;b&gt;Cod" in page and "<b>Cod" not in page
+    assert "Recruits at age 1 (thousands)" in page and "Spawning biomass (tonnes)" in page
+    assert page.count(f"F0.1 = {stored.f_01.item():.2f}") == 3
 
 
 def test_results_are_kept_unless_forced_and_on_bad_input(suite, tmp_path):

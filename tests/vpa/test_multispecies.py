@@ -1,12 +1,19 @@
 """MSVPA, against a food web that is projected forwards by its own plainly written equations."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray
+from typer.testing import CliRunner
 
 import vpa
 from coupler import InputError
+from vpa.cli import app
+from vpa.multispecies.own_tables import assess_folder
 
+EXAMPLE = Path(__file__).parents[2] / "examples/msvpa"
 YEARS, AGES, M1 = 20, 6, 0.15
 WEIGHT = {"cod": 0.1 * np.arange(1, 7) ** 2, "sprat": 0.01 * np.arange(1, 7)}
 RECRUITS = {"cod": 1000.0, "sprat": 50_000.0}
@@ -104,3 +111,43 @@ def test_without_predators_it_is_the_single_species_assessment(web):
 def test_bad_input(web, spoil, message):
     with pytest.raises(InputError, match=message):
         vpa.msvpa(web | {"cod": spoil(web["cod"])}, "vpa")
+
+
+def test_the_example_tables_give_back_the_web_that_they_were_rounded_from(web, tmp_path):
+    done = CliRunner().invoke(app, ["msvpa", str(EXAMPLE), "--out", str(tmp_path)])
+    assert (done.exit_code, done.stderr) == (0, "")
+    found = np.genfromtxt(tmp_path / "estimates.csv", delimiter=",", names=True, dtype=None)
+    for name, stock in web.items():
+        own, true = found[found["stock"] == name], stock.sel(year=slice(2010, None))
+        np.testing.assert_allclose(own["number"], true.true_number.values.ravel(), rtol=0.02)
+        np.testing.assert_allclose(
+            own["predation_mortality"], true.true_m2.values.ravel(), atol=0.01
+        )
+    assert "Predation mortality" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        (
+            "catches.csv",
+            "sprat,2012,3,",
+            "#",
+            "catches.csv: has no row for sprat, year 2012, age 3",
+        ),
+        ("catches.csv", "index", "indx", "Did you mean 'index'"),
+        ("rations.csv", "cod,6", "cod,7", "line 8, column 'age': must be one of 1-6"),
+        ("stomachs.csv", "2,sprat,1,0.", "2,sprat,1,1", "column 'share': must be from 0 to 1"),
+        ("stomachs.csv", "2,sprat,1,0.", "2,sprat,1,0.9", "shares of cod aged 2 in 2015 exceed 1"),
+        ("stomachs.csv", "2,sprat,1,", "2,sprat,,", "column 'prey_age'"),
+        ("stomachs.csv", "krill", "kril", "'kril' is not one of cod, sprat, krill, other"),
+        ("stomachs.csv", "cod,2015,4,", "#", "no rows for cod aged 4, which have a ration"),
+        ("prey.csv", "krill,2011", "#", "has no row for krill, year 2011"),
+        ("settings.toml", "[sprat]", "[spratt]", "Did you mean 'sprat'"),
+    ],
+)
+def test_bad_tables(tmp_path, file, old, new, message):
+    shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
+    (tmp_path / file).write_text((EXAMPLE / file).read_text().replace(old, new))
+    with pytest.raises(InputError, match=message):
+        assess_folder(tmp_path)

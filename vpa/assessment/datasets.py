@@ -33,6 +33,7 @@ MEANINGS = {quantity: text[0].upper() + text[1:] for quantity, text in QUANTITIE
     "standard_error": "Standard error of the log number that one index value predicts",
     "residual": "Observed minus fitted log index",
 }
+_BIOMASS_UNITS = {"individuals": "kg", "thousands": "tonnes", "millions": "kt"}
 _RATES = ("fishing_mortality", "natural_mortality", "mean_f", "oldest_age_f", "last_year_f")
 
 
@@ -111,6 +112,8 @@ def result_dataset(name: str, result: Estimate, settings: Settings) -> xarray.Da
         "converged": int(fit.convergence.converged),
         "iterations": fit.convergence.iterations,
         "f_change": fit.convergence.f_change,
+        "number_unit": settings.number_unit,
+        "biomass_unit": _BIOMASS_UNITS[settings.number_unit],
         "has_plus_group": int(grid.has_plus_group),
         "mean_f_ages": [result.mean_f_ages[0], result.mean_f_ages[-1]],
         "warnings": "\n".join(result.warnings),

@@ -100,6 +100,20 @@ def verdict(result: xarray.Dataset) -> str:
     return f"{what}: {outcome} {told['iterations']} iterations."
 
 
+def unit_of(result: xarray.Dataset, total: str) -> str:
+    """The unit of one of the `HEADINGS`, with weights in kg."""
+    units = {"recruits": result.attrs["number_unit"], "mean_f": "1/year"}
+    return str(units.get(total, result.attrs["biomass_unit"]))
+
+
+def units_sentence(result: xarray.Dataset) -> str:
+    """What the units are, and what they rest on."""
+    return (
+        f"Numbers are in {unit_of(result, 'recruits')}, and biomass in {unit_of(result, 'catch')}, "
+        f"if the catch is in {unit_of(result, 'recruits')} and the weights in kg."
+    )
+
+
 def history_table(result: xarray.Dataset, caption: str = "") -> Table:
     """The stock's totals, a row a year. With a caption it is folded."""
     first, last = result.attrs["mean_f_ages"]

@@ -127,7 +127,7 @@ def _catch(table: AgeTable, grid: Grid, warnings: list[str]) -> Array:
         if grid.has_plus_group and youngest >= 2 and not (missing & ~above_last).any():
             advice = f"If the plus group has changed, set plus_group = {ages[youngest]}."
         raise InputError(f"{_about(table, missing, grid.years, ages, 'catch is missing')} {advice}")
-    if any(run.stop - run.start == 1 for run in runs_of(pooled.any(axis=1))):
+    if any(run.stop - run.start == 1 for run in runs_of(pooled.sum(axis=1) > 0)):
         cause = "catch is missing, and is taken to be counted at a younger age"
         warnings.append(_about(table, pooled, grid.years, ages, cause))
     last_caught = len(ages) - 1 - (catch[:, ::-1] > 0).argmax(axis=1)
@@ -160,7 +160,7 @@ def _unweighed(quantity: str, tables: dict[str, Array]) -> Mask:
     else:
         usually_weighed = (weight > 0).mean(axis=0) > 0.5
         matters = (catch > 0) & ((tables["maturity"] > 0) | usually_weighed)
-    return matters & (weight == 0)
+    return np.where(matters, weight == 0, False)
 
 
 def per_age(values: list[float], key: str, grid: Grid, choices: Choices) -> Array:

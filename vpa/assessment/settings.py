@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BeforeValidator, Field
 
@@ -46,6 +46,9 @@ class Settings(MethodSettings):
     method: Method = parameter("xsa", "", "How to estimate.")
     index_file: str = parameter("", "", "The index file, when a folder is given.")
     fleet_file: str = parameter("", "", "The fleet file, in place of the one that is listed.")
+    number_unit: Literal["individuals", "thousands", "millions"] = parameter(
+        "thousands", "", "The unit of the catch numbers. It only labels the results."
+    )
     first_year: int | None = parameter(None, "", "Unset: that of the catch numbers.")
     last_year: int | None = parameter(None, "", "Unset: that of the catch numbers.")
     first_age: int | None = parameter(None, "years", "Unset: that of the catch numbers.")

@@ -120,7 +120,8 @@ class Line:
         """The ages of a line with the first and the last."""
         first, last = self._ends("age")
         if not 0 <= first <= last <= MAX_AGE:
-            raise self.error(f"{first} to {last} is not a range of ages from 0 to {MAX_AGE}.")
+            hint = " If these are the years, a line above them is one too many." * (first > MAX_AGE)
+            raise self.error(f"{first} to {last} is not a range of ages from 0 to {MAX_AGE}.{hint}")
         return range(first, last + 1)
 
     def _ends(self, what: str) -> list[int]:

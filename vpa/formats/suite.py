@@ -211,9 +211,9 @@ def _include_discards(stock: Stock) -> None:
         if "discard_weight" in tables and "catch_weight" in tables:
             mass = np.where(landed > 0, landed * tables["catch_weight"].on(*grid), 0)
             mass += np.where(discarded > 0, discarded * tables["discard_weight"].on(*grid), 0)
-            weight = ratio(mass, landed + discarded)
+            mean = ratio(mass, landed + discarded)
             source = tables["catch_weight"].source
-            tables["catch_weight"] = replace(whole, source=source, lines=(), values=weight)
+            tables["catch_weight"] = replace(whole, source=source, lines=(), values=mean)
         stock.warnings.append(
             f"{tables['discard_number'].source}: discards are added to the catch."
         )

@@ -36,16 +36,16 @@ def read_age_table(path: Path, warnings: list[str] | None = None) -> AgeTable:
         raise lines[-1].error(f"the table ends here, with {found}.")
     what = f"ages {span(ages)}" if by_age else "for all ages"
     values = read_rows(rows, written, width, what)
-    for row, found in zip(rows, values, strict=True):
-        if len(found) > width and by_age:
+    for row, given in zip(rows, values, strict=True):
+        if len(given) > width and by_age:
             raise row.error(
-                f"has {len(found)} values for the {width} {what} of line {lines[1].number}. "
+                f"has {len(given)} values for the {width} {what} of line {lines[1].number}. "
                 f"Mend that heading, or look for {_SHIFTS}."
             )
-        if not by_age and len(np.unique(found)) > 1:
+        if not by_age and len(np.unique(given)) > 1:
             raise row.error(
-                f"has {len(found)} different values, but format code {code} announces one for all "
-                f"ages. Code {2 if code == 3 else 1} has a value for each age."
+                f"has {len(given)} values that differ, but format code {code} announces one for "
+                f"all ages. Code {2 if code == 3 else 1} has a value for each age."
             )
     # Rows that are all alike say the same, whichever of them are too many.
     if surplus and any(row.fields[:width] != rows[0].fields[:width] for row in rows + surplus):
@@ -71,6 +71,8 @@ def read_age_table(path: Path, warnings: list[str] | None = None) -> AgeTable:
 def read_fleets(path: Path, count: int | None = None) -> tuple[list[Fleet], list[str]]:
     """The first `count` fleets or else all, and any warnings."""
     _, lines = read_lines(path, heading=2)
+    if not lines:
+        raise InputError(f"{path}: ends before its first fleet (line 3).")
     fleets: list[Fleet] = []
     warnings: list[str] = []
     while lines and len(fleets) != count:
