@@ -23,6 +23,7 @@ QUANTITIES = {
 """The tables of a stock, in the order of their Lowestoft type codes from 1."""
 
 LARGEST_VALUE = 1e30
+USUAL_M = (0.03, 2.5)
 _MOST_CELLS_NAMED = 6
 
 

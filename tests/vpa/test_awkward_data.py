@@ -105,6 +105,7 @@ def test_settings_as_people_type_them(stock):
     typed = {'fleet."A".ages': "2:4", "mean_f_ages": "2-4", "fleets": "A"}
     expected = vpa.assess(stock, fleet={"A": {"ages": [2, 4]}}, mean_f_ages=[2, 4], fleets=["A"])
     assert vpa.assess(stock, **typed).equals(expected)
+    assert "0.017 is unlikely" in vpa.assess(stock, natural_mortality=0.017).attrs["warnings"]
 
 
 def test_forming_a_plus_group(stock):

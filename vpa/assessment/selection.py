@@ -9,7 +9,17 @@ from coupler.errors import suggest
 from popdyn.arrays import Array
 from vpa.assessment.settings import Choices, FleetSettings
 from vpa.methods.problem import Mask
-from vpa.stock import QUANTITIES, AgeTable, Fleet, Stock, name_cells, name_years, runs_of, span
+from vpa.stock import (
+    QUANTITIES,
+    USUAL_M,
+    AgeTable,
+    Fleet,
+    Stock,
+    name_cells,
+    name_years,
+    runs_of,
+    span,
+)
 
 BIOLOGY = ("catch_weight", "stock_weight", "maturity", "f_before_spawning", "m_before_spawning")
 _HIGHEST_M = 20.0
@@ -173,6 +183,9 @@ def per_age(values: list[float], key: str, grid: Grid, choices: Choices) -> Arra
 
 def _natural_mortality(stock: Stock, grid: Grid, choices: Choices, warnings: list[str]) -> Array:
     if stated := choices.settings.natural_mortality:
+        if not USUAL_M[0] <= (typical := np.median(stated)) <= USUAL_M[1]:
+            doubt = f"{typical:g} is unlikely. It is a rate per year, such as 0.2."
+            warnings.append(str(choices.error("natural_mortality", doubt)))
         return np.tile(per_age(stated, "natural_mortality", grid, choices), (len(grid.years), 1))
     if (table := stock.tables.get("natural_mortality")) is None:
         absent = f"{stock.source}: has no table of natural mortality. Set natural_mortality."

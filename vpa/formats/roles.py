@@ -6,10 +6,9 @@ import numpy as np
 
 from coupler import Array, InputError
 from vpa.methods.problem import Mask
-from vpa.stock import QUANTITIES, AgeTable, name_years
+from vpa.stock import QUANTITIES, USUAL_M, AgeTable, name_years
 
 _HIGHEST_F = 20.0
-_USUAL_M = (0.03, 2.5)
 _HEAVIEST_KG = 1000.0
 # Real sums of products lie within a quarter of the landings as a rule, and twice them at worst.
 _MEDIAN_FACTOR, _YEAR_FACTOR = 1.4, 2.0
@@ -60,7 +59,7 @@ def _doubt(quantity: str, values: Array) -> str:
     if quantity == "natural_mortality":
         if (values == 0).any():
             return "holds 0"
-        if (typical := _median(values)) < _USUAL_M[0] or typical > _USUAL_M[1]:
+        if (typical := _median(values)) < USUAL_M[0] or typical > USUAL_M[1]:
             return f"is mostly about {typical:.2g} a year"
     return ""
 
