@@ -280,7 +280,7 @@ def test_the_stocks_and_their_ages_are_those_of_the_fish_models():
 
 
 def test_recruits_that_enter_in_january_are_among_the_true_numbers(sea):
-    calendar = load_run(sea, {"years": 2}).calendar
+    calendar = simulate(sea, {"years": 2}).calendar
     values = {"hake_stock_number": np.tile([0.0, 70, 20], (24, 1))}
     values |= {
         "hake_deaths": np.full((24, 2, 3), [0, 4, 1]),
