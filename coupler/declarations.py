@@ -66,11 +66,14 @@ class Input(Variable):
         lagged: Its source may act in the same or a later phase; it then gets the last step's value.
         default: Fills the array while no value has been given: for ever if there is no source,
             and at the start if the input is lagged or its source occasional.
+        held: False gives it the default, and not the last value, in each step in which its source
+            leaves it out. That tells a new survey from an old one.
     """
 
     optional: bool = False
     lagged: bool = False
     default: float = 0.0
+    held: bool = True
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ class Phase:
     outputs by name.
     """
 
-    number: int
+    number: float
     name: str
     takes: Mapping[str, Input] = field(default_factory=dict)
     gives: Mapping[str, Output] = field(default_factory=dict)

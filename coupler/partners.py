@@ -1,5 +1,6 @@
 """A model alone, among the recorded outputs of its partners in an earlier run."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,7 @@ def with_partners(
     for name in names:
         # Each is given in the phase of its source, so what was lagged still is.
         output, number = schedule.outputs[name], schedule.sources[name].phase.number
-        phase = phases.setdefault(f"phase_{number}".replace("-", "_"), {"number": number})
+        phase = phases.setdefault(re.sub(r"\W", "_", f"phase_{number}"), {"number": number})
         keys = ("dims", "unit", "meaning", "signed", "over_step", "occasional", "recorded")
         phase.setdefault("gives", {})[name] = {key: getattr(output, key) for key in keys}
         for dim, labels in zip(output.dims, recorded.labels[name], strict=True):

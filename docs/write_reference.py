@@ -16,7 +16,7 @@ from coupler import Input, Interface, Output, Run, Variable, load_run
 from coupler.bmi.guest import BmiParameters
 from coupler.bmi.offered import BmiConfig
 from coupler.bundled import bundled_runs
-from coupler.legacy.declared import Declarations
+from coupler.legacy.declared import DeclaredParameters
 from coupler.legacy.settings import ProgramSettings
 from coupler.parameters import Parameters
 from coupler.report.blocks import value_text
@@ -205,7 +205,7 @@ def _traits(variable: Variable) -> list[str]:
 
 
 def _program_sections() -> Iterator[str]:
-    declared = keys(Declarations)
+    declared = keys(DeclaredParameters)
     program = [
         replace(key, meaning=f"{key.meaning} Its keys are those of `records[]` below.")
         if key.name.endswith(".records")

@@ -1,8 +1,9 @@
 """`coupler check`: find what is wrong with a run before it is launched."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import closing, redirect_stdout
+from contextlib import closing, contextmanager, redirect_stdout
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
@@ -25,7 +26,7 @@ def check(
     ] = False,
     keep: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Keep the files of the programs' trial in a new folder."),
+        typer.Option(metavar="DIR", help="Show and keep the files of the programs' trial."),
     ] = None,
 ) -> None:
     """Check a run, show its wiring, and try its programs.
@@ -33,6 +34,7 @@ def check(
     Every component is built. A run with a legacy program is tried for one step, or until each
     program has acted. The exit status is 2 if the run is refused, and 1 if the trial fails.
     """
+    from coupler.engine.simulation import dry_run
     from coupler.output.console import Console
     from coupler.report.finished import check_observations
     from coupler.runfile.layers import parse_assignments
@@ -49,7 +51,12 @@ def check(
         check_observations(resolved.settings)
     except InputError as error:
         console.warn(f"the report will fail: {error}")
-    with redirect_stdout(sys.stderr):
+    joining = [name for name, spec in resolved.components.items() if spec.only_declares]
+    if joining:
+        dry_run(resolved)
+        print(f"\nThe wiring is sound. Only a launch can try {', '.join(joining)}.")
+        return
+    with _showing_files(keep is not None), redirect_stdout(sys.stderr):
         steps = _try(resolved, keep, console.warn)
     verdict = "The wiring is sound and every component starts."
     if steps:
@@ -96,6 +103,13 @@ def _try(run: "Run", keep: Path | None, warn: Callable[[str], None]) -> int:
     from coupler.engine.local import LocalTransport
     from coupler.engine.simulation import Simulation
 
+    # A failed call must fail the trial.
+    stops = {
+        f"{name}.program.on_failure": "stop"
+        for name, spec in run.components.items()
+        if spec.program and spec.program.settings.on_failure != "stop"
+    }
+    run = run.changed(stops) if stops else run
     calendar = run.settings.calendar
     steps = max(spec.trial_steps(calendar) for spec in run.components.values())
     if keep is not None:
@@ -107,3 +121,16 @@ def _try(run: "Run", keep: Path | None, warn: Callable[[str], None]) -> int:
         if steps:
             transport.get_states()
     return steps
+
+
+@contextmanager
+def _showing_files(wanted: bool) -> Iterator[None]:
+    """Print the programs' input files and what is read back, for the first call of each."""
+    from coupler.legacy.reading import TRIAL
+
+    handler = logging.StreamHandler(sys.stdout) if wanted else logging.NullHandler()
+    TRIAL.addHandler(handler)
+    try:
+        yield
+    finally:
+        TRIAL.removeHandler(handler)

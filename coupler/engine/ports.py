@@ -74,6 +74,10 @@ class _CallPorts:
         self._checked = np.empty_like(self._bits)
         for name, place in self.buffer.places.items():
             self._checked[place] = _ALL_BUT_THE_SIGN if gives[name].signed else _ALL_BITS
+        self.defaults = {
+            n: self.sources[n] for n, each in call.phase.takes.items() if not each.held
+        }
+        self.unheld: list[tuple[str, _CallPorts]] = []
 
     def looks_sound(self) -> bool:
         """A quick check that all is finite, and negative only if signed. It doubts -0.0 too."""
@@ -101,6 +105,9 @@ class Ports:
             for name, place in own.buffer.places.items():
                 self.places[name] = slice(end + place.start, end + place.stop)
             end += len(own.buffer.cells)
+        for taker in self._by_call.values():
+            for name in taker.defaults.keys() & schedule.sources.keys():
+                self._by_call[id(schedule.sources[name])].unheld.append((name, taker))
 
     def inputs(self, call: Call) -> dict[str, Array]:
         """Copies of what `call` takes, as a message would bring them."""
@@ -123,6 +130,8 @@ class Ports:
         if own.never_given:
             for name in own.never_given.difference(left_out):
                 self._connect(name)
+        for name, taker in own.unheld:
+            taker.sources[name] = (taker.defaults if name in left_out else own.buffer.slots)[name]
         return left_out
 
     def held(self) -> dict[str, Array]:

@@ -1,12 +1,23 @@
 """Declarations written in the run file, for a model that has no Python class to make them."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import StrictInt, StringConstraints, model_validator
 
 from coupler.clock import Date
 from coupler.component import Component
-from coupler.declarations import Dimension, Input, Inputs, Interface, Output, Outputs, Phase
+from coupler.declarations import (
+    Dimension,
+    Input,
+    Inputs,
+    Interface,
+    Output,
+    Outputs,
+    Phase,
+    Variable,
+)
 from coupler.errors import suggest
 from coupler.parameters import BadKeyError, Parameters, parameter
 
@@ -48,12 +59,15 @@ class OutputTable(VariableTable):
     )
     occasional: bool = parameter(False, "", "It may be left out of a step.")
     recorded: bool = parameter(True, "", "It is kept in the results.")
+    for_results: bool = parameter(False, "", "No component need take it.")
 
 
 class PhaseTable(Parameters):
     """One act within a step."""
 
-    number: int = parameter(..., "1", "Phases run in the order of their numbers.")
+    number: int | float = parameter(
+        ..., "1", "Phases run in the order of their numbers, as 5 or 5.5."
+    )
     takes: dict[Word, InputTable] = parameter({}, "", "Its inputs, by name.")
     gives: dict[Word, OutputTable] = parameter({}, "", "Its outputs, by name.")
 
@@ -65,7 +79,8 @@ class PhaseTable(Parameters):
 
 
 def _arguments(name: str, table: VariableTable) -> dict[str, Any]:
-    return {**table.model_dump(), "dims": tuple(table.dims), "meaning": table.meaning or name}
+    stated = table.model_dump(exclude={"for_results"})
+    return stated | {"dims": tuple(table.dims), "meaning": table.meaning or name}
 
 
 class Declarations(Parameters):
@@ -76,14 +91,14 @@ class Declarations(Parameters):
 
     @model_validator(mode="after")
     def _dimensions_are_declared(self) -> Self:
-        for phase_name, phase in self.phases.items():
-            for side in ("takes", "gives"):
-                for name, variable in getattr(phase, side).items():
-                    for dim in set(variable.dims) - self.dimensions.keys():
-                        raise BadKeyError(
-                            f"phases.{phase_name}.{side}.{name}.dims",
-                            f"'{dim}' is not under `dimensions`. {suggest(dim, self.dimensions)}",
-                        )
+        tables = {"state": getattr(self, "state", {})}
+        for name, phase in self.phases.items():
+            tables |= {f"phases.{name}.takes": phase.takes, f"phases.{name}.gives": phase.gives}
+        for key, variables in tables.items():
+            for name, variable in variables.items():
+                for dim in set(variable.dims) - self.dimensions.keys():
+                    cause = f"'{dim}' is not under `dimensions`. {suggest(dim, self.dimensions)}"
+                    raise BadKeyError(f"{key}.{name}.dims", cause)
         return self
 
     def interface(self) -> Interface:
@@ -97,15 +112,32 @@ class Declarations(Parameters):
         )
 
 
-class Declared(Component[Declarations]):
-    """A component with declarations and no model. Its `program` table says who does the work."""
+class DeclaredParameters(Declarations):
+    """The table of a component that has no model."""
 
-    parameter_class = Declarations
+    constants: dict[Word, int | float | list[int | float] | str] = parameter(
+        {}, "", "Values of your own for its files or messages, which `--set` can change."
+    )
+    state: dict[Word, VariableTable] = parameter(
+        {}, "", "What a component that joins by hand gives to a checkpoint."
+    )
+
+    def untaken(self, taken: Collection[str]) -> list[str]:
+        """The outputs that are meant for another component, but are not among `taken`."""
+        gives = (each for phase in self.phases.values() for each in phase.gives.items())
+        return [name for name, output in gives if name not in taken and not output.for_results]
+
+
+class Declared(Component[DeclaredParameters]):
+    """Declarations with no model. A `program` does the work, or one that joins by hand."""
+
+    parameter_class = DeclaredParameters
 
     @classmethod
-    def declare(cls, parameters: Declarations) -> Interface:
+    def declare(cls, parameters: DeclaredParameters) -> Interface:
         """What the run file declares."""
-        return parameters.interface()
+        state = {name: Variable(**_arguments(name, v)) for name, v in parameters.state.items()}
+        return replace(parameters.interface(), state=state)
 
     def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
         """Nothing of its own."""

@@ -5,7 +5,7 @@ Unlike Fortran, nothing here takes a blank for a zero or writes stars: both hide
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -53,6 +53,20 @@ class Format(NamedTuple):
                 start += edit.width
             yield fields
             edits = self.later
+
+    def write(
+        self, numbers: Sequence[float], name_of: Callable[[int], str] = lambda n: f"value {n + 1}"
+    ) -> Iterator[str]:
+        """The lines that hold these numbers. `name_of` words a place among them for an error."""
+        remaining = enumerate(numbers)
+        for fields in self.lines(len(numbers)):
+            line = ""
+            for (start, edit), (place, number) in zip(fields, remaining, strict=False):
+                try:
+                    line = line.ljust(start) + write_number(number, edit)
+                except (ValueError, OverflowError) as error:
+                    raise ValueError(f"{name_of(place)}: {error}.") from None
+            yield line
 
 
 def parse_format(text: str) -> Format:

@@ -35,7 +35,7 @@ def with_state(interface: Interface, name: str) -> Interface:
     )
 
 
-def pack(contents: Mapping[str, Mapping[str, bytes]]) -> Array:
+def pack(contents: Mapping[str, Any]) -> Array:
     """The format number, the count of bytes, and then four bytes of msgpack to each number."""
     packed = msgpack.packb(contents)
     words = np.frombuffer(packed + bytes(-len(packed) % 4), dtype="<u4")

@@ -11,19 +11,30 @@ from coupler.clock import Date
 from coupler.component import Context
 from coupler.declarations import Array, Dimension, Interface, Variable
 from coupler.errors import suggest
-from coupler.legacy.fortran import Format, parse_format, write_number
+from coupler.legacy.declared import DeclaredParameters
+from coupler.legacy.fortran import Format, parse_format
 from coupler.legacy.settings import ProgramSettings, RecordSettings
 from coupler.parameters import Parameters, describe
 from coupler.validation import Blame
 
-STAMPS = ("year", "month", "step", "days", "phase", "seed", "replicate")
+STAMPS = ("year", "month", "step", "days", "phase", "seed", "replicate", "next_year")
 PARAMETERS = "parameters."
+PASSED_OVER = -1
+"""The cell of a value named "_", which is not read."""
 
 
-def stamps(date: Date, phase: int, context: Context) -> dict[str, float]:
+def stamps(date: Date, phase: float, context: Context) -> dict[str, float]:
     """The whole numbers that say when, and for which replicate, a file is."""
-    values = (date.year, date.month, date.step, date.days_in_month, phase)
-    return dict(zip(STAMPS, (*values, context.seed, context.replicate), strict=True))
+    values = [date.year, date.month, date.step, date.days_in_month, int(phase)]
+    values += [context.seed, context.replicate, date.year + 1]
+    return dict(zip(STAMPS, values, strict=True))
+
+
+def stamped(text: str, values: Mapping[str, object]) -> str:
+    """A line or an anchor with {year} and the other stamps filled in."""
+    for name in STAMPS if "{" in text else ():
+        text = text.replace(f"{{{name}}}", str(values.get(name, f"{{{name}}}")))
+    return text
 
 
 def coordinates(dimension: Dimension) -> NDArray[np.generic]:
@@ -59,10 +70,16 @@ class Field:
 class Record:
     """Values that begin on a new line, or lines of text. `cells` are in the file's order."""
 
+    stated: RecordSettings
     cells: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp))
     per_line: int = 1
     format: Format | None = None
     text: tuple[str, ...] = ()
+
+    @property
+    def is_open(self) -> bool:
+        """Whether further numbers may follow on its line."""
+        return bool(self.stated.after) or "..." in (self.stated.values or self.stated.columns)
 
 
 @dataclass(frozen=True)
@@ -77,13 +94,16 @@ class Vocabulary:
     def constants(self) -> dict[str, NDArray[np.generic]]:
         """The labels of each dimension, and the numeric parameters."""
         found = {name: coordinates(each) for name, each in self.interface.dimensions.items()}
-        for described in describe(self.parameters):
+        stated = {described.key: described.value for described in describe(self.parameters)}
+        if isinstance(self.parameters, DeclaredParameters):
+            stated |= {f"constants.{key}": v for key, v in self.parameters.constants.items()}
+        for key, given in stated.items():
             try:
-                value = np.array(described.value)
+                value = np.array(given)
             except ValueError:
                 continue
             if value.dtype.kind in "bif":
-                found[PARAMETERS + described.key] = value
+                found[PARAMETERS + key] = value
         return found
 
     def labels(self, variable: Variable) -> list[list[object]]:
@@ -100,6 +120,8 @@ class Layout:
         variables: Mapping[str, Variable],
         vocabulary: Vocabulary,
         blame: Blame,
+        *,
+        is_report: bool = False,
     ) -> None:
         self.fields: dict[str, Field] = {}
         self.size = 0
@@ -107,6 +129,9 @@ class Layout:
         self._known_variables = variables
         self.records: list[Record] = []
         for index, record in enumerate(records):
+            passes_over = {"_", "..."} & {*record.values, *record.columns}
+            if not is_report and (record.anchor or record.file or passes_over):
+                raise blame([index], 'anchors, `file`, "_" and "..." are for a program\'s output.')
             try:
                 self.records.append(self._record(record))
             except ValueError as error:
@@ -132,11 +157,12 @@ class Layout:
 
     def text(self, values: Mapping[str, Array | float]) -> str:
         """The text of a file. In free format every number reads back to the last bit."""
-        numbers = self.vector(values).tolist()
+        numbers = np.nan_to_num(self.vector(values), nan=self._vocabulary.settings.missing).tolist()
         for known in self.fields.values():
             for cell in known.cells.ravel().tolist() if known.whole else ():
                 numbers[cell] = int(numbers[cell])
-        return "".join(f"{line}\n" for each in self.records for line in self._lines(each, numbers))
+        lines = (line for record in self.records for line in self._lines(record, numbers))
+        return "".join(f"{stamped(line, values)}\n" for line in lines)
 
     def contents(self) -> list[str]:
         """The names in the file's order, as "prey_biomass(area 7, prey 3)"."""
@@ -148,6 +174,8 @@ class Layout:
 
     def name_of(self, cell: int) -> str:
         """A place in the vector, as "'prey_biomass' at area 3, prey cod"."""
+        if cell == PASSED_OVER:
+            return "'_'"
         known = next(known for known in reversed(self.fields.values()) if known.start <= cell)
         place = np.unravel_index(cell - known.start, known.shape)
         dimensions = self._vocabulary.interface.dimensions
@@ -160,38 +188,37 @@ class Layout:
     def _lines(self, record: Record, numbers: list[float]) -> Iterator[str]:
         yield from record.text
         cells = record.cells.tolist()
-        if record.format is None:
-            for start in range(0, len(cells), record.per_line):
-                yield " ".join(repr(numbers[i]) for i in cells[start : start + record.per_line])
+        own = [numbers[cell] for cell in cells]
+        if record.format is not None:
+            yield from record.format.write(own, lambda place: self.name_of(cells[place]))
             return
-        remaining = iter(cells)
-        for fields in record.format.lines(len(cells)):
-            line = ""
-            for (start, edit), cell in zip(fields, remaining, strict=False):
-                try:
-                    line = line.ljust(start) + write_number(numbers[cell], edit)
-                except (ValueError, OverflowError) as error:
-                    raise ValueError(f"{self.name_of(cell)}: {error}.") from None
-            yield line
+        for start in range(0, len(own), record.per_line):
+            yield " ".join(map(repr, own[start : start + record.per_line]))
 
     def _record(self, record: RecordSettings) -> Record:
-        if record.skip or record.text is not None:
-            return Record(text=tuple((record.text or "\n" * max(record.skip - 1, 0)).split("\n")))
-        fields = [self._field(name) for name in record.values or record.columns]
+        names = record.values or record.columns
+        if not names:
+            text = record.text or "\n" * max(record.skip - 1, 0)
+            return Record(record, text=tuple(text.split("\n")))
+        if "..." in names[:-1] or {*names} <= {"_", "..."}:
+            raise ValueError('a record reads some value, and "..." comes last.')
+        fields = [self._field(name) for name in names if name != "..."]
         fixed = parse_format(record.format) if record.format else None
         if record.columns:
             dims = self._file_order(max(fields, key=lambda known: len(known.dims)))
             columns = np.broadcast_arrays(*(self._along(known, dims) for known in fields))
-            return Record(np.stack(columns, axis=-1).ravel(), len(fields), fixed)
+            return Record(record, np.stack(columns, axis=-1).ravel(), len(fields), fixed)
         blocks = [
             self._along(known, self._file_order(known)) if known.dims else known.cells
             for known in fields
         ]
         cells = np.concatenate([block.ravel() for block in blocks])
         is_table = len(blocks) == 1 and blocks[0].ndim > 1
-        return Record(cells, max(blocks[0].shape[-1] if is_table else len(cells), 1), fixed)
+        return Record(record, cells, max(blocks[0].shape[-1] if is_table else len(cells), 1), fixed)
 
     def _field(self, name: str) -> Field:
+        if name == "_":
+            return Field(name, PASSED_OVER)
         if name in self.fields:
             return self.fields[name]
         interface, constants = self._vocabulary.interface, self._vocabulary.constants

@@ -6,17 +6,26 @@ import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from itertools import filterfalse
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from itertools import filterfalse, product
 from pathlib import Path
+from textwrap import indent
+from typing import IO
 
 from coupler.clock import Date
 from coupler.component import Context
 from coupler.declarations import Array
 from coupler.errors import InputError, RunError
+from coupler.legacy.anchors import find, is_denied
 from coupler.legacy.exchange import Exchange, File
-from coupler.legacy.reading import MalformedError, UnfinishedError, read_output
+from coupler.legacy.reading import (
+    MAX_FILE_BYTES,
+    TRIAL,
+    MalformedError,
+    UnfinishedError,
+    output_text,
+)
 from coupler.legacy.settings import ProgramSettings
 from coupler.output.folder import LOGS, WORK
 from coupler.system import ProcessGroup
@@ -64,12 +73,20 @@ class Process:
         partial.write_bytes(content)
         partial.replace(path)
 
-    def ask(self, exchange: Exchange, date: Date, text: str, stamps: Mapping[str, float]) -> Array:
-        """The numbers of the output file that answers the input `text`."""
+    def ask(
+        self, exchange: Exchange, date: Date, texts: Mapping[str, str], stamps: Mapping[str, float]
+    ) -> Array:
+        """The numbers of the output that answers the input files, whose `texts` are by name."""
         # What lies there now answers an earlier question.
         self._remove(exchange.output)
         (self.folder / exchange.output.name).parent.mkdir(parents=True, exist_ok=True)
-        self.put(exchange.input.name, text.encode())
+        for name, text in texts.items():
+            if not exchange.output.was_read:
+                shown = indent(
+                    text.rstrip("\n").encode(errors="replace").decode(), "  | ", lambda _: True
+                )
+                TRIAL.info("\n%s gets %s in %s:\n%s", self.folder.name, name, date, shown)
+            self.put(name, text.encode(errors="surrogateescape"))
         if exchange.input.flag:
             self.put(exchange.input.flag, b"")
         if self.child is None or self._settings.mode == "called":
@@ -77,15 +94,13 @@ class Process:
         try:
             return self._answer(self.child, exchange, stamps)
         except MalformedError as error:
-            raise self.failure(f"{exchange.output.name}, {error}") from None
+            raise self.failure(str(error)) from None
 
     def failure(self, cause: str) -> RunError:
         """An error that ends with what the program printed last, unless the run shows its log."""
         if not self._temporary:
             return RunError(f"{cause}\nThe program's files are in {self.folder}")
-        size = os.fstat(self._log.fileno()).st_size
-        start = max(self._log_start, size - _LAST_WORDS_BYTES)
-        printed = os.pread(self._log.fileno(), max(size - start, 0), start).decode(errors="replace")
+        printed = self._printed(_LAST_WORDS_BYTES)
         lines = [line for line in printed.splitlines() if line.strip()][-_LAST_WORDS_LINES:]
         if lines:
             cause += "\nThe program's last words:" + "".join(f"\n  | {line}" for line in lines)
@@ -114,15 +129,21 @@ class Process:
     def _start(self, exchange: Exchange, date: Date) -> "subprocess.Popen[bytes]":
         command, answers = (exchange.filled(t, date) for t in (exchange.command, exchange.answers))
         self._log_start = os.fstat(self._log.fileno()).st_size
-        with tempfile.TemporaryFile(dir=self.folder) as typed:
-            typed.write("".join(f"{answer}\n" for answer in answers).encode())
-            typed.seek(0)
+        with ExitStack() as files:
+            stdin: IO[bytes] = files.enter_context(tempfile.TemporaryFile(dir=self.folder))
+            stdin.write("".join(f"{answer}\n" for answer in answers).encode())
+            stdin.seek(0)
+            stdout: IO[bytes] = self._log
+            if exchange.input.piped:
+                stdin = files.enter_context((self.folder / exchange.input.name).open("rb"))
+            if exchange.output.piped:
+                stdout = files.enter_context((self.folder / exchange.output.name).open("wb"))
             try:
                 return subprocess.Popen(
                     command,
                     cwd=self.folder,
-                    stdin=typed,
-                    stdout=self._log,
+                    stdin=stdin,
+                    stdout=stdout,
                     stderr=self._log,
                     env=os.environ | _UNBUFFERED,
                     process_group=self._group.id,
@@ -134,44 +155,65 @@ class Process:
         self, child: "subprocess.Popen[bytes]", exchange: Exchange, stamps: Mapping[str, float]
     ) -> Array:
         output, trigger = exchange.output, exchange.input.flag or exchange.input.name
-        path = self.folder / output.name
         for _ in _moments(self._settings.timeout):
             if (status := child.poll()) is not None:
                 self._require_good_end(status, output)
-                return read_output(path, output.layout, stamps, whole=True)
+                return output.read(self.folder, stamps, whole=True)
             if self._settings.mode == "called":
                 delay = "the program has not ended."
             # A program that deleted its input after the next was written would lose that one.
             elif self._settings.removes_input and self._exists(trigger):
                 delay = f"the program has not deleted {trigger}."
-                delay += " If it never does, set removes_input = false." * path.is_file()
+                delay += " If it never does, set removes_input = false." * self._exists(output.name)
             elif not self._exists(output.flag or output.name):
                 delay = f"the program has not written {output.flag or output.name}."
             else:
                 try:
-                    numbers = read_output(path, output.layout, stamps, whole=bool(output.flag))
+                    numbers = output.read(self.folder, stamps, whole=bool(output.flag))
                 except FileNotFoundError:
                     delay = f"the program has not written {output.name}."
                 except UnfinishedError as error:
                     if output.flag:
                         raise
-                    delay = f"{output.name} is still half written: {error}"
+                    delay = f"the output is still half written: {error}"
                 else:
                     self._remove(exchange.input)
                     return numbers
+        # The run may go on without this call, which must not write into the next one's files.
+        self._group.close()
+        child.kill()
+        child.wait()
+        self._group = ProcessGroup(*filter(None, [self._temporary]))
         raise self.failure(f"after the `timeout` of {self._settings.timeout:g} s, {delay}")
 
     def _require_good_end(self, status: int, output: File) -> None:
+        if output.piped and self._exists(output.name):
+            with (self.folder / output.name).open("rb") as printed:
+                shutil.copyfileobj(printed, self._log)
         if status < 0:
             name = signal.strsignal(-status) or "unknown"
             raise self.failure(f"the program was ended by signal {-status} ({name}).")
         if status > 0:
             raise self.failure(f"the program ended with exit status {status}.")
-        for name in filterfalse(self._exists, filter(None, (output.name, output.flag))):
+        marked = self._settings.success or self._settings.failure
+        written = filter(self._exists, output.names) if marked else ()
+        texts = {name: output_text(self.folder / name) for name in written}
+        texts["what it printed"] = self._printed(MAX_FILE_BYTES if marked else 0)
+        for place in _marked(self._settings.failure, texts):
+            raise self.failure(f"the program reports a failure in {place}")
+        for name in filterfalse(self._exists, output.names):
             raise self.failure(f"the program ended with exit status 0 but did not write {name}.")
+        if (success := self._settings.success) and not any(_marked(success, texts)):
+            words = " or ".join(map(repr, success))
+            raise self.failure(f"the mark of success, {words}, is not in {' or '.join(texts)}.")
+
+    def _printed(self, most_bytes: int) -> str:
+        """The end of what the program has printed since it was last started."""
+        self._log.seek(max(self._log_start, os.fstat(self._log.fileno()).st_size - most_bytes))
+        return self._log.readall().decode(errors="replace")
 
     def _remove(self, file: File) -> None:
-        for name in filter(None, (file.flag, file.name)):
+        for name in file.names:
             (self.folder / name).unlink(missing_ok=True)
 
     def _exists(self, name: str) -> bool:
@@ -189,6 +231,14 @@ def _empty(folder: Path) -> None:
             shutil.rmtree(old)
         elif old.name != _MARKER:
             old.unlink()
+
+
+def _marked(marks: Sequence[str], texts: Mapping[str, str]) -> Iterator[str]:
+    """Each place where one of the marks stands and is not denied."""
+    for (name, text), words in product(texts.items(), marks):
+        for line, found in find(words, text.splitlines()):
+            if not is_denied(found):
+                yield f"{name}, line {line + 1}: {found.string.strip()[:200]}"
 
 
 def _moments(timeout: float) -> Iterator[None]:

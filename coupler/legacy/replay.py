@@ -7,7 +7,7 @@ import numpy as np
 
 from coupler.clock import Calendar, Date
 from coupler.component import Component, Context
-from coupler.declarations import Array, Inputs, Outputs
+from coupler.declarations import Array, Inputs, Output, Outputs
 from coupler.errors import InputError, suggest
 from coupler.legacy.declared import Declared, StandIn
 from coupler.legacy.layout import Layout, Vocabulary, under
@@ -54,20 +54,24 @@ class ReplayPlan:
         """Refuse a trajectory that does not cover the run."""
         self.steps(context.calendar)
 
+    def trial_steps(self, calendar: Calendar) -> int:
+        """One step shows it at work."""
+        return 1
+
     def files(self, phase: str) -> list[tuple[str, list[str]]]:
         """The trajectory, with the outputs of this phase that it gives."""
         gives = next(each.gives for each in self.interface.phases if each.name == phase)
         return [(self.path.name, [name for name in self.replayed if name in gives])]
 
-    def warnings(self, connected: Collection[str]) -> list[str]:
+    def warnings(self, context: Context, sources: Mapping[str, Output]) -> list[str]:
         """Replayed outputs that would have answered to what other components do."""
         independent = getattr(self.model, "independent_outputs", lambda _: ())(self.parameters)
         deaf = [n for n in self.replayed if n in self.interface.outputs and n not in independent]
-        if not (deaf and connected):
+        if not (deaf and sources):
             return []
         return [
             f"{self.path.name} replays {', '.join(deaf)}, which may depend on the live "
-            f"{', '.join(sorted(connected))} but will not follow it. "
+            f"{', '.join(sorted(sources))} but will not follow it. "
             "To replay less, list the `variables`."
         ]
 

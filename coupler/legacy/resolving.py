@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from coupler.component import Component
 from coupler.errors import suggest
+from coupler.legacy.declared import Declarations
 from coupler.legacy.layout import Vocabulary
 from coupler.legacy.program import ProgramPlan
 from coupler.legacy.replay import ReplayPlan
@@ -17,12 +18,14 @@ Substitute: TypeAlias = ProgramPlan | ReplayPlan
 
 
 def resolve_program(
-    table: Any, model: type[Component[Any]], parameters: Parameters, blame: Blame
+    component: str, table: Any, model: type[Component[Any]], parameters: Parameters, blame: Blame
 ) -> Substitute:
     """What takes the model's place. `blame` takes keys relative to the `program` table."""
     if not isinstance(table, dict):
         raise blame([], "must be a table of keys, with a `mode` among them.")
     settings, interface = validate(ProgramSettings, table, blame), model.declare(parameters)
+    if isinstance(parameters, Declarations) and interface.state:
+        raise blame([], "keeps the state itself. `state` is for a component that joins by hand.")
     for name in settings.omit:
         if name not in interface.outputs:
             raise blame(["omit"], f"'{name}' is no output. {suggest(name, interface.outputs)}")
@@ -44,4 +47,4 @@ def resolve_program(
             raise blame(["order", name], f"must be {list(variables[name].dims)} in some order.")
     if settings.mode == "replayed":
         return ReplayPlan(model, vocabulary, blame)
-    return ProgramPlan(vocabulary, blame)
+    return ProgramPlan(component, vocabulary, blame)

@@ -14,7 +14,7 @@ PLACEHOLDER = re.compile(r"\{([a-z]+)\}")
 _PLACEHOLDERS = ("here", "python", "phase", "year", "month", "input", "output")
 
 
-def _template(text: Any) -> Any:
+def _argument(text: Any) -> Any:
     """Fill in {here}, which only the run file's reader knows, and check the other names."""
     if not isinstance(text, str):
         return text
@@ -32,7 +32,7 @@ def _argument_list(command: Any) -> Any:
             'must be a list of arguments, as ["./model", "--quiet"]. No shell ever reads it.'
         )
     if isinstance(command, list) and command and isinstance(program := command[0], str):
-        _template(program)
+        _argument(program)
         if "/" in program and not program.startswith(("/", "{")):
             # Only the folder is resolved: a program may go by the name of the link to it.
             folder = program.folder if isinstance(program, Stated) else Path.cwd()
@@ -54,8 +54,28 @@ def _short_record(record: Any) -> Any:
     return {"values": record} if isinstance(record, list) else record
 
 
-Template: TypeAlias = Annotated[str, BeforeValidator(_template)]
-Command: TypeAlias = Annotated[list[Template], BeforeValidator(_argument_list)]
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _counted(place: Any) -> Any:
+    if place == 0 or (isinstance(place, str) and place not in ("first", "last")):
+        raise ValueError('must be "first", "last", or count from 1, or from -1 at the end.')
+    return {"first": 1, "last": -1}[place] if isinstance(place, str) else place
+
+
+def _not_blank(words: str) -> str:
+    if not words.strip():
+        raise ValueError("cannot be blank.")
+    return words
+
+
+Argument: TypeAlias = Annotated[str, BeforeValidator(_argument)]
+Command: TypeAlias = Annotated[list[Argument], BeforeValidator(_argument_list)]
+Place: TypeAlias = Annotated[int, BeforeValidator(_counted)]
+Phrases: TypeAlias = Annotated[
+    list[Annotated[str, AfterValidator(_not_blank)]], BeforeValidator(_as_list)
+]
 WorkFile: TypeAlias = Annotated[str, AfterValidator(_inside_work_folder)]
 
 
@@ -67,11 +87,28 @@ class RecordSettings(Parameters):
     text: str | None = parameter(None, "", "A line that is written as it is, and passed over.")
     skip: int = parameter(0, "1", "Lines that are passed over, or left empty.", ge=0, le=10**6)
     format: str = parameter("", "", 'Fixed columns, as "I4,7F10.2". Empty means free format.')
+    after: Phrases = parameter([], "", "Words that the values follow. Several are found in turn.")
+    under: Phrases = parameter([], "", "The same, for the heading of a table with the values.")
+    occurrence: Place | None = parameter(None, "", 'If the words come again: 1, 2 or "last".')
+    row: Place | None = parameter(None, "", 'The one row of that table to read: 1, "last" or -2.')
+    file: WorkFile = parameter("", "", "Another file than the output to read this from.")
+
+    @property
+    def anchor(self) -> list[str]:
+        """The words by which the record is found, if it is."""
+        return self.after or self.under
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if bool(self.values) + bool(self.columns) + (self.text is not None) + bool(self.skip) != 1:
+        has_lines = (self.text is not None) + bool(self.skip and not self.under)
+        if bool(self.values) + bool(self.columns) + has_lines != 1:
             raise ValueError("a record has exactly one of `values`, `columns`, `text` and `skip`.")
+        if self.anchor and (has_lines or (self.after and self.under)):
+            raise ValueError("an anchor is `after` or `under`, and needs `values` or `columns`.")
+        if self.row and not self.under:
+            raise BadKeyError("row", "needs `under`, the heading of its table.")
+        if self.occurrence and not self.anchor:
+            raise BadKeyError("occurrence", "needs `after` or `under`.")
         return self
 
 
@@ -86,6 +123,23 @@ class FileSettings(Parameters):
         None, "", "Its layout. By default the year and month, then each variable as declared."
     )
     flag: WorkFile = parameter("", "", "A further file whose presence says that this one is whole.")
+    piped: bool = parameter(False, "", "Called mode: it is the program's standard input or output.")
+
+
+class EarlierSettings(Parameters):
+    """A table of the years before the run, in the run's units."""
+
+    file: DataFile = parameter(..., "", "The table.", min_length=1)
+    columns: dict[str, str] = parameter(
+        {}, "", "By input or dimension: the column that holds it, if that has another name."
+    )
+
+
+def _short_table(table: Any) -> Any:
+    return {"file": table} if isinstance(table, str) else table
+
+
+Tables: TypeAlias = list[Annotated[EarlierSettings, BeforeValidator(_short_table)]]
 
 
 class ExchangeSettings(Parameters):
@@ -94,9 +148,18 @@ class ExchangeSettings(Parameters):
     input: FileSettings = FileSettings()
     output: FileSettings = FileSettings()
     months: list[Month] | None = parameter(None, "", "The months in which it acts. By default all.")
-    summed: list[str] = parameter([], "", "Inputs that are summed over the steps since it acted.")
+    from_year: int | None = parameter(None, "1", "The first year in which it acts.")
+    every: int = parameter(1, "years", "It acts in one year of so many, from its first.", ge=1)
+    summed: list[str] = parameter([], "", "Inputs that are summed since it acted, and by year.")
+    when_given: list[str] = parameter([], "", "Inputs, as surveys, that count only when they come.")
+    templates: Annotated[list[DataFile], BeforeValidator(_as_list)] = parameter(
+        [], "", "Templates of its input files, each written under its own name."
+    )
+    earlier: Annotated[Tables, BeforeValidator(_as_list)] = parameter(
+        [], "", "Tables with the `history` of the years before the run."
+    )
     command: Command = parameter([], "", "Called mode: a command for this phase only.")
-    answers: list[Template] | None = parameter(
+    answers: list[Argument] | None = parameter(
         None, "", "Called mode: answers for this phase only."
     )
 
@@ -115,11 +178,17 @@ class ProgramSettings(Parameters):
     omit: list[str] = parameter([], "", "Outputs of the model that the program does not give.")
 
     command: Command = parameter([], "", "The program and its arguments.")
-    answers: list[Template] = parameter([], "", "Lines for its standard input.")
+    answers: list[Argument] = parameter([], "", "Lines for its standard input.")
     files: list[DataFile] = parameter([], "", "Files and folders to copy into its work folder.")
     setup: FileSettings = FileSettings()
     phases: dict[str, ExchangeSettings] = parameter({}, "", "The files of each phase, by name.")
     restart_files: list[WorkFile] = parameter([], "", "Files in which it keeps its whole state.")
+    stateless: bool = parameter(False, "", "Called mode: no call depends on an earlier one.")
+    success: Phrases = parameter([], "", "Called mode: words of which it must write or print one.")
+    failure: Phrases = parameter([], "", "Called mode: words that mean that the call has failed.")
+    on_failure: Literal["stop", "fall back"] = parameter(
+        "stop", "", 'Called mode: "fall back" counts a failed call, and goes on without it.'
+    )
     timeout: float = parameter(60.0, "s", "How long one phase may take.", gt=0, le=1e7)
     removes_input: bool = parameter(
         True, "", "Zipper mode: it deletes each input that it has read."
@@ -150,6 +219,7 @@ class ProgramSettings(Parameters):
 _MODES_OF_KEY = {
     **dict.fromkeys(("file", "variables", "records"), ("replayed",)),
     **dict.fromkeys(("removes_input", "stop_file"), ("zipper",)),
+    **dict.fromkeys(("stateless", "success", "failure", "on_failure"), ("called",)),
     **dict.fromkeys(
         ("command", "answers", "files", "setup", "phases", "restart_files", "timeout"),
         ("zipper", "called"),

@@ -14,7 +14,7 @@ from coupler.clock import Calendar
 from coupler.component import Component, Context
 from coupler.declarations import Interface
 from coupler.errors import InputError, did_you_mean, suggest
-from coupler.legacy.declared import Declarations, Declared
+from coupler.legacy.declared import Declarations, DeclaredParameters
 from coupler.parameters import Parameters, keys_named, present_key
 from coupler.references import code_reference, load_code
 from coupler.runfile.layers import FORMAT, Layers, find_run_file, read_layers
@@ -45,10 +45,17 @@ class ComponentSpec:
     interface: Interface
     program: "Substitute | None" = None
 
+    @property
+    def only_declares(self) -> bool:
+        """Whether it has neither model nor program, and must join by the wire protocol."""
+        return isinstance(self.parameters, DeclaredParameters) and self.program is None
+
     def start(self, context: Context) -> Component[Any]:
         """Build the component in this process."""
         if self.program is not None:
             return self.program.start(context)
+        if self.only_declares:
+            raise InputError("it joins by hand, which it can only in a run with processes.")
         component: Component[Any] = load_code(self.model)(self.parameters, context)
         return component
 
@@ -56,12 +63,7 @@ class ComponentSpec:
         """How many steps it takes to see at work what was declared only in the run file."""
         if self.program is None:
             return int(isinstance(self.parameters, Declarations))
-        months = [calendar.date(step).month for step in range(calendar.steps_per_year)]
-        waits = (
-            min((months.index(month) for month in phase.months or () if month in months), default=0)
-            for phase in self.program.settings.phases.values()
-        )
-        return 1 + max(waits, default=0)
+        return self.program.trial_steps(calendar)
 
     def as_table(self) -> dict[str, Any]:
         """Every value, as plain data from which `resolve_component` makes this again."""
@@ -96,14 +98,12 @@ def resolve_component(
     parameters = validate(kind.parameter_class.for_run(values, shared), values, blame)
     shared |= kind.shares(parameters)
     if program is None:
-        if issubclass(kind, Declared):
-            raise blame(["program"], "this table is needed, since the model only declares.")
         return ComponentSpec(name, model, parameters, kind.declare(parameters))
 
     from coupler.legacy.resolving import resolve_program  # Few runs need wait for it.
 
     substitute = resolve_program(
-        program, kind, parameters, lambda key, cause: blame(["program", *key], cause)
+        name, program, kind, parameters, lambda key, cause: blame(["program", *key], cause)
     )
     return ComponentSpec(name, model, parameters, substitute.interface, substitute)
 
@@ -211,6 +211,10 @@ def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> 
     shared: dict[str, Any] = {}
     specs = {key: _component(key, layers, shared) for key in sharing_first}
     components = {key: spec for key in tables if (spec := specs[key]) is not None}
+    for key, spec in components.items():
+        if spec.only_declares and key not in settings.processes.by_hand:
+            cause = "this table is needed, unless the component is in processes.by_hand."
+            raise layers.error([key, "program"], cause)
     try:
         schedule = plan({key: spec.interface for key, spec in components.items()})
     except InputError as error:
@@ -264,9 +268,17 @@ def _is_component(table: Any) -> bool:
 
 def program_warnings(run: Run) -> list[str]:
     """What the run's programs are allowed to do, but may not be meant to."""
-    return [
-        f"{name}: {warning}"
-        for name, spec in run.components.items()
-        if spec.program is not None
-        for warning in spec.program.warnings(run.context(name).connected)
-    ]
+    taken = {name for spec in run.components.values() for name in spec.interface.inputs}
+    warnings = []
+    for name, spec in run.components.items():
+        if spec.program is not None:
+            context = run.context(name)
+            sources = {key: run.schedule.outputs[key] for key in context.connected}
+            warnings += [f"{name}: {each}" for each in spec.program.warnings(context, sources)]
+        if isinstance(spec.parameters, DeclaredParameters):
+            warnings += [
+                f"{name}: no component takes '{output}', so it changes nothing. Tell a model's "
+                'own table to follow it, as by rule = "quota", or declare it `for_results`.'
+                for output in spec.parameters.untaken(taken)
+            ]
+    return warnings

@@ -119,5 +119,7 @@ def _wiring_faults(call: Call, sources: Mapping[str, Call]) -> Iterator[str]:
             yield f"{wants} in '{taken.unit}', but {source.component} gives it in '{given.unit}'."
         if taken.dims != given.dims:
             yield f"{wants} by {taken.dims}, but {source.component} gives it by {given.dims}."
-        if source.phase.number >= call.phase.number and not taken.lagged:
+        if source.phase.number >= call.phase.number and not taken.held:
+            yield f"{wants} only when it is given, so it must act after {source}."
+        elif source.phase.number >= call.phase.number and not taken.lagged:
             yield f"{wants} before {source} gives it. Change a phase, or declare it lagged."

@@ -61,9 +61,10 @@ class Workers:
             if settings.by_hand:
                 write_atomically(signpost, f"{address}\n")
             for name in settings.by_hand:
-                console.note(
-                    f"Waiting for {name}. Start it with: {self._join_command(folder, name)}"
-                )
+                how = f"Start it with: {self._join_command(folder, name)}"
+                if run.components[name].only_declares:
+                    how = f"Start its program, which finds the hub's address in {signpost}"
+                console.note(f"Waiting for {name}. {how}")
             self._started = started.pop_all()
 
     def shared_core(self) -> SharedCore:
