@@ -1,6 +1,7 @@
 """The assessment as a component: it sees reported catches and surveys, and may set quotas."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -80,6 +81,11 @@ class Assessment(Component[AssessmentParameters]):
         group.records.close_year(inputs, complete=year >= self._first_complete_year)
         if self.parameters.perfect_information and group.records.years:
             group.take_truth(inputs[f"{name}_stock_number"])
+        elif group.own.estimate == "outside":
+            number, f = inputs[f"{name}_outside_number"], inputs[f"{name}_outside_f"]
+            if group.records.years and (group.has_estimate or (number >= 0).all()):
+                failed = not group.take_estimate(number, f)
+                outputs[f"{name}_assessment_failed"] = float(failed)
         elif group.records.years >= self.parameters.min_years:
             failed = not group.assess()
             outputs[f"{name}_assessment_failed"] = float(failed)
@@ -147,6 +153,13 @@ def _interface(parameters: AssessmentParameters) -> Interface:
         if parameters.perfect_information:
             truth = Input((age,), "millions", "The true stock", optional=optional)
             takes[f"{name}_stock_number"] = truth
+        if stock.estimate == "outside":
+            meaning = f"Another's estimate of {name} on 1 January, given in December"
+            number = Input((assessed,), "millions", meaning, default=-1.0, held=False)
+            takes[f"{name}_outside_number"] = number
+            takes[f"{name}_outside_f"] = replace(
+                number, unit="1/year", meaning="Its estimate of F in the year", optional=True
+            )
         gives |= {
             f"{name}_estimated_number": Output(
                 (assessed,), "millions", f"Estimated {name} on 31 December", occasional=True

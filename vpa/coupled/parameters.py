@@ -94,6 +94,9 @@ class StockParameters(Parameters):
         None, "years", "The first and last age of mean F. Unset: the middle half of the true ages."
     )
     history: DataFile = parameter("", "", "A table of catches and surveys before the run.")
+    estimate: Literal["own", "outside"] = parameter(
+        "own", "", '"outside" takes the numbers and F from another component, such as a program.'
+    )
     rule: _Rule = parameter("none", "", f'One of {", ".join(_RULES)}, or "file.py:function".')
     target_f: float = parameter(
         0.2,

@@ -161,6 +161,24 @@ class WorkingGroup:
         self.incoming = typical_recruits(self.number[:, 0])
         return succeeded
 
+    def take_estimate(self, number: Array, f: Array) -> bool:
+        """Take another's numbers of 1 January and F of the year. Return False if there are none.
+
+        What was not given is negative. An F that was not is the one the catch implies (Pope 1972).
+        """
+        catch, _, survey = pooled(self.records.filled(), self.ages)[:3]
+        m, is_given = self.natural_mortality, bool((number >= 0).all())
+        self._add_year(0.0, 0.0)
+        if not is_given:
+            number, f = self._fall_back(catch[-1], survey)
+        elif (f < 0).any():
+            caught = ratio(catch[-1] * np.exp(m / 2), number)
+            f = -np.log(np.maximum(1 - caught, np.exp(-_HIGHEST_FALLBACK_F)))
+        self.number[-1], self.f[-1] = number, f
+        self.survivors = number * np.exp(-f - m)
+        self.incoming = typical_recruits(self.number[:, 0])
+        return is_given
+
     def take_truth(self, true_number: Array) -> None:
         """Take the true numbers of 31 December, and the F that the catch implies (Pope 1972)."""
         first, plus = self.ages[0], self.ages[-1]
