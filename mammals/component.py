@@ -86,6 +86,7 @@ class Mammal(Component[ParametersT]):
         self._own_prey = read_prey(parameters.prey, parameters.sea) if is_alone else None
         self._names = _Names(*(f"{self.animal}_{variable}" for variable in _Names._fields))
         self._is_told_eaten = self._names.consumption in context.connected
+        self._inputs: Inputs = {}
         self._all_groups = np.ones(2 * self.herd.ages)
 
     @classmethod
@@ -111,6 +112,7 @@ class Mammal(Component[ParametersT]):
         births = (
             herd.give_birth(self._birth_factor(date.year)) if month == self._birth_month else 0.0
         )
+        self._inputs = inputs
         hunted = self.hunt(date.year) if month == self._hunt_month else self._no_hunt()
         fish = self._own_prey.at(date.year, month) if self._own_prey else inputs[self._prey_input]
         demand = self._metabolism.demand(month, fish, habits.survival)

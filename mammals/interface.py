@@ -8,12 +8,18 @@ from mammals.parameters.mammal import MammalParameters
 _FOOD = ("area", "prey")
 
 
+def quota_input(meaning: str, first: float = 0.0, *, optional: bool = False) -> Input:
+    """A quota that another component gives. It stands until the next one comes."""
+    return Input((), "animals", meaning, lagged=True, default=first, optional=optional)
+
+
 def mammal_interface(
     parameters: MammalParameters,
     *,
     outputs: Mapping[str, Output],
     state: Mapping[str, Variable],
     dimensions: Mapping[str, Dimension],
+    takes: Mapping[str, Input],
 ) -> Interface:
     """The interface of a mammal, with what its hunt adds to it."""
     animal, (areas, prey, _) = parameters.animal, parameters.sea
@@ -46,7 +52,7 @@ def mammal_interface(
 
     return Interface(
         phases=[
-            Phase(3, "feed", {parameters.prey_input: fish}, {**named(feeding), **outputs}),
+            Phase(3, "feed", {parameters.prey_input: fish, **takes}, {**named(feeding), **outputs}),
             Phase(5, "live", {f"{animal}_consumption": eaten}, named(living)),
         ],
         state={**herd_state, **state},

@@ -4,10 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from coupler import Array, Context, Dimension, InputError, Interface, Output, Variable, data_path
+from coupler import (
+    Array,
+    Context,
+    Dimension,
+    InputError,
+    Interface,
+    Output,
+    Variable,
+    data_path,
+)
 from mammals.component import Mammal, Species
 from mammals.feeding.metabolism import gompertz_weights, von_bertalanffy_weights
-from mammals.interface import mammal_interface
+from mammals.interface import mammal_interface, quota_input
 from mammals.parameters.whale import MANAGED_YEARS, MinkeParameters
 from mammals.population.herd import Catch
 from mammals.population.start import WhaleStart, whale_start
@@ -18,9 +27,17 @@ __all__ = ["Minke"]
 
 OUTSIDE = 0
 
-_RMP_OUTPUTS = {
-    "catch_limit": Output((), "animals", "The year's RMP catch limit", occasional=True),
-    "survey": Output((), "animals", "Estimate of the whales aged 1 and over", occasional=True),
+_SURVEY = Output((), "animals", "Estimate of the whales aged 1 and over", occasional=True)
+_OUTPUTS_BY_RULE = {
+    "rate": {},
+    "rmp": {
+        "catch_limit": Output((), "animals", "The year's RMP catch limit", occasional=True),
+        "survey": _SURVEY,
+    },
+    "quota": {
+        "survey": _SURVEY,
+        "survey_cv": Output((), "1", "The CV that the survey reports", occasional=True),
+    },
 }
 _RMP_STATE = {
     "log": Variable(("rmp_year", "rmp_entry"), "1", "What the managers have recorded"),
@@ -41,12 +58,14 @@ class Minke(Mammal[MinkeParameters]):
 
     @classmethod
     def declare(cls, parameters: MinkeParameters) -> Interface:
-        """The shared interface and, under the RMP, its limits, surveys and records."""
-        managed = parameters.hunt.rule == "rmp"
-        told = {f"{parameters.animal}_{name}": output for name, output in _RMP_OUTPUTS.items()}
+        """The shared interface and, under management, its quotas, surveys and records."""
+        animal, hunt = parameters.animal, parameters.hunt
+        managed = hunt.rule != "rate"
+        quota = quota_input("The whales to be caught in a year", hunt.first_quota)
         return mammal_interface(
             parameters,
-            outputs=told if managed else {},
+            takes={f"{animal}_quota": quota} if hunt.rule == "quota" else {},
+            outputs={f"{animal}_{n}": each for n, each in _OUTPUTS_BY_RULE[hunt.rule].items()},
             state=_RMP_STATE if managed else {},
             dimensions=_RMP_DIMENSIONS if managed else {},
         )
@@ -60,18 +79,22 @@ class Minke(Mammal[MinkeParameters]):
         species = Species(start.life, start.numbers, start.huntable, weights, OUTSIDE, hunt.month)
         super().__init__(parameters, context, species)
         self._recorded = dict(hunt.recorded)
-        self._managers = self._new_managers(start) if hunt.rule == "rmp" else None
+        self._managers = self._new_managers(start) if hunt.rule != "rate" else None
 
     def hunt(self, year: int) -> dict[str, float]:
         """Take the recorded catch, or else the rule's."""
         by_age, managers = self.herd.by_age(), self._managers
         told = {}
-        if managers:
-            told[f"{self.animal}_catch_limit"] = allowed = managers.catch_limit(year)
-            if (estimate := managers.survey_if_due(year, float(by_age[1:].sum()))) is not None:
-                told[f"{self.animal}_survey"] = estimate
-        else:
+        if managers is None:
             allowed = self.parameters.hunt.rate * float(by_age.sum())
+        elif self.parameters.hunt.rule == "quota":
+            allowed = float(self._inputs[f"{self.animal}_quota"])
+        else:
+            told[f"{self.animal}_catch_limit"] = allowed = managers.catch_limit(year)
+        if managers and (survey := managers.survey_if_due(year, float(by_age[1:].sum()))):
+            told[f"{self.animal}_survey"] = survey.estimate
+            if self.parameters.hunt.rule == "quota":
+                told[f"{self.animal}_survey_cv"] = survey.cv
         catch = self.herd.hunt(Catch(0.0, self._recorded.get(year, allowed))).older
         if managers:
             managers.record_catch(year, catch)

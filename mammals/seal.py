@@ -8,7 +8,7 @@ import numpy as np
 from coupler import Array, Context, Interface, Output, Variable
 from mammals.component import Mammal, Species
 from mammals.feeding.metabolism import gompertz_weights
-from mammals.interface import mammal_interface
+from mammals.interface import mammal_interface, quota_input
 from mammals.parameters.seal import IcesRates, SealParameters
 from mammals.population.herd import Catch
 from mammals.population.life_history import LifeHistory, constant_rates, young_and_older
@@ -33,7 +33,18 @@ class Seal(Mammal[SealParameters]):
             "hunts": Variable((), "1", "Hunts for a level so far"),
         }
         outputs = {f"{parameters.animal}_pup_catch": pups}
-        return mammal_interface(parameters, outputs=outputs, state=memory, dimensions={})
+        quotas = {
+            "quota": quota_input("The seals to be caught in a year", parameters.hunt.first_quota),
+            "pup_quota": quota_input("The pups among them", optional=True),
+        }
+        takes = {f"{parameters.animal}_{name}": quota for name, quota in quotas.items()}
+        return mammal_interface(
+            parameters,
+            takes=takes if parameters.hunt.rule == "quota" else {},
+            outputs=outputs,
+            state=memory,
+            dimensions={},
+        )
 
     def __init__(self, parameters: SealParameters, context: Context) -> None:
         if parameters.population == "ices":
@@ -53,7 +64,8 @@ class Seal(Mammal[SealParameters]):
 
     def hunt(self, year: int) -> dict[str, float]:
         """Take the recorded catch, or else the rule's."""
-        wanted = self._recorded.get(year) or self._quotas.quota(year, self.herd.by_age())
+        by_age = self.herd.by_age()
+        wanted = self._recorded.get(year) or self._quotas.quota(year, by_age, self._inputs)
         pups, older = self.herd.hunt(wanted)
         return {self._names.catch: pups + older, f"{self.animal}_pup_catch": pups}
 

@@ -47,17 +47,19 @@ class IcesRates(Parameters):
 class SealHunt(Parameters):
     """Sealing."""
 
-    rule: Literal["rate", "level", "proportion"] = parameter(
+    rule: Literal["rate", "level", "proportion", "quota"] = parameter(
         "rate",
         "",
         'What sets the catch where none is recorded: a "rate" for pups and one for older seals, '
-        'a "level" stock of older seals, or a total that is a "proportion" of that stock.',
+        'a "level" stock of older seals, a total that is a "proportion" of that stock, or another '
+        'component\'s "quota".',
     )
+    first_quota: Animals = parameter(0.0, "animals", 'Under "quota", the catch until one is given.')
     month: Month = parameter(3, "", "The month of the hunt.", multspec_1997("Appendix 1"))
     pup_rate: Share = parameter(0.215, "1/year", 'Pups caught under "rate".', multspec_1997())
     rate: Share = parameter(0.018, "1/year", 'Older seals caught under "rate".', multspec_1997())
     pups_per_adult: float = parameter(
-        4.0, "1", 'In the catch, under "level" and "proportion".', scenario_c("7.4"), ge=0, le=1e6
+        4.0, "1", 'In the catch, under all rules but "rate".', scenario_c("7.4"), ge=0, le=1e6
     )
     proportion: Share = parameter(
         0.025,

@@ -104,9 +104,10 @@ class Rmp(Parameters):
 class WhaleHunt(Parameters):
     """Whaling. It takes no calves, and only whales that are in areas 1-7."""
 
-    rule: Literal["rate", "rmp"] = parameter(
-        "rate", "", "What sets the catch where none is recorded."
+    rule: Literal["rate", "rmp", "quota"] = parameter(
+        "rate", "", 'What sets the catch where none is recorded. A "quota" is another component\'s.'
     )
+    first_quota: Animals = parameter(0.0, "animals", 'Under "quota", the catch until one is given.')
     month: Month = parameter(6, "", "The month of the hunt.", multspec_1997("Appendix 1"))
     rate: Share = parameter(
         0.027, "1/year", "The catch as a share of the whole stock, calves too.", multspec_1997()

@@ -2,7 +2,7 @@
 
 import math
 
-from coupler import Array, Context
+from coupler import Array, Context, Inputs, RunError
 from mammals.parameters.seal import SealHunt
 from mammals.population.herd import Catch
 from mammals.population.life_history import LifeHistory
@@ -37,18 +37,27 @@ class SealQuotas:
         self.first_stock = 0.0
         self.hunts = 0.0
 
-    def quota(self, year: int, by_age: Array) -> Catch:
+    def quota(self, year: int, by_age: Array, inputs: Inputs) -> Catch:
         """The catch from a stock with these numbers at the time of the hunt."""
         hunt = self._hunt
         pups, older = float(by_age[0]), float(by_age[1:].sum())
         if hunt.rule == "rate":
             return Catch(hunt.pup_rate * pups, hunt.rate * older)
+        if hunt.rule == "quota":
+            return self._outside_quota(inputs)
         if hunt.rule == "level":
             adults = level_catch(by_age, self._survival, self._level(older), hunt.pups_per_adult)
         else:
             adults = hunt.proportion * older / (1 + hunt.pups_per_adult)
         adults *= self._survey_error(year)
         return Catch(hunt.pups_per_adult * adults, adults)
+
+    def _outside_quota(self, inputs: Inputs) -> Catch:
+        total, ratio = float(inputs[f"{self._animal}_quota"]), self._hunt.pups_per_adult
+        pups, name = total * ratio / (1 + ratio), f"{self._animal}_pup_quota"
+        if name in self._context.connected and (pups := float(inputs[name])) > total:
+            raise RunError(f"{name} is {pups:g}, more than the quota of all ages, {total:g}.")
+        return Catch(pups, total - pups)
 
     def _level(self, older: float) -> float:
         if not self.hunts:

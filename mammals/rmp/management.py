@@ -71,13 +71,13 @@ class Management:
             self.limit_year = year
         return self.limit * phase_out(year, last)
 
-    def survey_if_due(self, year: int, stock: float) -> float | None:
-        """Survey the stock aged 1 and over if this is a year for it, and return the estimate."""
+    def survey_if_due(self, year: int, stock: float) -> Survey | None:
+        """Survey the stock aged 1 and over if this is a year for it."""
         if (year - self._first_year + 1) % self._rules.survey_interval:
             return None
         survey = self._survey(year, stock)
         self.log[year - self._first_year, 1:] = survey.estimate, survey.cv
-        return survey.estimate
+        return survey
 
     def record_catch(self, year: int, catch: float) -> None:
         """Note what was really taken."""
