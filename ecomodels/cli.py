@@ -6,6 +6,7 @@ command runs, so that `--help` stays quick.
 
 from coupler.command_line import new_app, run_app
 from ecomodels.esam.cli import app as esam_app
+from ecomodels.gadget.cli import app as gadget_app
 from ecomodels.hybrid.cli import app as hybrid_app
 from ecomodels.msm.cli import app as msm_app
 from ecomodels.msm.cli import msfor_app
@@ -15,8 +16,9 @@ __all__ = ["app", "main"]
 
 app = new_app(
     "Run and fit other ecosystem models from their own files.",
-    "ecomodels --help",
+    "ecomodels gadget run examples/ecomodels/gadget --out ling",
 )
+app.add_typer(gadget_app, name="gadget")
 app.add_typer(seapodym_app, name="seapodym")
 app.add_typer(msm_app, name="msm")
 app.add_typer(msfor_app, name="msfor")

@@ -7,7 +7,7 @@ lengths. That keeps numbers, mean length and mean weight, and makes longer fish 
 
 import numpy as np
 
-from popdyn.arrays import Array, Rows
+from popdyn.arrays import Array, Rows, Values
 from popdyn.kernel import kernel
 
 __all__ = [
@@ -43,7 +43,7 @@ def warmth(temperature: float, warming: float, offset: float) -> float:
     return max(warming * temperature + offset, 0.0)
 
 
-def length_growth(length_term: float, feeding_level: float, warmth: float) -> float:
+def length_growth(length_term: Values, feeding_level: Values, warmth: Values) -> Values:
     """A month's dl = rate l^exponent f warmth in cm, where `length_term` is rate l^exponent.
 
     Bogstad et al. (1997), eq. 6, 10 and 18.
@@ -52,8 +52,8 @@ def length_growth(length_term: float, feeding_level: float, warmth: float) -> fl
 
 
 def weight_growth(
-    rate: float, weight_power: float, feeding_level: float, maintenance: float, warmth: float
-) -> float:
+    rate: Values, weight_power: Values, feeding_level: Values, maintenance: float, warmth: Values
+) -> Values:
     """A month's dW = rate W^exponent (f - maintenance) warmth in kg. `weight_power` is W^exponent.
 
     Bogstad et al. (1997), eq. 7, 11 and 19.

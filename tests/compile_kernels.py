@@ -36,7 +36,13 @@ def catch_limit():
     posterior({2019: 100}, [Survey(2019, 10_000, 0.2)], year=2020)
 
 
+def gadget():
+    from ecomodels.gadget.api import GadgetModel
+
+    GadgetModel("examples/ecomodels/gadget").run()
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        for job in [pool.submit(job) for job in (assessments, fish, catch_limit)]:
+        for job in [pool.submit(job) for job in (assessments, fish, gadget, catch_limit)]:
             job.result()

@@ -10,6 +10,7 @@ from coupler.conformance import assert_conforms
 
 EXAMPLES = Path(__file__).parents[2] / "examples/ecomodels"
 RUNS = [
+    "gadget/managed",
     "web/shelf",
     "mori-butterworth/whaling",
     "seapodym/tuna",
