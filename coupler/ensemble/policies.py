@@ -4,16 +4,18 @@ import hashlib
 import json
 import math
 import os
+import re
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from coupler.errors import InputError, suggest
+from coupler.output.console import Console
 from coupler.references import BUNDLED, data_path
 from coupler.runfile.layers import whole_lists
 from coupler.runfile.run import Run, load_run, run_from_table
@@ -162,11 +164,31 @@ def parse_sweeps(options: Iterable[str]) -> dict[str, list[Any]]:
             raise InputError(f"--sweep {option}: expected KEY=VALUE,VALUE, such as years=10,20.")
         if key in sweeps:
             raise InputError(f"--sweep {key}: given twice. Put all its values in one option.")
+        _check_commas(key, [piece.strip() for piece in text.split(",")])
         try:
             sweeps[key] = tomllib.loads(f"values = [{text}]")["values"]
         except (ValueError, RecursionError):
             sweeps[key] = [value.strip() for value in text.split(",")]
     return sweeps
+
+
+def _check_commas(key: str, pieces: list[str]) -> None:
+    """A comma parts values, so one that was meant within a number, as in 1,500, cuts it in two."""
+    place = f"--sweep {key}={','.join(pieces)}"
+    advice = "Commas part the values, so write 1500 without one, and a half as 0.5."
+    is_padded = re.fullmatch(r"0\d+", pieces[0])  # As the months 04,05,06.
+    is_doubtful = any(re.fullmatch(r"[1-9]\d{0,2}\.\d00", piece) for piece in pieces)
+    for pair in map(",".join, pairwise(pieces)):
+        if re.match(r"[-+\[\d]*\d,0\d", pair) and not is_padded:
+            raise InputError(f"{place}: '{pair}' is one number cut in two. {advice}")
+        if group := re.match(r"[-+]?([1-9]\d{0,2}),(\d{3})(?!\d)", pair):
+            is_doubtful |= int(group[2]) > 10 * int(group[1])  # 50,100 is a likely sweep.
+    if all(piece.isdecimal() for piece in pieces):
+        # The two halves of several numbers, as in 0,5,1,2, go up and down in turn.
+        rises = [float(other) > float(one) for one, other in pairwise(pieces)]
+        is_doubtful |= rises[:3] == [True, False, True]
+    if is_doubtful:
+        Console().warn(f"{place}: read as {len(pieces)} values, {' | '.join(pieces)}. {advice}")
 
 
 def _load(source: RunSource, overrides: Mapping[str, Any], swept: Mapping[str, Any]) -> Run:
@@ -186,6 +208,9 @@ def _check_sweep(swept: Mapping[str, list[Any]], overrides: Mapping[str, Any], r
     for key, values in swept.items():
         if not values:
             raise InputError(f"--sweep {key}: no values are given.")
+        value, count = Counter(map(_shown, values)).most_common(1)[0]
+        if count > 1:
+            Console().warn(f"--sweep {key}: {count} of its {len(values)} values are {value}.")
         if key == "replicate":
             raise InputError("--sweep replicate: an ensemble does that itself. Use --replicates.")
         if key in overrides:

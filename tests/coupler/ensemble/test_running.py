@@ -50,6 +50,33 @@ def test_sweep_values_are_toml_or_text():
     }
 
 
+@pytest.mark.parametrize(
+    "text", ["1,000,2,000", "500,1,000", "0,05,0,10", "1,000 kt,2,000 kt", "-1,050", "[1,000],[5]"]
+)
+def test_a_number_cut_at_its_comma_is_refused(text):
+    with pytest.raises(InputError, match="one number cut in two"):
+        parse_sweeps([f"catch={text}"])
+
+
+@pytest.mark.parametrize("text", ["1,500", "0,12,500", "150,250,175,500", "0,5,1,2", "1.500,2.500"])
+def test_values_that_may_be_cut_numbers_are_spelt_out(text, capsys):
+    parse_sweeps([f"catch={text}"])
+    assert f"values, {text.replace(',', ' | ')}." in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "text", ["0,500,1000", "1,10,100", "50,100,200", "100,0,200", "04,05,10", "0.5,0.05", "1_000,0"]
+)
+def test_usual_sweeps_draw_no_warning(text, capsys):
+    assert len(parse_sweeps([f"catch={text}"])["catch"]) == text.count(",") + 1
+    assert not capsys.readouterr().err
+
+
+def test_a_value_that_is_swept_twice_is_named(ensemble, capsys):
+    ensemble(replicates=1, sweep={"pond.otters": [1, 000, 2, 000]})
+    assert "2 of its 4 values are 0" in capsys.readouterr().err
+
+
 def test_outputs_are_kept_for_every_step_only_on_request(ensemble, meadow):
     assert "time" not in ensemble(meadow).dims
     kept = ensemble(meadow, "kept", overrides={"ensemble.keep": ["standing"], "grass.noise": 1})
