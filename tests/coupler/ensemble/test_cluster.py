@@ -116,3 +116,15 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(ensemble, tmp_path):
         with pytest.raises(InputError, match="cannot connect"):
             ensemble(in_process=False, scheduler=f"127.0.0.1:{deaf.getsockname()[1]}")
     assert not (tmp_path / "out").exists()
+
+
+def test_the_slurm_script_ends_when_its_scheduler_cannot_start(pond, tmp_path):
+    page = (Path(__file__).parents[3] / "docs/clusters.md").read_text(encoding="utf-8")
+    script = page.split("```bash\n")[1].split("```")[0].replace("ib0", "no-such-interface")
+    line = ["bash", "-c", script, "ensemble.sh", pond, "--replicates", "9", "--out", "study"]
+    path = {"PATH": f"{COUPLER.parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(
+        line, cwd=tmp_path, env=os.environ | path, capture_output=True, text=True, timeout=200
+    )
+    assert (done.returncode, done.stderr.splitlines()[-1]) == (1, "The Dask scheduler stopped.")
+    assert [file.name for file in tmp_path.iterdir()] == ["pond.toml"]
