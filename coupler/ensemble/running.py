@@ -37,7 +37,7 @@ from coupler.errors import CouplerError, InputError, RunError, suggest
 from coupler.output.atomic import atomic_path, write_atomically
 from coupler.output.console import Console
 from coupler.output.folder import REPORT
-from coupler.output.summary import csv_text, summarise
+from coupler.output.summary import csv_text
 from coupler.runfile.run import Run, run_from_table
 from coupler.simulating import simulate
 from coupler.system import Terminated
@@ -197,7 +197,7 @@ def run_member(task: Task) -> Member | Failure:
         with redirect_stdout(sys.stderr):
             results = simulate(run)
         return Member(
-            summarise(results, run.settings.summary),
+            results.summary,
             {name: results[name].copy() for name in kept_outputs(run)},
             results.extinctions(),
             listener.by_place,

@@ -135,10 +135,15 @@ class ModelStatistics(EnsembleSettings):
     Attributes:
         titles: What the report calls each statistic of `samples`.
         explanation: What the report says of them.
+        gains: Yearly amounts of which more is better, with which the report opens. Each is a
+            statistic with its wording, in which {} stands for the subject.
+        risks: The same for shares of which less is better.
     """
 
     titles: ClassVar[Mapping[str, str]] = {}
     explanation: ClassVar[str] = ""
+    gains: ClassVar[dict[str, str]] = {}
+    risks: ClassVar[dict[str, str]] = {}
 
     def named_columns(self) -> Mapping[str, str]:
         """The summary columns that must exist, by the key that names each."""

@@ -5,6 +5,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from coupler.output.notebook import kernel_shell, notebook_progress
+
 _SLOW_START_SECONDS = 3.0
 _SLOW_START = (
     "Waiting for the first step. After an install or an update the models compile their inner "
@@ -17,7 +19,7 @@ class Console:
 
     def __init__(self) -> None:
         self._stream = sys.stderr
-        self._has_bar = self._stream.isatty()
+        self._has_bar = self._stream.isatty() and kernel_shell() is None
         self._print: Callable[[str], None] = self._print_plainly
         self._shown: set[str] = set()
 
@@ -42,9 +44,10 @@ class Console:
 
     @contextmanager
     def progress(self, title: str, done: int, steps: int) -> Iterator[Callable[[object], None]]:
-        """A function to call with each step that is done. It draws only on a terminal."""
+        """What to call with each step that is done. It draws on a terminal or in a notebook."""
         if not self._has_bar:
-            yield lambda date: None
+            with notebook_progress(title, done, steps) as advance:
+                yield advance
             return
         import rich.console
         import rich.progress

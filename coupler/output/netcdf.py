@@ -13,6 +13,7 @@ import numpy as np
 from coupler.clock import Calendar
 from coupler.declarations import Dimension
 from coupler.errors import InputError
+from coupler.output.notebook import show_briefly
 from coupler.output.results import Column, Results
 from coupler.units import cf_unit
 from coupler.version import VERSION
@@ -147,6 +148,7 @@ def open_results(folder: str | os.PathLike[str]) -> "xarray.Dataset":
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: not a readable netCDF file: {error}") from None
     require_known_format(path, dataset.attrs.get("format_version"))
+    show_briefly(dataset)
     return dataset
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from textwrap import shorten
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ class Column(NamedTuple):
     meaning: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Results:
     """`results[name]` has the step as its first axis. The methods give one row a run year."""
 
@@ -26,6 +27,10 @@ class Results:
     dimensions: Mapping[str, Dimension]
     variables: Mapping[str, Output]
     values: Mapping[str, Array]
+
+    def __repr__(self) -> str:
+        years, outputs = self.calendar.year_labels, shorten(", ".join(self.values), 600)
+        return f"<Results of {years[0]}-{years[-1]}, with {len(self.values)} outputs: {outputs}>"
 
     def __getitem__(self, name: str) -> Array:
         return self.values[name]

@@ -19,6 +19,8 @@ _COLUMNS_BY_DEFAULT = 6
 
 def summarise(results: Results, functions: Sequence[str]) -> dict[str, Column]:
     """The columns of the named functions, in order. With none, each variable without dimensions."""
+    # Only the outputs, since what `simulate` returns would look for a missing name in its summary.
+    results = Results(results.calendar, results.dimensions, results.variables, results.values)
     if not functions:
         return _plain_columns(results)
     columns: dict[str, Column] = {}

@@ -1,8 +1,12 @@
 from .blocks import Plot as Plot
 from .blocks import Section as Section
 from .blocks import Table as Table
+from .ensemble import describe_differences as describe_differences
+from .ensemble import plot_differences as plot_differences
+from .ensemble import plot_fans as plot_fans
 from .finished import FinishedRun as FinishedRun
 from .finished import open_run as open_run
+from .finished import plots_a_run as plots_a_run
 from .fit import write_fit_report as write_fit_report
 from .page import write_page as write_page
 from .series import draw_column as draw_column

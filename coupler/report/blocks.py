@@ -76,14 +76,15 @@ class Section:
     blocks: Sequence[Block]
 
 
-def number_text(value: float, *, signed: bool = False) -> str:
-    """Three significant digits, but no fewer than the whole number has. A gap is a dash."""
+def number_text(value: float, *, signed: bool = False, digits: int = 3) -> str:
+    """A few significant digits, but no fewer than the whole number has. A gap is a dash."""
     if not math.isfinite(value):
         return "–"
     if value == 0:
         return "0"
     sign, size = "−" if value < 0 else "+" * signed, abs(value)
-    return sign + (f"{size:,.0f}" if 99.95 <= size < 1e15 else f"{size:#.3g}")
+    is_whole = 10 ** (digits - 1) - 0.05 <= size < 1e15
+    return sign + (f"{size:,.0f}" if is_whole else f"{size:#.{digits}g}")
 
 
 def fixed_text(value: float, decimals: int, unit: str = "", *, signed: bool = False) -> str:

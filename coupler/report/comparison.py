@@ -1,9 +1,7 @@
 """Several runs against the first of them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import reduce
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,9 +20,9 @@ from coupler.report.blocks import (
     number_text,
     value_text,
 )
-from coupler.report.finished import FinishedRun, PathLike, open_run
+from coupler.report.finished import Finished, FinishedRun, open_run
 from coupler.report.run import column_heading
-from coupler.report.series import plot_comparison
+from coupler.report.series import named_apart, plot_comparison
 from coupler.units import same_unit
 
 MAX_RUNS = 25
@@ -47,10 +45,10 @@ class Difference(NamedTuple):
 class Comparison:
     """Finished runs, the columns to show, and the years that they share."""
 
-    def __init__(self, folders: Sequence[PathLike], columns: Sequence[str] = ()) -> None:
+    def __init__(self, folders: Sequence[Finished], columns: Sequence[str] = ()) -> None:
         if not 2 <= len(folders) <= MAX_RUNS:
             raise InputError(f"a comparison takes 2 to {MAX_RUNS} folders, not {len(folders)}.")
-        self.runs = _named_apart([open_run(folder, observations="") for folder in folders])
+        self.runs = named_apart([open_run(folder, observations="") for folder in folders])
         first = self.runs[0]
         self.years = reduce(np.intersect1d, (run.years for run in self.runs))
         if not self.years.size:
@@ -145,18 +143,6 @@ def _cell(value: float, change: float, percent: float = np.nan) -> str:
 
 def _mean(values: Array) -> float:
     return float(mean_of_known(values))
-
-
-def _named_apart(runs: list[FinishedRun]) -> list[FinishedRun]:
-    """Runs that differ only by `--set` have one name, and are then known by their folders."""
-    choices = [
-        [run.name for run in runs],
-        [Path(run.folder).resolve().name for run in runs],
-        [str(run.folder) for run in runs],
-        [f"{run.name} ({number})" for number, run in enumerate(runs, 1)],
-    ]
-    names = next(names for names in choices if len(set(names)) == len(runs))
-    return [replace(run, name=name) for run, name in zip(runs, names, strict=True)]
 
 
 def inputs_that_differ(tables: Mapping[str, Mapping[str, Any]], units: Mapping[str, str]) -> Table:

@@ -1,18 +1,28 @@
-"""The sections of an ensemble's report."""
+"""The sections of an ensemble's report, and its plots for a notebook."""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from coupler.ensemble.results import EnsembleResults
-from coupler.ensemble.statistics import Statistic, model_statistics
-from coupler.ensemble.store import run_file_name
+from coupler.ensemble.results import EnsembleResults, read_results
+from coupler.ensemble.statistics import Statistic, compute_statistics, model_statistics
+from coupler.ensemble.store import read_manifest, run_file_name
+from coupler.errors import InputError, suggest
 from coupler.report.blocks import Block, Plot, Section, Table, panel_sections
 from coupler.report.comparison import inputs_that_differ
+from coupler.report.findings import (
+    Change,
+    differences_plot,
+    findings,
+    findings_section,
+    paired_changes,
+)
+from coupler.report.finished import Finished, folder_of
 from coupler.report.palette import BLUE, GREY, INK, VERMILION
 from coupler.report.statistics import statistics_section
 from coupler.report.style import add_legend, from_zero, label_years, new_figure, styled
@@ -20,6 +30,44 @@ from coupler.report.style import add_legend, from_zero, label_years, new_figure,
 _MOST_FANS = 6
 _SAMPLE_PATHS = 5
 _LONGEST_TITLE = 60
+
+
+@contextmanager
+def open_ensemble(ensemble: Finished) -> Iterator[EnsembleResults]:
+    """The results of a finished ensemble."""
+    manifest = read_manifest(folder := folder_of(ensemble))
+    if not manifest.finished:
+        raise InputError(f"{folder}: the ensemble is not finished. Try: coupler resume {folder}")
+    with read_results(folder / "results.nc", manifest.policies) as results:
+        yield results
+
+
+def describe_differences(ensemble: Finished) -> str:
+    """What each run of an ensemble gains or costs against the first, in a line for each."""
+    with open_ensemble(ensemble) as results:
+        return "\n".join(findings(results, _changes(results)))
+
+
+def plot_differences(ensemble: Finished) -> Figure:
+    """Each run of an ensemble minus the first, paired by replicate, with 95% intervals."""
+    with open_ensemble(ensemble) as results:
+        return differences_plot(_changes(results), results.policies[0].label)
+
+
+def plot_fans(ensemble: Finished, column: str) -> Figure:
+    """A summary column over the years, as percentiles of the replicates of each run."""
+    with open_ensemble(ensemble) as results:
+        if column not in results.columns:
+            raise InputError(f"the summary has no '{column}'. {suggest(column, results.columns)}")
+        fans = [(column, run, policy.label) for run, policy in enumerate(results.policies)]
+        limits = model_statistics(results.policies[0]).limits(results)
+        return _fan_charts(results, fans[:_MOST_FANS], limits)
+
+
+def _changes(results: EnsembleResults) -> list[Change]:
+    if changes := paired_changes(results, compute_statistics(results)):
+        return changes
+    raise InputError("there are no differences: they take two runs that share a summary column.")
 
 
 def ensemble_titles(results: EnsembleResults) -> tuple[str, str]:
@@ -37,6 +85,7 @@ def ensemble_sections(results: EnsembleResults, rows: Sequence[Statistic]) -> li
     """The sections that this ensemble has something to put in."""
     baseline = results.policies[0]
     sections = [
+        findings_section(results, rows),
         Section("Warnings", list(_warnings(results))),
         statistics_section(rows, results.policies),
         *model_statistics(baseline).sections(results, rows),
@@ -106,7 +155,7 @@ def _fan_charts(
         axes.fill_between(years, low, high, color=BLUE, alpha=0.3, lw=0)
         axes.plot(years, values[~results.failed[run]][:_SAMPLE_PATHS].T, c=GREY, lw=0.5, alpha=0.8)
         axes.plot(years, median, color=INK, lw=1.6, marker="o" if len(years) == 1 else "")
-        if (limit := limits[column]) is not None:
+        if (limit := limits.get(column)) is not None:
             axes.axhline(limit, color=VERMILION, lw=1, ls="--")
         label_years(axes, title, results.unit(column))
     for axes in plots:
@@ -118,7 +167,7 @@ def _fan_charts(
         ("The first replicates", Line2D([], [], color=GREY, lw=0.5)),
         ("Limit", Line2D([], [], color=VERMILION, lw=1, ls="--")),
     ]
-    has_limit = any(limits[column] is not None for column, _, _ in fans)
+    has_limit = any(limits.get(column) is not None for column, _, _ in fans)
     add_legend(figure, entries if has_limit else entries[:-1])
     return figure
 

@@ -1,10 +1,11 @@
 """A finished run, read back from its output folder."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeAlias, TypeVar, cast
 
 import netCDF4
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from coupler.clock import Calendar
 from coupler.declarations import Array, Dimension, Output
 from coupler.errors import InputError, suggest
+from coupler.output.folder import ENSEMBLE
 from coupler.output.netcdf import open_plain
 from coupler.output.results import Column, Results
 from coupler.output.summary import summarise
@@ -19,15 +21,24 @@ from coupler.references import data_path
 from coupler.runfile.layers import nest, read_layers
 from coupler.runfile.run import Run, load_run
 from coupler.runfile.settings import RunSettings
+from coupler.simulating import SimulatedResults
 from coupler.tables import read_table
 from coupler.validation import validate
 
+if TYPE_CHECKING:
+    import xarray
+
 PathLike: TypeAlias = str | os.PathLike[str]
+Finished: TypeAlias = "PathLike | xarray.Dataset | SimulatedResults | FinishedRun"
+"""An output folder, or what `launch`, `simulate`, `run_ensemble` or `open_run` returned."""
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 _MOST_HEADLINE_COLUMNS = 9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class FinishedRun:
     """What a panel gets.
 
@@ -48,6 +59,9 @@ class FinishedRun:
     run: Run | None
     load_fault: str
     attributes: Mapping[str, Any]
+
+    def __repr__(self) -> str:
+        return f"<FinishedRun {self.name} in {self.folder}, with {self.results!r}>"
 
     @property
     def years(self) -> Array:
@@ -77,9 +91,18 @@ class FinishedRun:
         return column in self.summary and bool(np.nan_to_num(self.summary[column].values).any())
 
 
-def open_run(folder: PathLike, observations: PathLike | None = None) -> FinishedRun:
-    """Read an output folder. `observations` replaces the table that the run names; "" is none."""
-    home = Path(folder)
+def open_run(folder: Finished, observations: PathLike | None = None) -> FinishedRun:
+    """A finished run, from its output folder or from what `launch` or `simulate` returned.
+
+    `observations` replaces the table that the run names; "" is none.
+    """
+    if isinstance(folder, FinishedRun) and observations is None:
+        return folder
+    if isinstance(folder, SimulatedResults):
+        return _simulated(folder, observations)
+    home = folder_of(folder)
+    if (home / ENSEMBLE).exists():
+        raise InputError(f"{home}: is an ensemble. Plot it with plot_differences or plot_fans.")
     if not home.is_dir():
         raise InputError(f"{home}: no such folder. Name the output folder of a finished run.")
     with open_plain(home / "results.nc") as file:
@@ -102,12 +125,58 @@ def open_run(folder: PathLike, observations: PathLike | None = None) -> Finished
     )
 
 
+def plots_a_run(
+    draw: Callable[Concatenate[FinishedRun, Arguments], Result],
+) -> Callable[Concatenate[Finished, Arguments], Result]:
+    """Decorate a function of a `FinishedRun`, so that it takes all that `open_run` does."""
+
+    @wraps(draw)
+    def of_any(run: Finished, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        return draw(open_run(run), *arguments, **keywords)
+
+    return cast("Callable[Concatenate[Finished, Arguments], Result]", of_any)
+
+
+def folder_of(results: Finished) -> Path:
+    """The output folder that results came from."""
+    if isinstance(results, str | os.PathLike):
+        return Path(results)
+    if isinstance(results, FinishedRun):
+        return results.folder
+    source = Path(getattr(results, "encoding", {}).get("source", ""))
+    if isinstance(results, Results) or not (source.is_file() and hasattr(results, "data_vars")):
+        raise InputError(
+            f"this {type(results).__name__} has no output folder. Give a folder, or what "
+            "`launch` or `run_ensemble` returned."
+        )
+    with open_plain(source) as file:
+        stored = {name: len(dimension) for name, dimension in file.dimensions.items()}
+        run_file = getattr(file, "run_file", None)
+    if results.attrs.get("run_file") != run_file or not results.sizes.items() <= stored.items():
+        raise InputError(
+            f"{source}: these results are a part of that file, or it has been replaced since. "
+            "Give the folder, or all that `launch` or `run_ensemble` returned."
+        )
+    return source.parent
+
+
+def _simulated(results: SimulatedResults, observations: PathLike | None) -> FinishedRun:
+    run = load_run(results.run, _with_observations(observations))
+    observed, unmatched = _read_observations(run.settings, results.summary)
+    summary, name = results.summary, run.name
+    return FinishedRun(
+        name, Path(name), run.settings, results, summary, observed, unmatched, run, "", {}
+    )
+
+
+def _with_observations(table: PathLike | None) -> dict[str, Any]:
+    return {} if table is None else {"report.observations": table, "report.observations_label": ""}
+
+
 def _as_launched(home: Path, observations: PathLike | None) -> tuple[RunSettings, Run | None, str]:
     """The settings in `run.toml`, and the whole run or else why it no longer loads."""
     layers = read_layers(home / "run.toml")
-    overrides: dict[str, Any] = {}
-    if observations is not None:
-        overrides = {"report.observations": observations, "report.observations_label": ""}
+    overrides = _with_observations(observations)
     for key, value in overrides.items():
         layers.add(nest(key, value), "--observations", Path.cwd())
     own = {key: value for key, value in layers.values.items() if key in RunSettings.model_fields}

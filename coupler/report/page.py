@@ -56,7 +56,8 @@ def page_text(title: str, sections: Sequence[Section], subtitle: str = "") -> st
 def _block(block: Block, place: str) -> str:
     if isinstance(block, Plot):
         caption = f"<figcaption>{escape(block.caption)}</figcaption>"
-        return f'<figure><div class="wide">{_inline_svg(block, place)}</div>{caption}</figure>'
+        drawing = f'<div class="wide" tabindex="0">{_inline_svg(block, place)}</div>'
+        return f"<figure>{drawing}{caption}</figure>"
     return _table(block) if isinstance(block, Table) else f"<p>{escape(block)}</p>"
 
 

@@ -1,6 +1,8 @@
 """Plots of summary columns over the years, for any model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from coupler.report.finished import FinishedRun
+from coupler.report.finished import Finished, FinishedRun, open_run, plots_a_run
 from coupler.report.palette import BLUE, GREY, INK, run_style
 from coupler.report.style import add_legend, fix_layout, from_zero, label_years, new_figure, styled
 
@@ -19,9 +21,10 @@ _RINGS: dict[str, Any] = {"marker": "o", "ls": "", "color": INK, "mfc": "none", 
 
 @styled
 def draw_column(
-    axes: Axes, run: FinishedRun, column: str, colour: str = BLUE, title: str = ""
+    axes: Axes, run: Finished, column: str, colour: str = BLUE, title: str = ""
 ) -> None:
     """Draw one summary column as a line, with its observations as rings."""
+    run = open_run(run)
     values, unit, meaning = run.column(column)
     axes.plot(run.years, values, color=colour, marker=_dots(run, column))
     if column in run.observations:
@@ -39,6 +42,7 @@ def observation_legend(run: FinishedRun, columns: Sequence[str]) -> list[tuple[s
     return [("This model", Line2D([], [], color=GREY)), (run.observations_label, rings)]
 
 
+@plots_a_run
 @styled
 def plot_columns(run: FinishedRun, columns: Sequence[str] = ()) -> Figure:
     """Summary columns side by side, with the observations. By default, the headline ones."""
@@ -52,16 +56,17 @@ def plot_columns(run: FinishedRun, columns: Sequence[str] = ()) -> Figure:
 
 @styled
 def plot_comparison(
-    runs: Sequence[FinishedRun], columns: Sequence[str] = (), *, differences: bool = False
+    runs: Sequence[Finished], columns: Sequence[str] = (), *, differences: bool = False
 ) -> Figure:
     """Several runs over each other, or each one's difference from the first."""
-    first = runs[0]
+    finished = named_apart([open_run(run) for run in runs])
+    first = finished[0]
     names = list(columns) or first.headline
     figure, plots = new_figure(len(names), 2 if len(names) == 4 else 3)
     lines: dict[int, tuple[str, Artist]] = {}
     for axes, name in zip(plots, names, strict=True):
         baseline, unit, meaning = first.column(name)
-        for index, run in enumerate(runs):
+        for index, run in enumerate(finished):
             if name not in run.summary:
                 continue
             years, values = run.years, run.summary[name].values
@@ -73,11 +78,23 @@ def plot_comparison(
             line.set_zorder(2.5 if index == 0 else 2)
             lines[index] = run.name, line
         label_years(axes, meaning or name, unit)
-        if all(len(run.years) == 1 for run in runs):
+        if all(len(run.years) == 1 for run in finished):
             span_years(axes, first)
         from_zero(axes)
     add_legend(figure, [lines[index] for index in sorted(lines)])
     return fix_layout(figure)
+
+
+def named_apart(runs: list[FinishedRun]) -> list[FinishedRun]:
+    """Runs that differ only by `--set` have one name, and are then known by their folders."""
+    choices = [
+        [run.name for run in runs],
+        [Path(run.folder).resolve().name for run in runs],
+        [str(run.folder) for run in runs],
+        [f"{run.name} ({number})" for number, run in enumerate(runs, 1)],
+    ]
+    names = next(names for names in choices if len(set(names)) == len(runs))
+    return [replace(run, name=name) for run, name in zip(runs, names, strict=True)]
 
 
 def span_years(axes: Axes, run: FinishedRun) -> None:

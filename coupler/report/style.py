@@ -6,7 +6,7 @@ import os
 import textwrap
 import warnings
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -26,6 +26,8 @@ WIDTH = 9.0
 """Of every figure, in inches, so that text has one size throughout a page."""
 
 FORMATS = ("png", "svg", "pdf")
+
+_COUNTS = ("thousands", "millions", "billions", "trillions")
 
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -86,6 +88,13 @@ def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return in_style
 
 
+class ReportFigure(Figure):
+    """A figure that a notebook shows, though pyplot knows nothing of it."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return figure_bytes(self, "png"), {"width": round(100 * self.get_figwidth())}
+
+
 @styled
 def new_figure(
     count: int = 1, columns: int = 3, height: float = 2.4, **sharing: Any
@@ -93,7 +102,7 @@ def new_figure(
     """A figure of `count` plots, at most `columns` to a row, each row `height` inches high."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(WIDTH, rows * height + 0.3), layout="constrained")
+    figure = ReportFigure(figsize=(WIDTH, rows * height + 0.3), layout="constrained")
     plots = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for spare in plots[count:]:
         spare.remove()
@@ -103,17 +112,30 @@ def new_figure(
     return figure, plots[:count]
 
 
-def _tick(value: float, position: int) -> str:
-    return f"{0.0 if abs(value) < 1e-15 else value:,.10g}".replace("-", "−")
+def _tick(value: float, position: int, scale: float = 1) -> str:
+    return f"{0.0 if abs(value) < 1e-15 else value / scale:,.10g}".replace("-", "−")
+
+
+def scaled_unit(unit: str, largest: float) -> tuple[float, str]:
+    """A divisor and its unit, so that 20,000,000 millions read as 20 trillions."""
+    scale = 1.0
+    while unit in _COUNTS[:-1] and largest / scale >= 5000:
+        scale, unit = 1000 * scale, _COUNTS[_COUNTS.index(unit) + 1]
+    return scale, unit
 
 
 def label_years(axes: Axes, title: str, unit: str) -> None:
     """Give a plot over the years its title, the unit of its values, and whole years as ticks."""
     spec = axes.get_subplotspec()
     columns = spec.get_geometry()[1] if spec else 1
-    axes.set_title(textwrap.fill(title, 96 // columns - 2, max_lines=3, placeholder=" …"))
+    axes.set_title(textwrap.fill(title, 90 // columns - 3, max_lines=3, placeholder=" …"))
     axes.set_xlabel("Year")
     axes.set_ylabel("dimensionless" if unit in ("", "1") else unit)
+    if unit in _COUNTS:
+        scale, unit = scaled_unit(unit, max(map(abs, axes.get_ylim())))
+        axes.yaxis.set_major_formatter(FuncFormatter(partial(_tick, scale=scale)))
+        for sharing in axes.get_shared_y_axes().get_siblings(axes):
+            sharing.set_ylabel(unit)
     ticks = MaxNLocator(17 // columns, integer=True, steps=[1, 2, 2.5, 5, 10], min_n_ticks=1)
     axes.xaxis.set_major_locator(ticks)
     axes.xaxis.set_major_formatter("{x:.0f}")
@@ -131,7 +153,7 @@ def add_legend(figure: Figure, entries: Sequence[tuple[str, Artist]] = ()) -> No
         entries = list(found.items())
     if entries:
         labels = [label if len(label) <= 100 else f"{label[:99]}…" for label, _ in entries]
-        fitting = len(labels) if sum(len(label) + 7 for label in labels) < 130 else 0
+        fitting = len(labels) if sum(len(label) + 7 for label in labels) < 122 else 0
         columns = fitting or max(125 // (max(map(len, labels)) + 7), 1)
         handles = [handle for _, handle in entries]
         figure.legend(handles, labels, loc="outside upper left", ncols=columns, columnspacing=1.5)
@@ -200,7 +222,8 @@ def _tick_width(axes: Axes) -> float:
 
 def from_zero(axes: Axes) -> None:
     """Let an axis of values that are never negative start at 0, with room above the highest."""
-    low, high = axes.dataLim.intervaly
+    sharing = axes.get_shared_y_axes().get_siblings(axes)
+    low, high = min(each.dataLim.y0 for each in sharing), max(each.dataLim.y1 for each in sharing)
     if np.isfinite(low) and low >= 0:
         axes.set_ylim(0, 1.08 * high or 1)
         for line in axes.lines:

@@ -6,24 +6,23 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from coupler.ensemble.results import read_results
 from coupler.ensemble.statistics import Statistic, compute_statistics
-from coupler.ensemble.store import read_manifest
 from coupler.errors import InputError
 from coupler.output.atomic import write_atomically
 from coupler.output.folder import ENSEMBLE, REPORT
 from coupler.output.summary import csv_text
 from coupler.report.blocks import Plot, Section
 from coupler.report.comparison import Comparison, Difference
-from coupler.report.ensemble import ensemble_sections, ensemble_titles
-from coupler.report.finished import PathLike, open_run
+from coupler.report.ensemble import ensemble_sections, ensemble_titles, open_ensemble
+from coupler.report.finished import Finished, PathLike, folder_of, open_run
 from coupler.report.page import write_page
 from coupler.report.run import run_sections
 from coupler.report.style import FORMATS, save_figure
+from coupler.simulating import SimulatedResults
 
 
 def write_report(
-    folder: PathLike,
+    folder: Finished,
     out: PathLike | None = None,
     *,
     observations: PathLike | None = None,
@@ -34,7 +33,7 @@ def write_report(
     """Write the report of an output folder, and return its path.
 
     Args:
-        folder: The output folder of a run or of an ensemble.
+        folder: The output folder of a run or of an ensemble, or the results that came from it.
         out: The page to write; by default `report.html` in the folder. A name that ends in .png,
             .svg or .pdf gets one plot in place of the page.
         observations: A table to lay over the plots, in place of the one that the run names.
@@ -42,12 +41,13 @@ def write_report(
         plots: A folder in which to save every plot too.
         plot_format: Their format: "png", "svg" or "pdf".
     """
-    target = _target(out, Path(folder) / REPORT, plot, plot_format, ())
+    folder = folder_of(folder)
+    target = _target(out, folder / REPORT, plot, plot_format, ())
     if not _is_ensemble(folder):
         run = open_run(folder, observations)
         page = _Page(run.name, run.settings.description, run_sections(run))
     elif observations is None:
-        page = _ensemble_page(Path(folder))
+        page = _ensemble_page(folder)
     else:
         raise InputError(f"{folder}: an ensemble's report takes no --observations.")
     page.save_plots(plots, plot_format)
@@ -62,7 +62,7 @@ def write_ensemble_report(
 
 
 def write_comparison(
-    folders: Sequence[PathLike],
+    folders: Sequence[Finished],
     out: PathLike | None = None,
     *,
     columns: Sequence[str] = (),
@@ -75,7 +75,7 @@ def write_comparison(
     `out` is `comparison.html` by default. A name that ends in .csv gets the table alone. `columns`
     are those of the summary to show. The other arguments are as for `write_report`.
     """
-    for folder in filter(_is_ensemble, folders):
+    for folder in map(folder_of, filter(_is_ensemble, folders)):
         raise InputError(f"{folder}: is an ensemble. `coupler report` compares the runs in it.")
     target = _target(out, Path("comparison.html"), plot, plot_format, (".csv",))
     comparison = Comparison(folders, columns)
@@ -121,16 +121,13 @@ class _Page(NamedTuple):
 
 
 def _ensemble_page(folder: Path, statistics: Sequence[Statistic] | None = None) -> _Page:
-    manifest = read_manifest(folder)
-    if not manifest.finished:
-        raise InputError(f"{folder}: the ensemble is not finished. Try: coupler resume {folder}")
-    with read_results(folder / "results.nc", manifest.policies) as results:
+    with open_ensemble(folder) as results:
         sections = ensemble_sections(results, statistics or compute_statistics(results))
     return _Page(*ensemble_titles(results), sections)
 
 
-def _is_ensemble(folder: PathLike) -> bool:
-    return (Path(folder) / ENSEMBLE).is_file()
+def _is_ensemble(results: Finished) -> bool:
+    return not isinstance(results, SimulatedResults) and (folder_of(results) / ENSEMBLE).is_file()
 
 
 def _target(

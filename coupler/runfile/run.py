@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,8 +41,8 @@ class ComponentSpec:
 
     name: str
     model: str
-    parameters: Parameters
-    interface: Interface
+    parameters: Parameters = field(repr=False)
+    interface: Interface = field(repr=False)
     program: "Substitute | None" = None
 
     @property
@@ -108,7 +108,7 @@ def resolve_component(
     return ComponentSpec(name, model, parameters, substitute.interface, substitute)
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Run:
     """All that is needed to start a run. Making one starts nothing."""
 
@@ -141,6 +141,10 @@ class Run:
             load_code(spec.model).shares(spec.parameters) for spec in self.components.values()
         )
         return {key: value for each in stated for key, value in each.items()}
+
+    def __repr__(self) -> str:
+        years, components = self.settings.calendar.year_labels, ", ".join(self.components)
+        return f"<Run {self.name} of {years[0]}-{years[-1]}, with {components}>"
 
     def context(self, component: str, folder: Path | None = None) -> Context:
         """What one component is told about this run."""

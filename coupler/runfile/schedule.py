@@ -24,7 +24,7 @@ class Call:
         return f"{self.component}, phase {self.phase.number} ({self.phase.name})"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Schedule:
     """One step of a run. The calls of a stage act side by side; stages follow each other."""
 
@@ -32,6 +32,9 @@ class Schedule:
     dimensions: Mapping[str, Dimension]
     outputs: Mapping[str, Output]
     sources: Mapping[str, Call]
+
+    def __repr__(self) -> str:
+        return f"<Schedule of {len(self.calls)} calls in {len(self.stages)} stages>"
 
     @property
     def calls(self) -> list[Call]:

@@ -71,10 +71,12 @@ class Fisheries(ModelStatistics):
         "prob2": "Risk 2: ever",
         "prob3": "Risk 3: worst year",
     }
+    gains = {"mean_catch": "{} catch"}
+    risks = {"prob3": "the risk to {}"}
     explanation = (
         "Catch variation is the median of the summed yearly changes over the summed catch. "
-        "The risks are those of ICES, that the spawning biomass is below its limit: over all "
-        "years, in at least one year, and in the worst year."
+        "A stock that has a limit gets the risks of ICES, that its spawning biomass is below it: "
+        "over all years, in at least one year, and in the worst year."
     )
 
     def named_columns(self) -> dict[str, str]:

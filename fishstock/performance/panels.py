@@ -9,11 +9,12 @@ from matplotlib.lines import Line2D
 
 from coupler.ensemble.statistics import Statistic
 from coupler.report import Plot, Section, Table, add_legend, new_figure, styled
-from coupler.report.palette import run_style
+from coupler.report.palette import GREY, run_style
 from coupler.report.statistics import with_error
 from fishstock.performance.predators import PER_PREDATOR
 
 _MOST_POINTS = 24
+_PRECAUTIONARY_RISK = 0.05
 _MARKERS = "osD^vP*X<>p"
 
 
@@ -84,6 +85,8 @@ def trade_offs(rows: Sequence[Statistic], predators: Mapping[str, str]) -> Secti
         plots = [p for stock in stocks for p in trade_off(stock, column or stock, statistic, name)]
         if plots:
             caption = f"Mean catch against the {name.lower()}.{only}"
+            if statistic == "prob3":
+                caption += " ICES calls a rule precautionary up to the dashed line, at 5%."
             figure = trade_off_plot(plots, labels)
             blocks.append(Plot(f"trade-off-{column or statistic}", figure, caption))
     text = (
@@ -106,11 +109,17 @@ def trade_off_plot(trade_offs: Sequence[TradeOff], labels: Sequence[str]) -> Fig
             (x, x_error, _), (y, y_error, _) = across.estimate, up.estimate
             colour, marker = looks[label]
             bars = np.nan_to_num([2 * y_error, 2 * x_error])
-            axes.errorbar(x, y, *bars, color=colour, marker=marker, ms=6, elinewidth=0.8)
+            axes.errorbar(x, y, *bars, color=colour, elinewidth=0.8)
+            axes.plot(x, y, color=colour, marker=marker, ms=6, clip_on=False, zorder=3)
         axes.set(title=trade_off.title, xlabel=trade_off.across_label, ylabel=trade_off.up_label)
         axes.margins(0.12)
         axes.locator_params(axis="x", nbins=4)
         axes.xaxis.set_major_formatter(axes.yaxis.get_major_formatter())
+        if across.statistic in ("prob3", "catch_variation"):
+            axes.set_xlim(0, max(axes.get_xlim()[1], 1.2 * _PRECAUTIONARY_RISK))
+            axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+        if across.statistic == "prob3":
+            axes.axvline(_PRECAUTIONARY_RISK, color=GREY, lw=0.8, ls="--", zorder=1)
     entries = [
         (label, Line2D([], [], color=colour, marker=marker, ms=6, ls=""))
         for label, (colour, marker) in looks.items()

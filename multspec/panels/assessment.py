@@ -14,6 +14,7 @@ from coupler.report import (
     draw_column,
     new_figure,
     palette,
+    plots_a_run,
     styled,
 )
 from coupler.report.blocks import Block, Cell, fixed_text
@@ -36,6 +37,7 @@ def _estimated(run: FinishedRun) -> list[tuple[str, str]]:
     ]
 
 
+@plots_a_run
 @styled
 def plot_assessment(run: FinishedRun) -> Figure:
     """Stock size and fishing mortality as they were, and as each year's assessment saw them."""
@@ -88,7 +90,13 @@ def _errors(run: FinishedRun, shown: list[tuple[str, str]]) -> Table:
         bias = fixed_text(100 * (found.mean_ratio - 1), 1, "%", signed=True)
         shares = bias, fixed_text(100 * found.relative_rmse, 1, "%")
         rows.append(
-            [column_heading("", true), found.years, found.target_mean, found.model_mean, *shares]
+            [
+                column_heading("", true).replace("_", " "),
+                found.years,
+                found.target_mean,
+                found.model_mean,
+                *shares,
+            ]
         )
     header = ["", "Years", "Mean", "Mean estimate", "Bias", "RMS error"]
     return Table(

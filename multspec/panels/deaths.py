@@ -4,7 +4,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from coupler import Array, Results
-from coupler.report import FinishedRun, Plot, Section, add_legend, label_years, new_figure, styled
+from coupler.report import (
+    FinishedRun,
+    Plot,
+    Section,
+    add_legend,
+    label_years,
+    new_figure,
+    plots_a_run,
+    styled,
+)
 from coupler.report.style import fix_layout
 from multspec.panels.flows import removals, stack_years
 from multspec.panels.growth import label_ages
@@ -28,6 +37,7 @@ def death_shares(results: Results, fish: str) -> dict[str, Array]:
     return {cause: 100 * number / whole for cause, number in deaths.items() if number.any()}
 
 
+@plots_a_run
 @styled
 def plot_deaths(run: FinishedRun) -> Figure:
     """What fish of each age die of."""
@@ -50,6 +60,7 @@ def plot_deaths(run: FinishedRun) -> Figure:
     return fix_layout(figure)
 
 
+@plots_a_run
 @styled
 def plot_removals(run: FinishedRun) -> Figure:
     """The biomass of each fish that is eaten or caught, year by year."""
@@ -60,7 +71,7 @@ def plot_removals(run: FinishedRun) -> Figure:
     figure, plots = new_figure(len(stocks), plots_across(len(stocks)))
     for axes, fish in zip(plots, stocks, strict=True):
         stack_years(axes, run, {t: flows[t][fish] for t in takers if fish in flows[t]})
-        label_years(axes, f"{species.name(fish)} eaten or caught", "kt")
+        label_years(axes, species.name(fish), "kt")
     add_legend(figure, species.swatches(takers))
     return fix_layout(figure)
 

@@ -14,6 +14,7 @@ from coupler.report import (
     add_legend,
     label_years,
     new_figure,
+    plots_a_run,
     styled,
 )
 from coupler.report.blocks import Block, Cell, number_text
@@ -27,6 +28,7 @@ from multspec.panels.stocks import Columns, columns_of, plot_species_columns
 _GAP, _BAR = 0.12, 0.02
 
 
+@plots_a_run
 @styled
 def plot_food_web(run: FinishedRun) -> Figure:
     """Ribbons from each fish to those that take it, as wide as the mean yearly biomass."""
@@ -44,7 +46,8 @@ def plot_food_web(run: FinishedRun) -> Figure:
         left[row] += width
         right[column] += width
     reach = (1 + _GAP * max(len(prey), len(takers))) / 2
-    axes.set(xlim=(-0.25, 1.25), ylim=(reach, -reach))
+    margin = max(0.25, 0.017 * max(len(species.name(each)) for each in (*prey, *takers)))
+    axes.set(xlim=(-margin, 1 + margin), ylim=(reach, -reach))
     axes.set_axis_off()
     for x, heading in ((-_BAR / 2, "Prey"), (1 + _BAR / 2, "Taken by")):
         axes.text(x, -reach, heading, ha="center", va="bottom", color=GREY)
@@ -74,6 +77,7 @@ def _ribbon(start: float, end: float, width: float, fill: str) -> PathPatch:
     return PathPatch(outline, facecolor=fill, alpha=0.55, lw=0)
 
 
+@plots_a_run
 @styled
 def plot_diets(run: FinishedRun) -> Figure:
     """What each predator eats, year by year."""
@@ -88,9 +92,12 @@ def plot_diets(run: FinishedRun) -> Figure:
     return fix_layout(figure)
 
 
+@plots_a_run
 def plot_consumption(run: FinishedRun) -> Figure:
-    """Each predator's consumption of each food, with the observations."""
-    return plot_species_columns(run, _consumption_columns(run), "predators", across=4)
+    """Each predator's consumption of each food. If some are observed, only those are shown."""
+    columns = _consumption_columns(run)
+    observed = {name: shown for name, shown in columns.items() if name in run.observations}
+    return plot_species_columns(run, observed or columns, "predators", across=4)
 
 
 def _consumption_columns(run: FinishedRun) -> Columns:

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from coupler import Array, Results
-from coupler.report import FinishedRun, Plot, Section, label_years, new_figure, styled
+from coupler.report import FinishedRun, Plot, Section, label_years, new_figure, plots_a_run, styled
 from coupler.report.series import span_years
 from coupler.report.style import fix_layout, from_zero
 from multspec.panels.species import Species, require
@@ -33,17 +33,18 @@ def _stocks(results: Results) -> list[str]:
     return [fish for fish in there if np.isfinite(sizes(results, fish)[0]).any()]
 
 
+@plots_a_run
 @styled
 def plot_growth(run: FinishedRun) -> Figure:
     """Length at age with its range over the years, and the weight of the main ages in each year."""
     stocks = _stocks(run.results)
     require(run, stocks, "fish")
     species, count = Species(run.results), len(stocks)
-    if 2 <= count <= 4:
+    if count in (2, 3):
         figure, plots = new_figure(2 * count, count)
         pairs = zip(plots[:count], plots[count:], strict=True)
     else:
-        figure, plots = new_figure(2 * count, 2)
+        figure, plots = new_figure(2 * count, 2, height=2.1)
         pairs = zip(plots[::2], plots[1::2], strict=True)
     for fish, (of_length, of_weight) in zip(stocks, pairs, strict=True):
         ages = np.array(run.results.dimensions[f"{fish}_age"].labels)
@@ -51,15 +52,15 @@ def plot_growth(run: FinishedRun) -> Figure:
         known, colour = np.ma.masked_invalid(length), species.colour(fish)
         of_length.fill_between(ages, known.min(0), known.max(0), color=colour, alpha=0.25, lw=0)
         of_length.plot(ages, known.mean(0), "o-", color=colour, ms=3)
-        label_ages(of_length, ages, _title(species.name(fish), "length at age", count), "cm")
+        label_ages(of_length, ages, f"{species.name(fish)}: length at age", "cm")
         from_zero(of_length)
         shown = _main_ages(run.results, fish)
         unit, factor = ("kg", 1) if (weight[:, shown] >= 1).any() else ("g", 1000)
         dots = "." if len(run.years) < 6 else ""
         for at, dashes in zip(shown, (":", "--", "-")[-len(shown) :], strict=True):
-            values, label = factor * weight[:, at], f"age {ages[at]}"
+            values, label = factor * weight[:, at], f"age {ages[at]}{'+' * (at == len(ages) - 1)}"
             of_weight.plot(run.years, values, c=colour, ls=dashes, marker=dots, label=label)
-        label_years(of_weight, _title(species.name(fish), "weight at age", count), unit)
+        label_years(of_weight, f"{species.name(fish)}: weight at age", unit)
         span_years(of_weight, run)
         from_zero(of_weight)
         of_weight.set_ylim(top=1.2 * of_weight.get_ylim()[1])
@@ -73,14 +74,10 @@ def plot_growth(run: FinishedRun) -> Figure:
     return fix_layout(figure)
 
 
-def _title(stock: str, what: str, across: int) -> str:
-    return f"{stock}: {what}" if across < 4 else f"{stock}:\n{what}"
-
-
 def _main_ages(results: Results, fish: str) -> list[int]:
-    """The places of the ages that a tenth, half and nine tenths of the biomass have reached."""
+    """The places of the ages up to which lie 30%, 60% and 90% of the biomass."""
     biomass = np.nansum(results.year_end(f"{fish}_stock_biomass"), axis=0).cumsum()
-    return sorted(set(np.searchsorted(biomass, biomass[-1] * np.array([0.1, 0.5, 0.9])).tolist()))
+    return sorted(set(np.searchsorted(biomass, biomass[-1] * np.array([0.3, 0.6, 0.9])).tolist()))
 
 
 def label_ages(axes: Axes, ages: Array, title: str, unit: str) -> None:

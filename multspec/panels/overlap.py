@@ -17,6 +17,7 @@ from coupler.report import (
     Table,
     add_legend,
     new_figure,
+    plots_a_run,
     styled,
 )
 from coupler.report.blocks import Block, Cell, fixed_text
@@ -74,6 +75,7 @@ def _in_seasons(results: Results) -> list[NDArray[np.intp]]:
     return [np.flatnonzero(np.isin(months, season)) for season in SEASONS.values()]
 
 
+@plots_a_run
 @styled
 def plot_map(run: FinishedRun) -> Figure:
     """Who is in each area in each season: on a map of the Barents Sea, and elsewhere as bars."""
@@ -83,7 +85,7 @@ def plot_map(run: FinishedRun) -> Figure:
     for name, amounts in present.items():
         means = np.array([amounts[steps].mean(axis=0) for steps in _in_seasons(run.results)])
         shares[name] = means / means.sum(axis=1).max()
-    draw, height = (_draw_roses, 3.35) if species.in_barents_sea else (_draw_bars, 2.3)
+    draw, height = (_draw_roses, 3.8) if species.in_barents_sea else (_draw_bars, 2.3)
     figure, plots = new_figure(len(SEASONS), columns=2, height=height)
     for season, (axes, title) in enumerate(zip(plots, SEASONS, strict=True)):
         draw(axes, species, {name: share[season] for name, share in shares.items()})
@@ -107,7 +109,7 @@ def _draw_roses(axes: Axes, species: Species, shares: Mapping[str, Array]) -> No
     for area, position in enumerate(POSITIONS):
         x, y = map(float, project(*position))
         axes.add_artist(Circle((x, y), ring, fc="#FFFFFFB0", ec="#B5C0C9", lw=0.6, zorder=2))
-        axes.text(x - ring - 0.1, y - 0.3, species.areas[area], ha="right", va="center", size=8)
+        axes.text(x - ring - 0.5, y - 0.8, species.areas[area], size=8, zorder=4)
         for name, start in starts.items():
             if (share := shares[name][area]) > 1e-3:
                 sector = Wedge((x, y), _FULL_RADIUS * share**0.5, start, start + angle, zorder=3)
@@ -137,7 +139,8 @@ def overlap(run: FinishedRun) -> Section:
         caption = (
             "Areas 1-7, as a mean over the run. Predators point up, and the other fish down: they "
             "meet where a rose is large on both sides. A sector's area is the share of the species "
-            f"that is there, {whole}. The ring marks {_RING_SHARE:.0%}."
+            f"that is there, {whole}. The ring marks {_RING_SHARE:.0%}. The coast is from "
+            "Natural Earth."
         )
     blocks: list[Block] = [Plot("map", plot_map(run), caption)]
     rows: list[list[Cell]] = []

@@ -8,7 +8,16 @@ from itertools import chain, zip_longest
 from matplotlib.figure import Figure
 
 from coupler.fitting.agreement import agreement
-from coupler.report import FinishedRun, Plot, Section, add_legend, draw_column, new_figure, styled
+from coupler.report import (
+    FinishedRun,
+    Plot,
+    Section,
+    add_legend,
+    draw_column,
+    new_figure,
+    plots_a_run,
+    styled,
+)
 from coupler.report.blocks import fixed_text
 from coupler.report.palette import GREY
 from coupler.report.series import observation_legend
@@ -55,6 +64,7 @@ def _recruitment_columns(run: FinishedRun) -> Columns:
     return columns_of(run, Species(run.results).fish, "{}_recruits_millions", "{}_spawning_kt")
 
 
+@plots_a_run
 @styled
 def plot_stocks(run: FinishedRun) -> Figure:
     """The fish stocks, with how close each is to the observations if there is room for that."""
@@ -79,6 +89,7 @@ def _write_agreement(figure: Figure, run: FinishedRun, columns: Sequence[str]) -
             figure.text(x, y, text, size=8.5, ha="right", weight="normal" if line else "bold")
 
 
+@plots_a_run
 def plot_mammals(run: FinishedRun) -> Figure:
     """The numbers of the mammals, and their catches."""
     return plot_species_columns(
@@ -86,11 +97,13 @@ def plot_mammals(run: FinishedRun) -> Figure:
     )
 
 
+@plots_a_run
 def plot_catches(run: FinishedRun) -> Figure:
     """The catch of each fish."""
     return plot_species_columns(run, _catch_columns(run), "fish catches")
 
 
+@plots_a_run
 def plot_recruitment(run: FinishedRun) -> Figure:
     """Recruits, above the spawning stocks that they come from."""
     columns = _recruitment_columns(run)
@@ -119,7 +132,7 @@ def stocks(run: FinishedRun) -> Section:
         caption = "Biomass at the end of September, and that of spawners at spawning."
         blocks.append(Plot("stocks", plot_stocks(run), f"{caption} 1 kt is 1000 tonnes."))
     if _mammal_columns(run):
-        blocks.append(Plot("mammals", plot_mammals(run), "Marine mammals, and each year's catch."))
+        blocks.append(Plot("mammals", plot_mammals(run), "Marine mammals, and any yearly catch."))
     return Section("Stocks", blocks)
 
 

@@ -7,8 +7,10 @@ from hypothesis import given
 from hypothesis.extra.numpy import array_shapes, arrays
 from hypothesis.strategies import floats
 
-from coupler import load_run
-from coupler.ensemble.statistics import Estimate, Sample, standard_deviation
+from coupler import InputError, load_run
+from coupler.ensemble.statistics import Estimate, Sample, compute_statistics, standard_deviation
+from coupler.report import describe_differences, plot_differences, plot_fans, write_report
+from coupler.report.ensemble import ensemble_sections, open_ensemble
 from coupler.report.statistics import with_error
 from fishstock.performance import measures
 
@@ -138,3 +140,42 @@ def test_stocks_and_mammals_are_found_by_their_names(ensemble, pond, rows, tmp_p
     found = {(r["subject"], r["statistic"]): r["value"] for r in rows("out/statistics.csv")}
     assert ("brown_trout", "mean_catch") in found
     assert float(found["brown_trout", "catch_per_extra_otter"]) == pytest.approx(-20)
+
+
+class TestFindings:
+    """Ten more kt of effort give ten kt times the year's factor, which the otters show."""
+
+    def test_a_gain_comes_with_students_interval(self, ensemble, tmp_path):
+        results = ensemble(sweep={"pond.effort": [50, 60, 45]})
+        gains = 10 * results["otters"].values[0, :, 1:].mean(axis=1) / 100
+        gain, reach = gains.mean(), 2.776 * gains.std(ddof=1) / math.sqrt(5)  # t with 4 degrees.
+        more, less = describe_differences(results).splitlines()
+        assert more.startswith(f"pond.effort=60 gains {gain:#.3g} kt a year of fish catch (23%; ")
+        assert f"95% interval {gain - reach:#.3g} to {gain + reach:#.3g})" in more
+        assert less.startswith(f"pond.effort=45 costs {gain / 2:#.3g} kt a year of fish catch")
+        (_, _, (bar,)), _ = plot_differences(results).axes[0].containers
+        assert bar.get_segments()[0][:, 0] == pytest.approx([gain - reach, gain + reach], rel=1e-4)
+        first = write_report(results).read_text(encoding="utf-8").split("<section")[1]
+        assert more in first and "<svg" in first
+
+    def test_no_difference_and_one_replicate_are_said(self, ensemble):
+        results = ensemble(replicates=1, sweep={"pond.go": ["here", "there"]})
+        same, lone = describe_differences(results).splitlines()
+        assert same == "pond.go=there makes no difference to fish catch or the risk to fish."
+        assert "one replicate" in lone
+
+    def test_a_risk_axis_starts_at_zero(self, ensemble, tmp_path):
+        results = ensemble(
+            overrides={"ensemble.stocks.fish.limit": 60}, sweep={"pond.effort": [50, 55]}
+        )
+        with open_ensemble(results) as opened:
+            sections = ensemble_sections(opened, compute_statistics(opened))
+        blocks = (block for section in sections for block in section.blocks)
+        (risk,) = (block for block in blocks if getattr(block, "name", "") == "trade-off-prob3")
+        assert risk.figure.axes[0].get_xlim()[0] == 0
+
+    def test_a_part_of_the_results_is_not_taken_for_the_whole(self, ensemble):
+        results = ensemble(sweep={"pond.effort": [50, 60]})
+        assert len(plot_fans(results, "otters").axes) == 2
+        with pytest.raises(InputError, match="a part of that file"):
+            plot_fans(results.isel(replicate=[0, 1]), "otters")

@@ -10,8 +10,8 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from coupler import InputError, RunError, launch
-from coupler.report import open_run, plot_columns, write_comparison, write_report
+from coupler import InputError, RunError, launch, simulate
+from coupler.report import open_run, plot_columns, plot_comparison, write_comparison, write_report
 from coupler.report.blocks import number_text
 from coupler.report.palette import run_style
 from coupler.report.run import inputs_by_kind, plain_results
@@ -153,6 +153,20 @@ def test_plots_are_saved_in_three_formats(study, tmp_path, form, start):
     one = write_report(study("base"), tmp_path / f"one.{form}", plots=tmp_path, plot_format=form)
     assert one.read_bytes().startswith(start)
     assert one.read_bytes() == (tmp_path / f"results.{form}").read_bytes()
+
+
+def test_plots_take_what_launch_and_simulate_return(study, tmp_path):
+    launched = launch(study.home / "field.toml", out=tmp_path / "out", in_process=True)
+    simulated = simulate(study.home / "field.toml", {"grass.growth": 20})
+    assert simulated["grass_kt"].tolist() == [120, 140, 160] and "grass_kt" in simulated
+    lines = plot_comparison([launched, simulated]).axes[0].lines
+    assert [line.get_ydata().tolist() for line in lines] == [[110, 120, 130], [120, 140, 160]]
+    assert plot_columns(simulated)._repr_png_()[0].startswith(b"\x89PNG")
+    for shown in (simulated, simulated.run, open_run(launched)):
+        assert "2000-2002" in repr(shown) and len(repr(shown)) < 300
+    launch(study.home / "field.toml", out=tmp_path / "out", seed=2, in_process=True, force=True)
+    with pytest.raises(InputError, match="replaced since"):
+        plot_columns(launched)
 
 
 def test_inputs_are_listed_by_source(study):

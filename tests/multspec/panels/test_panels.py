@@ -1,18 +1,20 @@
 import dataclasses
+from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 
-from coupler import InputError, launch
+from coupler import InputError, launch, simulate
 from coupler.report import Plot, open_run, palette, write_report
 from multspec import panels
-from multspec.panels.chart import POSITIONS, project
+from multspec.panels.chart import POSITIONS, land, project
 from multspec.panels.deaths import death_shares
 from multspec.panels.flows import meals, removals
 from multspec.panels.growth import sizes
 from multspec.panels.overlap import overlap_index
 
+EXAMPLES = Path(__file__).parents[3] / "examples"
 REPORT = {
     "report.panels": ["multspec.panels:sections"],
     "report.observations": "bundled:data/barents/reference_1997.csv",
@@ -51,12 +53,35 @@ def test_every_plot_is_there_with_a_unit_on_each_axis(figures):
                 "kt",
                 "animals",
                 "millions",
+                "billions",
+                "trillions",
                 "% of deaths",
                 "cm",
                 "g",
                 "kg",
                 "1/year",
             )
+
+
+def test_no_title_or_legend_is_cut_off(figures):
+    for name, figure in figures.items():
+        texts = [text for axes in figure.axes for text in (axes._left_title, *axes.texts)]
+        for artist in (*texts, *figure.legends):
+            assert artist.get_window_extent().x1 <= figure.bbox.x1, (name, artist)
+
+
+def test_large_counts_get_a_larger_unit(figures, reference):
+    capelin = figures["recruitment"].axes[0]
+    assert reference.summary["capelin_recruits_millions"].values.max() > 2e7
+    assert (capelin.get_ylabel(), capelin.yaxis.get_major_formatter()(2e7)) == ("trillions", "20")
+
+
+def test_the_coast_has_the_land_and_leaves_the_areas_at_sea():
+    places = {"Kautokeino": (69.0, 23.0), "Longyearbyen": (78.1, 15.9), "Kola": (67.5, 37.0)}
+    assert land().contains_points(np.transpose(project(*np.transpose([*places.values()])))).all()
+    # The paper's position of area 2 is in the mouth of a fjord.
+    at_sea = np.transpose(project(*np.transpose([POSITIONS[0], *POSITIONS[2:]])))
+    assert not land().contains_points(at_sea).any()
 
 
 def test_the_paper_lies_over_the_stocks_in_each_species_colour(figures):
@@ -118,3 +143,28 @@ def test_a_sea_without_whales_shows_none(reference):
     results = dataclasses.replace(reference.results, values=values)
     diets = panels.plot_diets(dataclasses.replace(reference, results=results))
     assert [axes.get_title("left") for axes in diets.axes] == ["Food of cod", "Food of harp seals"]
+
+
+def test_another_sea_has_its_own_species_and_bars_for_a_map():
+    run = open_run(
+        simulate(EXAMPLES / "benguela/benguela.toml", {"years": 2, "vpa.enabled": False})
+    )
+    figures = plots(run)
+    assert " ".join(figures) == (
+        "stocks mammals catches recruitment food-web diets deaths removals growth map"
+    )
+    titles = [axes.get_title("left") for axes in figures["diets"].axes]
+    assert titles == ["Food of shallow hake", "Food of deep hake", "Food of fur seals"]
+    winter = figures["map"].axes[0]
+    assert [label.get_text() for label in winter.get_xticklabels()] == ["shelf", "slope"]
+    assert len({bar.get_facecolor() for bar in winter.patches}) == 3
+    shelf, slope = (bar.get_height() for bar in winter.containers[-1])
+    assert shelf / slope == pytest.approx(0.9 / 0.1)  # The seals' distribution in the run file.
+
+
+def test_a_fourth_fish_joins_the_barents_sea_in_a_colour_of_its_own():
+    results = simulate(EXAMPLES / "polar-cod/polar-cod.toml", {"years": 1, "vpa.enabled": False})
+    catches = panels.plot_catches(results).axes
+    assert catches[-1].get_title("left") == "Catch of polar cod"
+    assert len({axes.lines[0].get_color() for axes in catches}) == len(catches)
+    assert "polar_cod" in meals(results)["seal"]
