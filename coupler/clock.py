@@ -2,11 +2,17 @@
 
 from calendar import monthrange
 from dataclasses import dataclass
-from typing import NamedTuple
+from datetime import date
+from typing import Literal, NamedTuple, TypeAlias
+
+Step: TypeAlias = Literal["half-month", "month", "quarter", "half-year", "year"]
+STEPS_PER_YEAR = {"half-month": 24, "month": 12, "quarter": 4, "half-year": 2, "year": 1}
+_DAYS_IN_400_YEARS = 146_097
+_DAYS_IN_FIRST_HALF_MONTH = 15
 
 
 class Date(NamedTuple):
-    """One step of a run. With a yearly step, `month` is the month in which each step starts."""
+    """One step of a run. `month` is the month in which it starts."""
 
     step: int
     year: int
@@ -55,3 +61,15 @@ class Calendar:
         """The date of a step, counted from 0."""
         years, month = divmod(self.start_month - 1 + step * 12 // self.steps_per_year, 12)
         return Date(step, self.start_year + years, month + 1)
+
+    def days_before(self, step: int) -> int:
+        """The days from the start of the run to the start of a step, by the Gregorian calendar."""
+        _, year, month = self.date(step)
+        days = _day_number(year, month) - _day_number(self.start_year, self.start_month)
+        return days + _DAYS_IN_FIRST_HALF_MONTH * bool(step * 12 % self.steps_per_year)
+
+
+def _day_number(year: int, month: int) -> int:
+    """Python's dates end in 9999, but the calendar repeats every 400 years."""
+    cycles, year_in_cycle = divmod(year, 400)
+    return cycles * _DAYS_IN_400_YEARS + date(400 + year_in_cycle, month, 1).toordinal()

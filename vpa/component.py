@@ -45,6 +45,8 @@ class Assessment(Component[AssessmentParameters]):
     def __init__(self, parameters: AssessmentParameters, context: Context) -> None:
         super().__init__(parameters, context)
         calendar = context.calendar
+        if calendar.steps_per_year not in (1, 12):
+            raise InputError('an assessment needs step = "month" or step = "year".')
         yearly = calendar.steps_per_year == 1
         self._surveyed = {n: own for n, own in parameters.surveyed.items() if own.rule != "none"}
         if yearly and (calendar.start_month != 1 or self._surveyed):

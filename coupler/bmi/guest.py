@@ -6,7 +6,6 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from coupler.bmi.offered import days_since_start
 from coupler.clock import Date
 from coupler.component import Context
 from coupler.declarations import Inputs, Interface, Outputs
@@ -125,7 +124,7 @@ class _Guest(StandIn):
         unit = unit if unit == "s" else unit.removesuffix("s")
         steps = range(calendar.steps + 1)
         if unit in _PER_DAY:
-            return [start + _PER_DAY[unit] * days_since_start(calendar, step) for step in steps]
+            return [start + _PER_DAY[unit] * calendar.days_before(step) for step in steps]
         if unit in _PER_YEAR:
             return [start + _PER_YEAR[unit] * step / calendar.steps_per_year for step in steps]
         raise InputError(f"updates: this key is needed, as the time unit '{stated}' is unknown.")

@@ -11,7 +11,6 @@ from bmipy import Bmi
 from numpy.typing import NDArray
 
 from coupler.checkpoints.restoring import branch_point
-from coupler.clock import Calendar
 from coupler.declarations import Array, Variable
 from coupler.engine.local import failure
 from coupler.engine.ports import Ports
@@ -34,12 +33,6 @@ class BmiConfig(Parameters):
     inputs: list[str] = parameter([], "", "Optional inputs to offer though they have no source.")
     checkpoint: str = parameter("", "", "A checkpoint of that run to start from.")
     set: dict[str, Any] = parameter({}, "", "Other values for keys of the run, as with --set.")
-
-
-def days_since_start(calendar: Calendar, step: int) -> float:
-    """The days from the start of the run to the start of a step, by the Gregorian calendar."""
-    first, later = (np.datetime64(str(calendar.date(n)), "D") for n in (0, step))
-    return float((later - first).astype(int))
 
 
 class _Stepper:
@@ -261,7 +254,7 @@ class CoupledBmi(Bmi):  # type: ignore[misc]
         return self._started
 
     def _days(self, step: int) -> float:
-        return days_since_start(self._stepper.calendar, step)
+        return float(self._stepper.calendar.days_before(step))
 
     def _axes(self, grid: int, at_least: int = 0) -> list[Buffer]:
         if len(dims := self._stepper.grids[grid]) < at_least:

@@ -50,9 +50,9 @@ class CheckpointWriter:
     def write_if_due(self) -> None:
         """Write after each interval, after the last step, and at the start of a branch."""
         simulation, every = self._simulation, self._settings.every
-        months_a_step = 12 // simulation.calendar.steps_per_year
-        intervals = simulation.step * months_a_step // every
-        due = intervals > self._saved_step * months_a_step // every or simulation.finished
+        twelve_intervals = every * simulation.calendar.steps_per_year
+        now, saved = (12 * step // twelve_intervals for step in (simulation.step, self._saved_step))
+        due = now > saved or simulation.finished
         if self._settings.enabled and due and simulation.step > self._saved_step:
             self._write()
 

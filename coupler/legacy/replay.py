@@ -77,6 +77,8 @@ class ReplayPlan:
 
     def steps(self, calendar: Calendar) -> dict[int, dict[str, Array]]:
         """The values by step. Step -1 is the one before the run, whose end is the run's start."""
+        if calendar.steps_per_year > 12:
+            raise InputError(f"{self.path}: a replay needs a step of at least a month.")
         rows = {}
         for step in range(-1, calendar.steps):
             date = calendar.date(step)

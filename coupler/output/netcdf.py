@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from datetime import date
 from math import ceil, prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     import xarray
 
 FORMAT = 1
-_DAYS_IN_400_YEARS = 146_097
 _CELLS_IN_CHUNK = 2**17
 
 
@@ -103,9 +101,7 @@ def describe_variable(variable: Any, unit: str, meaning: str) -> None:
 
 def write_time(file: netCDF4.Dataset, calendar: Calendar, *, unlimited: bool = False) -> None:
     """A step is stamped with its last day, so that a stock stands at the date that it is for."""
-    starts = [calendar.date(step) for step in range(calendar.steps + 1)]
-    days = np.array([_day_number(start.year, start.month) for start in starts], dtype=np.float64)
-    days -= days[0]
+    days = np.array([calendar.days_before(step) for step in range(calendar.steps + 1)], dtype=float)
     file.createDimension("time", None if unlimited else calendar.steps)
     file.createDimension("bound", 2)
     time = file.createVariable("time", "f8", ("time",), chunksizes=days[1:].shape)
@@ -113,7 +109,7 @@ def write_time(file: netCDF4.Dataset, calendar: Calendar, *, unlimited: bool = F
         {
             "standard_name": "time",
             "long_name": "Last day of the step",
-            "units": f"days since {starts[0]}-01",
+            "units": f"days since {calendar.date(0)}-01",
             "units_metadata": "leap_seconds: none",
             "calendar": "proleptic_gregorian",
             "axis": "T",
@@ -125,12 +121,6 @@ def write_time(file: netCDF4.Dataset, calendar: Calendar, *, unlimited: bool = F
         "time_bounds", "f8", ("time", "bound"), chunksizes=(calendar.steps, 2)
     )
     bounds[:] = np.column_stack([days[:-1], days[1:]])
-
-
-def _day_number(year: int, month: int) -> int:
-    """Python's dates end in 9999, but the calendar repeats every 400 years."""
-    cycles, year_in_cycle = divmod(year, 400)
-    return cycles * _DAYS_IN_400_YEARS + date(400 + year_in_cycle, month, 1).toordinal()
 
 
 def open_results(folder: str | os.PathLike[str]) -> "xarray.Dataset":

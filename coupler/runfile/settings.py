@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
-from coupler.clock import Calendar, year_and_month
+from coupler.clock import STEPS_PER_YEAR, Calendar, Step, year_and_month
 from coupler.errors import InputError
 from coupler.parameters import BadKeyError, Parameters, YearMonth, parameter
 from coupler.references import CodeReference, DataFile, absolute_path, code_reference, load_code
@@ -117,7 +117,7 @@ class RunSettings(Parameters):
 
     description: str = parameter("", "", "One line about the run. It is not inherited.")
     start: YearMonth = parameter("2000-01", "", 'The first month, as "1992-10".')
-    step: Literal["month", "year"] = parameter("month", "", "The length of a step.")
+    step: Step = parameter("month", "", "The length of a step.")
     years: int = parameter(1, "years", "The number of yearly rows.", ge=1, le=MAX_YEARS)
     seed: int = parameter(1, "1", "The seed of all random numbers.", ge=0, lt=2**63)
     replicate: int = parameter(0, "1", "Which of the seed's replicates to run.", ge=0, lt=2**31)
@@ -144,4 +144,4 @@ class RunSettings(Parameters):
     @property
     def calendar(self) -> Calendar:
         """The steps that these settings ask for."""
-        return Calendar(*year_and_month(self.start), 12 if self.step == "month" else 1, self.years)
+        return Calendar(*year_and_month(self.start), STEPS_PER_YEAR[self.step], self.years)

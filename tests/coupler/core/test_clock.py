@@ -33,3 +33,11 @@ def test_a_random_stream_depends_on_seed_replicate_purpose_and_occasion_only():
 
     assert draw() == draw(name="herring", years=50)
     assert len({draw(), draw(seed=2), draw(replicate=1), draw(purpose="x"), draw(occasion=1)}) == 5
+
+
+def test_seasons_and_half_months():
+    seasons, halves = Calendar(1999, 10, 2, 2), Calendar(2000, 1, 24, 1)
+    assert [str(seasons.date(step)) for step in range(3)] == ["1999-10", "2000-04", "2000-10"]
+    assert [seasons.days_before(step) for step in range(3)] == [0, 183, 366]
+    assert [halves.date(step).month for step in range(5)] == [1, 1, 2, 2, 3]
+    assert [halves.days_before(step) for step in (1, 2, 3, 4, 24)] == [15, 31, 46, 60, 366]

@@ -77,7 +77,7 @@ def test_a_number_may_carry_its_unit(written, variant):
         ("years = 0", "years: must be at least 1, but is 0."),
         ("years = 1.5", "years: must be a valid integer"),
         ("start = '2000-13'", "start: must have the form"),
-        ("step = 'week'", "step: must be 'month' or 'year'"),
+        ("step = 'week'", "step: must be 'half-month', 'month', 'quarter'"),
         ("sheep.enabled = 0", "sheep.enabled: must be true or false"),
         ("sheep.model = 'nowhere:Sheep'", "sheep.model: cannot import nowhere"),
         ("sheep.model = 'json:loads'", "sheep.model: json:loads is not a subclass"),
