@@ -28,7 +28,8 @@ from coupler.output.console import Console
 from coupler.output.folder import ENSEMBLE, REPORT, RUN_FILE, locked, replacing, reserve_folder
 from coupler.output.netcdf import open_results, write_results
 from coupler.output.results import Column, Results
-from coupler.output.summary import headline_table, summarise, summary_text
+from coupler.output.summary import csv_text, headline_table, summarise, summary_text
+from coupler.references import load_code
 from coupler.report.finished import check_observations
 from coupler.runfile.layers import with_options
 from coupler.runfile.run import Run, load_run, program_warnings
@@ -174,8 +175,9 @@ class Manager:
         dry_run(run)
         if self.report:
             check_observations(run.settings)
-        with reserve_folder(out, run.name, force=force) as folder:
-            return self._run(run, folder, origin, replacing(folder))
+        tables = run.settings.table_files
+        with reserve_folder(out, run.name, force=force, writes=tables) as folder:
+            return self._run(run, folder, origin, replacing(folder, tables))
 
     def resume(self, folder: Path, overrides: Mapping[str, Any]) -> Outcome:
         """Go on from the last good checkpoint, or from the run's start if there is none."""
@@ -282,7 +284,7 @@ def _keeping(run_file: Path) -> Iterator[None]:
 
 
 def write_result_files(folder: Path, run: Run, results: Results) -> dict[str, Column]:
-    """Write `results.nc` and `summary.csv`, and return the summary's columns."""
+    """Write `results.nc`, `summary.csv` and the `tables`, and return the summary's columns."""
     columns = summarise(results, run.settings.summary)
     attributes = {
         "title": run.name,
@@ -293,4 +295,10 @@ def write_result_files(folder: Path, run: Run, results: Results) -> dict[str, Co
     with atomic_path(folder / "results.nc") as draft:
         write_results(draft, results, columns, attributes)
     write_atomically(folder / "summary.csv", summary_text(results.calendar.year_labels, columns))
+    for name, function in run.settings.table_files.items():
+        try:
+            text = csv_text(*load_code(function)(results, run))
+        except Exception as error:
+            raise RunError(f"tables: {function}: {type(error).__name__}: {error}") from error
+        write_atomically(folder / name, text)
     return columns

@@ -19,6 +19,7 @@ FREE_KEYS = (
     "years",
     "description",
     "summary",
+    "tables",
     "headline",
     "checkpoints",
     "processes",

@@ -28,7 +28,7 @@ RunSource: TypeAlias = str | os.PathLike[str] | Run
 MAX_POLICIES = 1000
 # These keys change how a run is shown or carried out, never what a replicate gives.
 # The one exception is `checkpoints.start_from`.
-_WITHOUT_EFFECT = ("description", "headline", "report", "fit", "checkpoints", "processes")
+_WITHOUT_EFFECT = ("description", "tables", "headline", "report", "fit", "checkpoints", "processes")
 
 
 @dataclass(frozen=True)

@@ -205,11 +205,14 @@ def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> 
     layers.override(overrides or {})
     own = {key: value for key, value in layers.values.items() if key in RunSettings.model_fields}
     settings = validate(RunSettings, own, layers.error)
-    for index, function in enumerate(settings.summary):
+    functions: list[tuple[list[str | int], str]]
+    functions = [(["summary", index], function) for index, function in enumerate(settings.summary)]
+    functions += [(["tables", name], named) for name, named in settings.tables.items() if named]
+    for place, function in functions:
         try:
             load_code(function)
         except InputError as error:
-            raise layers.error(["summary", index], str(error)) from None
+            raise layers.error(place, str(error)) from None
     tables = [key for key in layers.values if key not in own]
     sharing_first = sorted(tables, key=lambda key: not _shares_with_others(layers.values[key]))
     shared: dict[str, Any] = {}

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
+from pydantic import BeforeValidator, Field, SerializeAsAny, StringConstraints, model_validator
 
 from coupler.clock import STEPS_PER_YEAR, Calendar, Step, year_and_month
 from coupler.errors import InputError
@@ -127,6 +127,9 @@ class RunSettings(Parameters):
     summary: list[CodeReference] = parameter(
         [], "", "Functions that turn the results into columns of `summary.csv`."
     )
+    tables: dict[Annotated[str, StringConstraints(pattern=r"^\w+$")], CodeReference] = parameter(
+        {}, "", "For each further file NAME.csv, the function that makes its header and rows."
+    )
     headline: list[str] = parameter([], "", "The summary columns to print. Empty prints the first.")
 
     checkpoints: CheckpointSettings = CheckpointSettings()
@@ -140,6 +143,11 @@ class RunSettings(Parameters):
     def headline_among(self, columns: Collection[str], by_default: int = 6) -> list[str]:
         """The summary columns that `headline` picks out, or else the first."""
         return [name for name in self.headline if name in columns] or list(columns)[:by_default]
+
+    @property
+    def table_files(self) -> dict[str, str]:
+        """The functions of `tables`, by the names of their files."""
+        return {f"{name}.csv": function for name, function in self.tables.items() if function}
 
     @property
     def calendar(self) -> Calendar:
