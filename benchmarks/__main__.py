@@ -10,7 +10,7 @@ from coupler.system import use_one_thread
 
 use_one_thread()
 
-from benchmarks import assessment, catch_limit, ensemble, gadget, hub  # noqa: E402
+from benchmarks import assessment, catch_limit, ensemble, gadget, hub, osmose  # noqa: E402
 from benchmarks.baseline import Baseline  # noqa: E402
 from benchmarks.timing import Cost, command_cost, cpu_seconds, in_turn, peak_megabytes  # noqa: E402
 from coupler import load_run, simulate  # noqa: E402
@@ -105,6 +105,7 @@ MEASURES: dict[str, Callable[[Baseline, Path], object]] = {
     "assessment": lambda *_: assessment.main(),
     "gadget": lambda _, scratch: gadget.main(scratch),
     "catch-limit": lambda *_: catch_limit.main(),
+    "osmose": lambda _, scratch: osmose.main(scratch),
 }
 
 

@@ -8,8 +8,10 @@ from coupler.command_line import new_app, run_app
 from ecomodels.esam.cli import app as esam_app
 from ecomodels.gadget.cli import app as gadget_app
 from ecomodels.hybrid.cli import app as hybrid_app
+from ecomodels.kpfm.cli import kpfm_app, smom_app
 from ecomodels.msm.cli import app as msm_app
 from ecomodels.msm.cli import msfor_app
+from ecomodels.osmose.cli import app as osmose_app
 from ecomodels.seapodym.cli import app as seapodym_app
 
 __all__ = ["app", "main"]
@@ -19,6 +21,9 @@ app = new_app(
     "ecomodels gadget run examples/ecomodels/gadget --out ling",
 )
 app.add_typer(gadget_app, name="gadget")
+app.add_typer(kpfm_app, name="kpfm")
+app.add_typer(smom_app, name="smom")
+app.add_typer(osmose_app, name="osmose")
 app.add_typer(seapodym_app, name="seapodym")
 app.add_typer(msm_app, name="msm")
 app.add_typer(msfor_app, name="msfor")

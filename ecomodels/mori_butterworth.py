@@ -76,7 +76,7 @@ class Antarctic(Component[AntarcticParameters]):
     """Regions that exchange nothing, with a yearly step."""
 
     parameter_class = AntarcticParameters
-    rehearsed = True
+    allows_dry_run = True
     brief = True
 
     @classmethod
@@ -137,8 +137,8 @@ class Antarctic(Component[AntarcticParameters]):
 
     def _feeding_level(self) -> Array:
         """The share f = B^n / (Bj^n + B^n) of the largest ration and birth rate."""
-        relative = self.krill[:, None] / self.half_saturation
-        return feeding_level(relative**self.parameters.exponent, 1.0)
+        food: Array = (self.krill[:, None] / self.half_saturation) ** self.parameters.exponent
+        return feeding_level(food, 1.0)
 
     def _balance(self) -> tuple[Array, Array]:
         """N = (μ f - M) / η and K = B / (1 - Σ λ f N / (r B)), at which nothing changes."""

@@ -1,6 +1,7 @@
 """Fill numba's cache before the tests start, so that not every worker compiles every kernel."""
 
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import coupler
 from mammals.rmp.catch_limit import posterior
@@ -32,6 +33,10 @@ def assessments():
         vpa.reference_points(vpa.assess(stock, method=method))
 
 
+def schools():
+    coupler.simulate(Path(__file__).parents[1] / "examples/ecomodels/osmose/bay.toml", {"years": 1})
+
+
 def catch_limit():
     posterior({2019: 100}, [Survey(2019, 10_000, 0.2)], year=2020)
 
@@ -44,5 +49,5 @@ def gadget():
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        for job in [pool.submit(job) for job in (assessments, fish, gadget, catch_limit)]:
+        for job in [pool.submit(job) for job in (assessments, fish, gadget, catch_limit, schools)]:
             job.result()

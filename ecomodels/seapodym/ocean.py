@@ -83,7 +83,7 @@ class Ocean(Component[OceanParameters]):
     """The same twelve months every year. A cell that ever lacks a value is land."""
 
     parameter_class = OceanParameters
-    rehearsed = True
+    allows_dry_run = True
 
     @classmethod
     def declare(cls, parameters: OceanParameters) -> Interface:

@@ -63,7 +63,7 @@ class Tuna(Component[TunaParameters]):
     """Numbers by cell and age. Each month they grow older, spawn, move and die."""
 
     parameter_class = TunaParameters
-    rehearsed = True
+    allows_dry_run = True
 
     @classmethod
     def declare(cls, parameters: TunaParameters) -> Interface:

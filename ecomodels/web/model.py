@@ -41,7 +41,7 @@ class Web(Component[WebParameters]):
     """Biomasses in continuous time, after Koen-Alonso and Yodzis (2005). Any step will do."""
 
     parameter_class = WebParameters
-    rehearsed = True
+    allows_dry_run = True
 
     @classmethod
     def declare(cls, parameters: WebParameters) -> Interface:

@@ -14,6 +14,9 @@ RUNS = [
     "web/shelf",
     "mori-butterworth/whaling",
     "seapodym/tuna",
+    "kpfm/islands",
+    "osmose/bay",
+    "osmose/invitro",
 ]
 
 
