@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from coupler import data_path, launch, load_run, resume, simulate
+from coupler import data_path, load_run, simulate
 from coupler.output.summary import summarise
 from coupler.runfile.run import program_warnings
 from coupler.tables import read_table
@@ -74,7 +74,7 @@ def build(tmp_path, monkeypatch):
     return lambda name, *files: subprocess.check_call(["gfortran", "-o", tmp_path / name, *files])
 
 
-def test_the_cod_quota_follows_an_outside_assessment(build, monkeypatch, tmp_path):
+def test_the_cod_quota_follows_an_outside_assessment(build, monkeypatch):
     build("vpa-2box", PROGRAMS / "assessor.f90")
     monkeypatch.setenv("FAILING_YEAR", "2009")
     run = load_run(EXAMPLES / "vpa-2box.toml", {"years": 11})
@@ -105,16 +105,15 @@ def test_the_cod_quota_follows_an_outside_assessment(build, monkeypatch, tmp_pat
     np.testing.assert_allclose(by_pope, left[:3], 1e-6)
 
 
-def test_the_minke_quota_comes_from_the_history_of_catches_and_surveys(build, tmp_path):
+def test_the_minke_quota_comes_from_the_history_of_catches_and_surveys(build):
     build("catchlimit", EXAMPLES / "catchlimit/main.f90", PROGRAMS / "limit.f90")
-    run = load_run(EXAMPLES / "catchlimit.toml", {"years": 3})
+    run = load_run(EXAMPLES / "catchlimit.toml", {"years": 6})
     assert not program_warnings(run)
-    launch(run, out=tmp_path / "out", in_process=True)
-    results = resume(tmp_path / "out", years=6, in_process=True)
+    results = simulate(run)
     table = read_table(data_path("bundled:data/mammals/minke-catches.csv"), ["year", "catch"])
     earlier = table.numbers("catch")[table.numbers("year") < 2000].sum()
-    estimates = [64247, 112125, 80486, results["whale_survey"].values[53]]
-    weights = np.array([0.19, 0.10, 0.101, results["whale_survey_cv"].values[53]]) ** -2
+    estimates = [64247, 112125, 80486, results["whale_survey"][53]]
+    weights = np.array([0.19, 0.10, 0.101, results["whale_survey_cv"][53]]) ** -2
     first = 0.402 / 50 * np.average(estimates[:3], weights=weights[:3]) - earlier / 1000 + 1
     second = 0.402 / 50 * np.average(estimates, weights=weights) - (earlier + 5 * first) / 1000
-    assert results["whale_catch"].values[5::12] == pytest.approx([first] * 5 + [second], abs=0.01)
+    assert results["whale_catch"][5::12] == pytest.approx([first] * 5 + [second], abs=0.01)

@@ -1,11 +1,15 @@
 """Input files as templates, and the history in them."""
 
+from contextlib import closing
+
 import numpy as np
 import pytest
 
 import coupler
 from coupler import InputError, load_run, simulate
 from coupler.conformance import conformance_faults
+from coupler.engine.local import LocalTransport
+from coupler.engine.simulation import Simulation
 from coupler.legacy.templates import Labelled, Template
 from coupler.runfile.run import program_warnings
 
@@ -53,11 +57,14 @@ def clerk(meadow, tmp_path):
 
 @pytest.fixture
 def last_file(tmp_path):
-    def launch(run, name="ledger.txt"):
-        coupler.launch(run, out=tmp_path / "out", in_process=True)
+    def step_through(run, name="ledger.txt"):
+        with closing(LocalTransport(run, tmp_path / "out")) as transport:
+            simulation = Simulation(run, transport)
+            while not simulation.finished:
+                simulation.advance()
         return (tmp_path / "out/work/clerk" / name).read_text()
 
-    return launch
+    return step_through
 
 
 @pytest.fixture
@@ -206,10 +213,10 @@ def test_one_call_writes_several_files(clerk, last_file, tmp_path):
 
 
 @pytest.mark.parametrize("stateless", [False, True])
-def test_the_history_survives_a_checkpoint(clerk, last_file, tmp_path, stateless):
+def test_the_history_survives_a_checkpoint(clerk, tmp_path, stateless):
     changes = {"start": "2000-07", "clerk.program.stateless": stateless}
     run = clerk(ROWS, changes, "year,grazed:1,grazed:2\n2000,1,2\n")
-    last_file(run)
+    coupler.launch(run, out=tmp_path / "out", in_process=True)
     resumed = coupler.resume(tmp_path / "out", years=4, in_process=True)
     np.testing.assert_equal(resumed["words"].values, simulate(run, {"years": 4})["words"])
     calls = (tmp_path / "out/logs/clerk.log").read_text().count("2000 1.0 2.0")
