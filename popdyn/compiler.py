@@ -7,6 +7,7 @@ rests on numba's internals, so only the version that the tests cover takes that 
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -32,21 +33,31 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """The numba form of `function`. It is compiled, or read from the cache, when first called."""
     dispatcher: Any = numba.njit(error_model="numpy")(function)
     try:
-        if _IS_TESTED:
-            dispatcher._cache = _QuickCache(function)
-        else:
-            dispatcher.enable_caching()
+        dispatcher._cache = _Cache(function)
     except RuntimeError:
         logging.getLogger(__name__).info("No writable cache: compiling %s anew.", function.__name__)
     return dispatcher  # type: ignore[no-any-return]
 
 
-class _QuickCache(FunctionCache):  # type: ignore[misc]
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """A cache file that cannot be read or written is only a miss."""
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         start()
-        loaded = None
-        with self._guard_against_spurious_io_errors():
-            loaded = self._load_overload(sig, target_context)
+        try:
+            loaded = (self._load_overload if _IS_TESTED else super().load_overload)(
+                sig, target_context
+            )
+        except Exception:  # Unpickling a damaged file may raise anything.
+            loaded = None
+            with suppress(OSError):
+                self.flush()
         if loaded is None:
             target_context.refresh()
         return loaded
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception as error:
+            logging.getLogger(__name__).info("The compiled kernel is not cached: %r", error)

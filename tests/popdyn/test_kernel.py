@@ -2,7 +2,10 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
+
+from popdyn.compiler import compiled
 
 LAWS = """
 import numpy as np
@@ -38,3 +41,27 @@ def test_a_second_process_reads_the_cache(tmp_path, version, loads_compiler):
     first, second = (subprocess.check_output(line, text=True, **options) for _ in range(2))
     assert first.split() == ["2.0", "3.0", "0", "True"]
     assert second.split() == ["2.0", "3.0", "1", str(loads_compiler)]
+
+
+@pytest.mark.parametrize("harm", ["empty", "cut", "in the way"])
+def test_a_harmed_cache_file_is_only_a_miss(tmp_path, monkeypatch, harm):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def hits():
+        kernel = compiled(doubled)
+        assert kernel(21) == 42
+        return len(kernel.stats.cache_hits)
+
+    hits()
+    for ending in ("nbc", "nbi"):
+        (file,) = tmp_path.rglob(f"*.{ending}")
+        if harm == "in the way":  # Even root can neither read nor replace a folder.
+            file.unlink()
+            file.mkdir()
+        else:
+            file.write_bytes(file.read_bytes()[: 40 * (harm == "cut")])
+        assert (hits(), hits()) == (0, harm != "in the way")
+
+
+def doubled(number):
+    return 2 * number
