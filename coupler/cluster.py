@@ -10,6 +10,7 @@ Dask takes a second to import, so it is loaded only when it is used.
 import logging
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
@@ -171,11 +172,15 @@ def _local_client(workers: int | None, most: int) -> Iterator[Any]:
         scratch = tempfile.TemporaryDirectory(prefix="coupler-", ignore_cleanup_errors=True)
         stack.callback(ProcessGroup(Path(scratch.name)).close)  # Removes it even if we are killed.
         stack.enter_context(dask.config.set(temporary_directory=stack.enter_context(scratch)))
+        stack.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings("ignore", "Setting `dashboard` is discouraged")
         cluster = LocalCluster(  # type: ignore[no-untyped-call]
             n_workers=min(workers or CPU_COUNT, most),
             threads_per_worker=1,
             host=LOOPBACK,
             dashboard_address=f"{LOOPBACK}:0",
+            worker_dashboard_address=f"{LOOPBACK}:0",  # Else an older Dask listens everywhere.
+            dashboard=False,
             scheduler_kwargs={"dashboard": False},
             memory_limit=0,
             silence_logs=logging.CRITICAL,

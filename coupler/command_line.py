@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from typing import Any
@@ -10,7 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from coupler.errors import CouplerError
-from coupler.system import Terminated, terminable, use_one_thread
+from coupler.system import POSIX, Terminated, terminable, use_one_thread
 from coupler.version import VERSION
 
 INTERRUPTED = 130
@@ -66,3 +67,5 @@ def _start_lightly() -> None:
     atexit.register(gc.freeze)
     # To find its plugins, pydantic would read the metadata of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A folder's name need not be valid text.
+        sys.stdout.reconfigure(errors="surrogateescape" if POSIX else "backslashreplace")

@@ -49,12 +49,15 @@ class Output(Variable):
             value given, and the results have a gap.
         recorded: False keeps a bulky exchange out of the results, unless the run records all.
         extinct_below: Marks a population. The run warns once if its sum falls below this.
+        moment: For a "point" value that is not for the step's end: the months from the step's
+            start to the day that it is for. 0 is the step's first day.
     """
 
     over_step: Literal["point", "sum", "mean"] = "point"
     occasional: bool = False
     recorded: bool = True
     extinct_below: float | None = None
+    moment: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,16 +2,27 @@
 
 import os
 import re
-import shlex
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from contextlib import (
+    AbstractContextManager,
+    ExitStack,
+    closing,
+    contextmanager,
+    nullcontext,
+    suppress,
+)
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from coupler.checkpoints.file import Checkpoint, find_checkpoint, last_good_checkpoint
+from coupler.checkpoints.file import (
+    Checkpoint,
+    checkpoint_files,
+    find_checkpoint,
+    last_good_checkpoint,
+)
 from coupler.checkpoints.restoring import (
     FREE_KEYS,
     branch_point,
@@ -20,20 +31,21 @@ from coupler.checkpoints.restoring import (
     restore,
 )
 from coupler.checkpoints.writing import CheckpointWriter
+from coupler.clock import year_and_month
 from coupler.engine.local import LocalTransport, Transport
 from coupler.engine.simulation import Simulation, dry_run
 from coupler.errors import CouplerError, InputError, RunError
-from coupler.output.atomic import atomic_path, write_atomically
+from coupler.output.atomic import write_atomically
 from coupler.output.console import Console
 from coupler.output.folder import ENSEMBLE, REPORT, RUN_FILE, locked, replacing, reserve_folder
-from coupler.output.netcdf import open_results, write_results
+from coupler.output.netcdf import atomic_netcdf, open_netcdf, open_results, write_results
 from coupler.output.results import Column, Results
 from coupler.output.summary import csv_text, headline_table, summarise, summary_text
 from coupler.references import load_code
 from coupler.report.finished import check_observations
 from coupler.runfile.layers import with_options
 from coupler.runfile.run import Run, load_run, program_warnings
-from coupler.system import Terminated
+from coupler.system import Terminated, quoted
 from coupler.text import read_text
 
 if TYPE_CHECKING:
@@ -193,6 +205,12 @@ class Manager:
             run = load_run(folder / RUN_FILE, overrides)
             if named := re.match(_NAME_LINE.format("(.+)"), read_text(folder / RUN_FILE)):
                 run = replace(run, name=named[1])
+            if (had := _years_done(folder, run)) > run.settings.years:
+                self.console.warn(
+                    f"{folder} had {had} years, and its results are now cut to {run.settings.years}"
+                    ", since --years counts from the run's start. To get them back: "
+                    f"coupler resume {quoted(folder)} --years {had}"
+                )
             origin = last_good_checkpoint(folder, run.settings.calendar, self.console.warn)
             if origin is None:
                 self.console.note("There is no checkpoint to go on from, so the run begins anew.")
@@ -209,6 +227,11 @@ class Manager:
         """`setup` spans the start, up to which bad input should leave the folder as it was."""
         for warning in program_warnings(run):
             self.console.warn(warning)
+        if origin is not None and (own := _own_models(run)):
+            self.console.note(
+                f"Only the declared state of {', '.join(own)} is restored. To test that nothing "
+                f"else carries over between steps: coupler check {quoted(folder)} --conformance"
+            )
         with self._advising_resume(folder):
             with ExitStack() as running:
                 with setup, ExitStack() as starting:
@@ -259,7 +282,7 @@ class Manager:
 
     @contextmanager
     def _advising_resume(self, folder: Path) -> Iterator[None]:
-        advice = f"To go on: coupler resume {shlex.quote(str(folder))}"
+        advice = f"To go on: coupler resume {quoted(folder)}"
         try:
             yield
         except InputError:
@@ -270,6 +293,29 @@ class Manager:
         except (KeyboardInterrupt, Terminated):
             self.console.note(f"Stopped. {advice}")
             raise
+
+
+def _years_done(folder: Path, run: Run) -> int:
+    """The years that the folder's results or its checkpoints reach, whichever are more."""
+    years = 0
+    with suppress(OSError, KeyError), open_netcdf(folder / "results.nc") as results:
+        years = len(results.dimensions["year"])
+    for last in checkpoint_files(folder)[-1:]:
+        (year, month), calendar = year_and_month(last.stem), run.settings.calendar
+        months = 12 * (year - calendar.start_year) + month - calendar.start_month + 1
+        years = max(years, months // 12)
+    return years
+
+
+def _own_models(run: Run) -> list[str]:
+    """The components that are the user's own. Those installed beside the coupler are tested."""
+    installed = Path(__file__).parents[1]
+    return [
+        name
+        for name, spec in run.components.items()
+        if spec.program is None
+        and not (installed / re.split("[.:]", spec.model)[0] / "py.typed").is_file()
+    ]
 
 
 @contextmanager
@@ -292,7 +338,7 @@ def write_result_files(folder: Path, run: Run, results: Results) -> dict[str, Co
         "replicate": np.int32(run.settings.replicate),
         "run_file": run.as_toml(),
     }
-    with atomic_path(folder / "results.nc") as draft:
+    with atomic_netcdf(folder / "results.nc") as draft:
         write_results(draft, results, columns, attributes)
     write_atomically(folder / "summary.csv", summary_text(results.calendar.year_labels, columns))
     for name, function in run.settings.table_files.items():

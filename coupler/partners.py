@@ -9,6 +9,7 @@ from coupler.errors import InputError
 from coupler.legacy.trajectory import Recorded
 from coupler.runfile.run import Run, load_run, run_from_table
 
+_DECLARED = ("dims", "unit", "meaning", "signed", "over_step", "occasional", "recorded", "moment")
 _FROM_THE_EARLIER_RUN = ("start", "step", "years", "seed", "replicate")
 
 
@@ -46,8 +47,7 @@ def with_partners(
         # Each is given in the phase of its source, so what was lagged still is.
         output, number = schedule.outputs[name], schedule.sources[name].phase.number
         phase = phases.setdefault(re.sub(r"\W", "_", f"phase_{number}"), {"number": number})
-        keys = ("dims", "unit", "meaning", "signed", "over_step", "occasional", "recorded")
-        phase.setdefault("gives", {})[name] = {key: getattr(output, key) for key in keys}
+        phase.setdefault("gives", {})[name] = {key: getattr(output, key) for key in _DECLARED}
         for dim, labels in zip(output.dims, recorded.labels[name], strict=True):
             dimensions[dim] = {**vars(schedule.dimensions[dim]), "labels": labels}
 

@@ -5,7 +5,7 @@ import importlib.util
 import sys
 import threading
 import zlib
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import BeforeValidator
@@ -35,6 +35,11 @@ def absolute_path(text: str) -> Path:
     """The path that a run file means by `text`."""
     folder = text.folder if isinstance(text, Stated) else Path.cwd()
     return (folder / Path(text).expanduser()).resolve()
+
+
+def is_absolute(text: str) -> bool:
+    """Whether a text is a whole path on any system, since a run may come from another."""
+    return text.startswith("/") or PureWindowsPath(text).is_absolute()
 
 
 def data_path(reference: str) -> Path:

@@ -10,7 +10,7 @@ from coupler.ensemble.policies import RunSource, expand
 from coupler.ensemble.running import Outcome, complete_ensemble
 from coupler.ensemble.store import read_manifest
 from coupler.errors import RunError
-from coupler.output.netcdf import open_results
+from coupler.output.netcdf import open_lazily, open_results
 from coupler.report.statistics import statistics_table
 from coupler.runfile.layers import with_options
 from coupler.runfile.run import Run, run_from_table
@@ -108,9 +108,5 @@ def print_outcome(outcome: Outcome) -> None:
 
 def _opened(folder: Path) -> "xarray.Dataset":
     """Large results stay on disk, and are read as they are used."""
-    import xarray
-
-    if (path := folder / "results.nc").stat().st_size <= _MOST_BYTES_LOADED:
-        return open_results(folder)
-    times = xarray.coders.CFDatetimeCoder(time_unit="s")
-    return xarray.open_dataset(path, engine="netcdf4", decode_times=times, decode_timedelta=False)
+    is_small = (path := folder / "results.nc").stat().st_size <= _MOST_BYTES_LOADED
+    return open_results(path) if is_small else open_lazily(path)

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
 from coupler import InputError
 from coupler.errors import suggest
+from coupler.output.netcdf import open_netcdf
 
 
 def read_fields(path: Path, wanted: Mapping[str, tuple[str, ...]]) -> dict[str, NDArray[Any]]:
     """Variables by name, each with its dimensions in the wanted order. A missing value is NaN."""
     try:
-        file = netCDF4.Dataset(path)
+        file = open_netcdf(path)
     except OSError as error:
         raise InputError(f"{path}: not a readable netCDF file: {error.strerror}.") from None
     fields = {}

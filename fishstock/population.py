@@ -3,6 +3,7 @@
 import calendar
 from abc import ABC, abstractmethod
 from collections.abc import Collection
+from functools import partial
 from typing import Self
 
 from pydantic import model_validator
@@ -50,10 +51,11 @@ class PopulationParameters(StockParameters):
         """The declarations of the stock, its books and its spawners."""
         when = f"1 {calendar.month_name[self.spawning_month]}"
         age, new_year = (f"{stock}_age",), f"{stock} on 1 January"
+        on_first_day = partial(Output, occasional=True, moment=0)
         on_one_day = {
-            "spawning_biomass": Output((), "kt", f"Mature {stock} on {when}", occasional=True),
-            "january_number": Output(age, "millions", f"Number of {new_year}", occasional=True),
-            "january_biomass": Output(age, "kt", f"Biomass of {new_year}", occasional=True),
+            "spawning_biomass": on_first_day((), "kt", f"Mature {stock} on {when}"),
+            "january_number": on_first_day(age, "millions", f"Number of {new_year}"),
+            "january_biomass": on_first_day(age, "kt", f"Biomass of {new_year}"),
         }
         named = {f"{stock}_{name}": output for name, output in on_one_day.items()}
         return stock_outputs(stock, area_dimension) | named

@@ -26,6 +26,7 @@ FORMAT = 1
 _BLANK_SEAL = b"sha256:" + b"0" * 64
 _SEAL = re.compile(rb"sha256:[0-9a-f]{64}")
 _HEADER_BLOCK = 1024
+_BYTES_OF_TYPE = {2: 1, 4: 4, 6: 8, 10: 8}  # char, int, double and int64
 _DATA_MARK = b"\x7f\x01data\xfe\xff"
 
 
@@ -101,9 +102,7 @@ def _definitions(
 
 
 def decode(path: Path) -> Contents:
-    """Read a file. The netCDF library sees it only after the checksum has proved it whole."""
-    import netCDF4
-
+    """Read a file, once its checksum has proved it whole."""
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -115,19 +114,67 @@ def decode(path: Path) -> Contents:
         raise DamagedCheckpointError(path, "is damaged or is none: it has no checksum")
     if _checksum(content.replace(seal[0], _BLANK_SEAL, 1)) != seal[0].decode():
         raise DamagedCheckpointError(path, "is damaged: its checksum does not match")
-    with netCDF4.Dataset(path) as file:
-        if file.format_version != FORMAT:
-            raise InputError(
-                f"{path}: this version reads checkpoint format {FORMAT}, "
-                f"not {file.format_version}. It was written by multspec {file.multspec_version}."
-            )
-        file.set_auto_maskandscale(False)
-        arrays = {
-            name: np.array(values[...], np.float64) for name, values in file.variables.items()
+    try:
+        about, arrays = _ClassicFile(content).read()
+        version, written_by = int.from_bytes(about["format_version"]), about["multspec_version"]
+    except (ValueError, LookupError):
+        raise DamagedCheckpointError(path, "is none that this version can read") from None
+    if version != FORMAT:
+        raise InputError(
+            f"{path}: this version reads checkpoint format {FORMAT}, "
+            f"not {version}. It was written by multspec {written_by.decode()}."
+        )
+    header = json.loads(about["header"])
+    arrays |= {name: np.empty(shape) for name, shape in header["empty"].items()}
+    return Contents(seal[0].decode(), written_by.decode(), header, arrays)
+
+
+class _ClassicFile:
+    """Reads the CDF-5 format, as far as checkpoints use it.
+
+    A resume reads every earlier checkpoint, and the library takes ten times as long over each.
+    """
+
+    def __init__(self, content: bytes) -> None:
+        self._content, self._place = content, 12  # Past the mark and the number of records.
+
+    def read(self) -> tuple[dict[str, bytes], dict[str, Array]]:
+        """The file's attributes, and read-only views of its variables."""
+        if not self._content.startswith(b"CDF\x05"):
+            raise ValueError
+        sizes = [(self._name(), self._number())[1] for _ in self._items()]
+        about, arrays = self._attributes(), {}
+        for _ in self._items():
+            name = self._name()
+            shape = [sizes[self._number()] for _ in range(self._number())]
+            self._attributes()
+            self._take(12)  # Its type and size, which are known.
+            cells = np.frombuffer(self._content, ">f8", math.prod(shape), self._number())
+            arrays[name] = cells.reshape(shape)
+        return about, arrays
+
+    def _attributes(self) -> dict[str, bytes]:
+        return {
+            self._name(): self._take(_BYTES_OF_TYPE[self._number(4)] * self._number())
+            for _ in self._items()
         }
-        header = json.loads(file.header)
-        arrays |= {name: np.empty(shape) for name, shape in header["empty"].items()}
-        return Contents(file.checksum, file.multspec_version, header, arrays)
+
+    def _items(self) -> range:
+        self._take(4)  # The kind of list.
+        return range(self._number())
+
+    def _name(self) -> str:
+        return self._take(self._number()).decode()
+
+    def _number(self, size: int = 8) -> int:
+        return int.from_bytes(self._take(size))
+
+    def _take(self, size: int) -> bytes:
+        start = self._place
+        self._place += size + -size % 4
+        if self._place > len(self._content):
+            raise ValueError
+        return self._content[start : start + size]
 
 
 def _checksum(content: bytes) -> str:
@@ -191,14 +238,17 @@ def read_checkpoint(path: Path) -> Checkpoint:
     """Read a checkpoint file, or raise an `InputError` that names what is damaged."""
     last = decode(path)
     unfinished = set(last.header["continued"])
-    pieces = {name: [last.arrays[name]] for name in unfinished}
+    # The files come latest first. Gathered backwards, a long history is never held twice.
+    backwards = {name: bytearray(last.arrays[name][::-1].tobytes()) for name in unfinished}
     part, part_path = last, path
     while unfinished:
         part, part_path = _previous(part, part_path)
         for name in unfinished:
-            pieces[name].append(part.arrays[name])
+            backwards[name] += part.arrays[name][::-1].tobytes()
         unfinished &= set(part.header["continued"])
-    arrays = last.arrays | {name: np.concatenate(parts[::-1]) for name, parts in pieces.items()}
+    arrays = dict(last.arrays)
+    for name, cells in backwards.items():
+        arrays[name] = np.frombuffer(cells, ">f8").reshape(-1, *arrays[name].shape[1:])[::-1]
     header = last.header
     return Checkpoint(
         path=path,
@@ -224,7 +274,8 @@ def _previous(later: Contents, later_path: Path) -> tuple[Contents, Path]:
 
 
 def _under(prefix: str, arrays: dict[str, Array]) -> dict[str, Array]:
-    return {name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)}
+    names = (name for name in arrays if name.startswith(prefix))
+    return {name.removeprefix(prefix): arrays[name].astype(np.float64) for name in names}
 
 
 def _split_history(arrays: dict[str, Array], shapes: dict[str, list[int]]) -> dict[str, Array]:

@@ -1,9 +1,10 @@
 """Tell whether a checkpoint fits a run, and set a new simulation to where it stands."""
 
 import hashlib
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from coupler.checkpoints.file import Checkpoint, find_checkpoint, read_checkpoint
 from coupler.engine.simulation import Simulation
 from coupler.errors import InputError
-from coupler.references import BUNDLED, data_path
+from coupler.references import BUNDLED, data_path, is_absolute
 from coupler.runfile.run import Run
 from coupler.version import VERSION
 
@@ -58,7 +59,7 @@ def file_checksums(run: Run) -> dict[str, str]:
     """The SHA-256 of each data file, model file and program of the run, by its key."""
     checksums = {}
     for key, value in _values(run.as_table()):
-        if isinstance(value, str) and value.startswith(("/", BUNDLED)):
+        if isinstance(value, str) and (is_absolute(value) or value.startswith(BUNDLED)):
             path = data_path(value.rpartition(":")[0] if ".py:" in value else value)
             with suppress(OSError, ValueError):
                 if path.is_file():
@@ -88,7 +89,8 @@ def _values(table: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 
 def _without_folder(value: Any) -> Any:
     """A study may have moved to another place or machine."""
-    return PurePosixPath(value).name if isinstance(value, str) and value.startswith("/") else value
+    is_path = isinstance(value, str) and is_absolute(value)
+    return re.split(r"[/\\]", value)[-1] if is_path else value
 
 
 def branch_point(run: Run, warn: Callable[[str], None]) -> Checkpoint | None:

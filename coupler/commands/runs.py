@@ -1,7 +1,6 @@
 """`coupler list` and `coupler new`."""
 
 import os
-import shlex
 import tomllib
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +9,7 @@ import typer
 
 from coupler.bundled import bundled_runs
 from coupler.errors import InputError
+from coupler.system import quoted
 
 
 def list_runs() -> None:
@@ -47,4 +47,4 @@ def new(
         raise InputError(f"{path} exists already. Choose another name.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}.") from None
-    print(f"Wrote {path}. Edit it, and then: coupler launch {shlex.quote(str(path))}")
+    print(f"Wrote {path}. Edit it, and then: coupler launch {quoted(path)}")

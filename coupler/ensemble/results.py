@@ -14,6 +14,7 @@ from coupler.ensemble.policies import Policy
 from coupler.ensemble.store import Manifest, Member, read_member
 from coupler.errors import InputError, suggest
 from coupler.output.netcdf import (
+    describe_output,
     describe_variable,
     global_attributes,
     open_plain,
@@ -171,8 +172,7 @@ def _declare_kept(file: netCDF4.Dataset, runs: Sequence[Run]) -> None:
     for name, output in outputs.items():
         dims = (*_BY_MEMBER, *output.dims, "time")  # CF wants other axes before time.
         variable = file.createVariable(_kept_name(name), "f8", dims, fill_value=np.nan)
-        describe_variable(variable, output.unit, output.meaning)
-        variable.cell_methods = f"time: {output.over_step}"
+        describe_output(variable, output, runs[0].settings.calendar)
 
 
 def _kept_name(name: str) -> str:

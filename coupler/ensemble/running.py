@@ -2,7 +2,6 @@
 
 import logging
 import os
-import shlex
 import sys
 import threading
 from collections.abc import Mapping
@@ -37,10 +36,11 @@ from coupler.errors import CouplerError, InputError, RunError, suggest
 from coupler.output.atomic import atomic_path, write_atomically
 from coupler.output.console import Console
 from coupler.output.folder import REPORT
+from coupler.output.netcdf import atomic_netcdf
 from coupler.output.summary import csv_text
 from coupler.runfile.run import Run, run_from_table
 from coupler.simulating import simulate
-from coupler.system import Terminated
+from coupler.system import Terminated, quoted
 from coupler.version import VERSION
 
 MAX_MEMBERS = 1_000_000
@@ -106,7 +106,7 @@ def complete_ensemble(
         try:
             failures = _run_missing(folder, manifest, cluster, console)
         except (KeyboardInterrupt, Terminated):
-            console.note(f"Stopped. To go on: coupler resume {shlex.quote(str(folder))}")
+            console.note(f"Stopped. To go on: coupler resume {quoted(folder)}")
             raise
         failed = _write_failures(folder, manifest, failures, console)
         statistics = _write_results(folder, resolved, manifest, console)
@@ -248,7 +248,7 @@ def _write_results(
     folder: Path, runs: list[Run], manifest: Manifest, console: Console
 ) -> list[Statistic]:
     """Gather the members in `results.nc`, and write the summary and the statistics from it."""
-    with atomic_path(folder / "results.nc") as draft:
+    with atomic_netcdf(folder / "results.nc") as draft:
         write_members(draft, runs, manifest)
     with read_results(folder / "results.nc", manifest.policies) as results:
         with (

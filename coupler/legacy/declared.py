@@ -60,6 +60,9 @@ class OutputTable(VariableTable):
     occasional: bool = parameter(False, "", "It may be left out of a step.")
     recorded: bool = parameter(True, "", "It is kept in the results.")
     for_results: bool = parameter(False, "", "No component need take it.")
+    moment: int | None = parameter(
+        None, "months", "From the step's start to the day that it is for, if not its last."
+    )
 
 
 class PhaseTable(Parameters):

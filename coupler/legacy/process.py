@@ -139,14 +139,13 @@ class Process:
             if exchange.output.piped:
                 stdout = files.enter_context((self.folder / exchange.output.name).open("wb"))
             try:
-                return subprocess.Popen(
+                return self._group.start(
                     command,
                     cwd=self.folder,
                     stdin=stdin,
                     stdout=stdout,
                     stderr=self._log,
                     env=os.environ | _UNBUFFERED,
-                    process_group=self._group.id,
                 )
             except OSError as error:
                 raise InputError(f"cannot start {command[0]}: {error.strerror}.") from None

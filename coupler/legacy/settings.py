@@ -1,5 +1,6 @@
 """The `program` table of a component."""
 
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeAlias
@@ -8,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from coupler.errors import suggest
 from coupler.parameters import BadKeyError, Month, Parameters, parameter
-from coupler.references import DataFile, Stated, absolute_path
+from coupler.references import DataFile, Stated, absolute_path, is_absolute
 
 PLACEHOLDER = re.compile(r"\{([a-z]+)\}")
 _PLACEHOLDERS = ("here", "python", "phase", "year", "month", "input", "output")
@@ -33,7 +34,7 @@ def _argument_list(command: Any) -> Any:
         )
     if isinstance(command, list) and command and isinstance(program := command[0], str):
         _argument(program)
-        if "/" in program and not program.startswith(("/", "{")):
+        if {"/", os.sep} & set(program) and not (is_absolute(program) or program[0] == "{"):
             # Only the folder is resolved: a program may go by the name of the link to it.
             folder = program.folder if isinstance(program, Stated) else Path.cwd()
             parent = absolute_path(Stated.within(folder, str(Path(program).parent)))

@@ -26,12 +26,12 @@ class Recorded:
     def __init__(self, place: Path, names: Sequence[str], *, required: bool = True) -> None:
         import netCDF4
 
-        from coupler.output.netcdf import FORMAT, require_results_file
+        from coupler.output.netcdf import FORMAT, open_netcdf, require_results_file
 
         self.path = place / "results.nc" if place.is_dir() else place
         require_results_file(self.path)
         try:
-            file = netCDF4.Dataset(self.path)
+            file = open_netcdf(self.path)
         except OSError as error:
             raise InputError(f"{self.path}: not a readable netCDF file: {error}") from None
         with file:
@@ -42,7 +42,7 @@ class Recorded:
             by_step = {
                 name: variable
                 for name, variable in file.variables.items()
-                if variable.dimensions[:1] == ("time",) and name not in ("time", "time_bounds")
+                if variable.dimensions[:1] == ("time",) and hasattr(variable, "cell_methods")
             }
             for name in (name for name in names if required and name not in by_step):
                 raise InputError(

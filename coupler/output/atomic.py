@@ -1,17 +1,19 @@
 """Write a file so that it appears whole or not at all."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from coupler.errors import RunError
+from coupler.system import sync
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write text (as UTF-8) or bytes. After a crash, `path` is the old file or the new one."""
     with atomic_path(path) as draft:
-        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        draft.write_bytes(
+            content.encode(errors="backslashreplace") if isinstance(content, str) else content
+        )
 
 
 @contextmanager
@@ -20,10 +22,10 @@ def atomic_path(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{path.name}.partial")
     try:
         yield draft
-        _sync(draft)
+        sync(draft)
         draft.replace(path)
         with suppress(OSError):  # Some file systems cannot sync a folder.
-            _sync(path.parent)
+            sync(path.parent)
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror or error}.") from None
     except RuntimeError as error:
@@ -34,11 +36,3 @@ def atomic_path(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

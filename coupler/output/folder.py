@@ -1,16 +1,16 @@
 """Claim an output folder without harming what it holds."""
 
-import fcntl
 import os
 import shutil
 import time
 import tomllib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from coupler.errors import InputError
+from coupler.system import file_lock
 
 RUN_FILE = "run.toml"
 REPORT = "report.html"
@@ -152,33 +152,17 @@ def _remove_if_empty(folder: Path) -> None:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Hold the folder, or raise `InputError`. The system frees the lock of a killed process."""
-    path = folder / ".lock"
     give_up = time.monotonic() + _GRACE_SECONDS
-    while (descriptor := _try_lock(path)) is None:
-        if time.monotonic() > give_up:
-            raise InputError(f"{folder}: another run is writing here. Wait, or use another folder.")
-        time.sleep(0.02)
-    try:
+    with ExitStack() as held:
+        while True:
+            try:
+                held.enter_context(file_lock(folder / ".lock"))
+                break
+            except BlockingIOError:
+                if time.monotonic() > give_up:
+                    busy = "another run is writing here. Wait, or use another folder."
+                    raise InputError(f"{folder}: {busy}") from None
+                time.sleep(0.02)
+            except OSError as error:
+                raise InputError(f"{folder}: cannot write here: {error.strerror}.") from None
         yield
-    finally:
-        with suppress(OSError):
-            path.unlink()
-        os.close(descriptor)
-
-
-def _try_lock(path: Path) -> int | None:
-    try:
-        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-    except OSError as error:
-        raise InputError(f"{path.parent}: cannot write here: {error.strerror}.") from None
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        # The last holder may have removed the file between our opening and locking it.
-        if os.path.samestat(os.fstat(descriptor), path.stat()):
-            return descriptor
-    except (BlockingIOError, FileNotFoundError):
-        pass
-    except OSError:
-        return descriptor  # A file system without locks should not stop the work.
-    os.close(descriptor)
-    return None

@@ -1,17 +1,22 @@
 """`results.nc`: the results under the CF conventions."""
 
+import mmap
 import os
-from collections.abc import Mapping
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from math import ceil, prod
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import netCDF4
 import numpy as np
 
 from coupler.clock import Calendar
-from coupler.declarations import Dimension
+from coupler.declarations import Dimension, Output
 from coupler.errors import InputError
+from coupler.output.atomic import atomic_path
 from coupler.output.notebook import show_briefly
 from coupler.output.results import Column, Results
 from coupler.units import cf_unit
@@ -22,6 +27,40 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _CELLS_IN_CHUNK = 2**17
+
+
+@contextmanager
+def atomic_netcdf(path: Path) -> Iterator[Path]:
+    """Like `atomic_path`, for the netCDF library.
+
+    The library cannot take every name. If it was imported before the coupler, it also fails on a
+    file system without locks. Then the file is written in the temporary folder, and copied.
+    """
+    with atomic_path(path) as draft:
+        if (probe := _open_by_name(draft, "w")) is not None:
+            probe.close()
+            yield draft.absolute()
+            return
+        with tempfile.TemporaryDirectory(prefix="coupler-") as folder:
+            yield Path(folder, "draft.nc")
+            shutil.copyfile(Path(folder, "draft.nc"), draft)
+
+
+def open_netcdf(path: Path) -> netCDF4.Dataset:
+    """Open a file to read, under any name and on any file system. Raises `OSError`."""
+    if (opened := _open_by_name(path, "r")) is not None:
+        return opened
+    with path.open("rb") as file:
+        content: Any = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if file.peek() else b"0"
+    return netCDF4.Dataset("mapped.nc", memory=content)
+
+
+def _open_by_name(path: Path, mode: Literal["r", "w"]) -> netCDF4.Dataset | None:
+    # The library takes a backslash for a slash, and some relative paths for web addresses.
+    if "\\" not in path.absolute().as_posix():
+        with suppress(OSError, UnicodeError):
+            return netCDF4.Dataset(path.absolute(), mode)
+    return None
 
 
 def write_results(
@@ -44,8 +83,7 @@ def write_results(
             dims, chunk = ("time", *output.dims), _chunk(results[name].shape)
             variable = file.createVariable(name, "f8", dims, fill_value=np.nan, chunksizes=chunk)
             variable.set_var_chunk_cache(size=1)  # Else HDF5 holds a second copy of the results.
-            describe_variable(variable, output.unit, output.meaning)
-            variable.cell_methods = f"time: {output.over_step}"
+            describe_output(variable, output, results.calendar)
             contents.append((variable, results[name]))
         for name, column in summary.items():
             stored_as = f"{name}_yearly" if name in file.variables else name
@@ -99,6 +137,27 @@ def describe_variable(variable: Any, unit: str, meaning: str) -> None:
     variable.setncatts({"units": cf_unit(unit), "long_name": meaning})
 
 
+def describe_output(variable: Any, output: Output, calendar: Calendar) -> None:
+    """Describe a variable along `time`. One with a `moment` gets a coordinate of its true days."""
+    describe_variable(variable, output.unit, output.meaning)
+    variable.cell_methods = f"time: {output.over_step}"
+    if output.moment is None:
+        return
+    file, shift = variable.group(), output.moment
+    name = f"time_at_start_{'plus' if shift > 0 else 'minus'}_{abs(shift)}_months"
+    name = name if shift else "time_at_start"
+    variable.setncatts({"coordinates": name, "comment": f"Its values are for the days in {name}"})
+    if name not in file.variables:
+        first = np.datetime64(str(calendar.date(0)))
+        months = first + np.arange(calendar.steps) * 12 // calendar.steps_per_year
+        later = (months + shift).astype("M8[D]") - months.astype("M8[D]")
+        days = file.createVariable(name, "f8", ("time",), chunksizes=months.shape)
+        days.long_name = "First day of the step" + f", moved by {shift} months" * bool(shift)
+        for key in ("standard_name", "units", "units_metadata", "calendar"):
+            days.setncattr(key, file["time"].getncattr(key))
+        days[:] = file["time_bounds"][:, 0] + later.astype(float)
+
+
 def write_time(file: netCDF4.Dataset, calendar: Calendar, *, unlimited: bool = False) -> None:
     """A step is stamped with its last day, so that a stock stands at the date that it is for."""
     days = np.array([calendar.days_before(step) for step in range(calendar.steps + 1)], dtype=float)
@@ -125,18 +184,25 @@ def write_time(file: netCDF4.Dataset, calendar: Calendar, *, unlimited: bool = F
 
 def open_results(folder: str | os.PathLike[str]) -> "xarray.Dataset":
     """Read the `results.nc` of an output folder, or such a file itself, into memory."""
+    path = Path(folder) / "results.nc" if Path(folder).is_dir() else Path(folder)
+    with open_lazily(path) as file:
+        return file.load()
+
+
+def open_lazily(path: Path) -> "xarray.Dataset":
+    """Open a result file, whose values are then read as they are asked for."""
     import xarray
 
-    path = Path(folder) / "results.nc" if Path(folder).is_dir() else Path(folder)
     require_results_file(path)
     try:
         # Seconds, since nanoseconds cannot hold dates past 2262.
         times = xarray.coders.CFDatetimeCoder(time_unit="s")
-        dataset = xarray.load_dataset(
-            path, engine="netcdf4", decode_times=times, decode_timedelta=False
-        )
+        backends: Any = xarray.backends
+        store = backends.NetCDF4DataStore(backends.CachingFileManager(open_netcdf, path.absolute()))
+        dataset = xarray.open_dataset(store, decode_times=times, decode_timedelta=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: not a readable netCDF file: {error}") from None
+    dataset.encoding["source"] = str(path.absolute())
     require_known_format(path, dataset.attrs.get("format_version"))
     show_briefly(dataset)
     return dataset
@@ -146,7 +212,7 @@ def open_plain(path: Path) -> netCDF4.Dataset:
     """A result file without xarray, which takes a second to load. The caller closes the file."""
     require_results_file(path)
     try:
-        file = netCDF4.Dataset(path)
+        file = open_netcdf(path)
     except OSError as error:
         raise InputError(f"{path}: not a readable netCDF file: {error.strerror}.") from None
     try:

@@ -166,7 +166,13 @@ class Run:
     def as_toml(self) -> str:
         """The text of `run.toml`."""
         heading = f"# Every value of this run, as resolved by multspec {VERSION}.\n"
-        return heading + tomli_w.dumps({"format": FORMAT, **self.as_table()})
+        text = heading + tomli_w.dumps({"format": FORMAT, **self.as_table()})
+        if odd := re.search(".*[\ud800-\udfff].*", text):
+            raise InputError(
+                f"{self.name}: {_valid_text(odd[0].strip())}: this name is not UTF-8, so run.toml "
+                "cannot hold it. Rename the file or folder."
+            )
+        return text
 
     def present_key(self, key: str) -> str:
         """Today's name of a dotted key, which may be that of an earlier release."""
@@ -189,7 +195,12 @@ def load_run(run: str | os.PathLike[str] | Run, overrides: Mapping[str, Any] | N
         return run.changed(overrides) if overrides else run
     path = find_run_file(run)
     name = path.resolve().parent.name if path.name == "run.toml" else path.stem
-    return _resolve(name, read_layers(path), overrides)
+    return _resolve(_valid_text(name), read_layers(path), overrides)
+
+
+def _valid_text(name: str) -> str:
+    """A file's name may hold bytes of an old encoding, which no text file can."""
+    return name.encode(errors="replace").decode()
 
 
 def run_from_table(

@@ -78,7 +78,8 @@ def _declaration_faults(component: str, declared: Interface) -> Iterator[str]:
     if len({phase.number for phase in declared.phases}) < len(declared.phases):
         yield f"{component} has two phases with one number."
     for name in (*declared.outputs, *declared.dimensions):
-        if name in _RESERVED_NAMES or not (name.isidentifier() and name.isascii()):
+        is_taken = name in _RESERVED_NAMES or name.startswith("time_at_start")
+        if is_taken or not (name.isidentifier() and name.isascii()):
             yield f"{component} cannot use the name '{name}': it is taken or is not a plain word."
     for name, variable in {**declared.state, **declared.inputs, **declared.outputs}.items():
         if unknown := [dim for dim in variable.dims if dim not in declared.dimensions]:

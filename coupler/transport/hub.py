@@ -15,7 +15,7 @@ from coupler.output.console import Console
 from coupler.output.logs import last_lines, open_log
 from coupler.runfile.run import Run
 from coupler.runfile.schedule import Call
-from coupler.system import SharedCore
+from coupler.system import SharedCore, ask_for_place
 from coupler.transport import wire
 from coupler.transport.processes import Workers
 from coupler.transport.wire import Message
@@ -173,7 +173,7 @@ class HubTransport:
             "seed": context.seed,
             "replicate": context.replicate,
             "connected": sorted(context.connected),
-            "folder": str(self._folder.resolve()),
+            "folder": wire.pack_path(self._folder.resolve()),
         }
         table = self._run.components[name].as_table()
         start: Message = {"type": "start", "table": table, "context": told}
@@ -192,7 +192,7 @@ class HubTransport:
 
     def _ending(self, name: str) -> str:
         if name in self._workers.processes:
-            return self._workers.processes[name].ending()
+            return self._workers.ending(name)
         is_lost = self._socket.has_joined(name) and not self._socket.is_connected(name)
         return "its connection was lost" if is_lost else ""
 
@@ -222,7 +222,7 @@ class HubTransport:
     def _overdue(self, deadline: str) -> RunError:
         late = next(iter(self._busy))
         if late in self._workers.processes and self._socket.has_joined(late):
-            self._workers.processes[late].send_signal(signal.SIGUSR1)
+            ask_for_place(self._workers.processes[late])
             time.sleep(_CHECK_SECONDS)  # It writes to its log where it is stuck.
         waiting = ["the hub", *(name for name in self._run.components if name not in self._busy)]
         seconds = getattr(self._run.settings.processes, deadline)

@@ -1,21 +1,16 @@
 """Start and watch the workers: one process for each component."""
 
-import gc
 import os
 import secrets
-import shlex
 import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import traceback
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from types import FrameType
 from typing import NoReturn, TextIO
-
-import zmq
 
 from coupler.errors import CouplerError, InputError, suggest
 from coupler.output.atomic import write_atomically
@@ -24,13 +19,24 @@ from coupler.output.folder import HUB_ADDRESS
 from coupler.output.logs import log_heading, open_log
 from coupler.references import load_code
 from coupler.runfile.run import Run
-from coupler.system import ONE_THREAD, ProcessGroup, SharedCore, Terminated, terminable, threads_of
+from coupler.system import (
+    ONE_THREAD,
+    Fork,
+    ProcessGroup,
+    SharedCore,
+    Terminated,
+    be_traceable,
+    can_fork,
+    private_endpoint,
+    quoted,
+    terminable,
+    threads_of,
+    use_one_thread,
+)
 from coupler.transport.sockets import HubSocket, WorkerSocket
 from coupler.transport.worker import serve
 
-_ROOM_FOR_NAMES = len("/coupler-12345678/hub")
 _TICKET = "COUPLER_TICKET"
-_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Workers:
@@ -40,32 +46,51 @@ class Workers:
         settings = run.settings.processes
         _prepare(run)
         self._shares_core = _all_brief(run) if settings.one_core is None else settings.one_core
-        self.processes: dict[str, WorkerProcess] = {}
+        self.processes: dict[str, Fork | subprocess.Popen[bytes]] = {}
         with ExitStack() as started:
-            private, signpost = _private_folder(), folder.resolve() / HUB_ADDRESS
+            private, address = private_endpoint()
+            signpost = folder.resolve() / HUB_ADDRESS
             started.callback(shutil.rmtree, private, ignore_errors=True)
             started.callback(signpost.unlink, missing_ok=True)
             group = started.enter_context(closing(ProcessGroup(private, signpost)))
-            address = f"ipc://{private}/hub"
-            # The processes come first: ZeroMQ starts threads, after which we could not fork.
-            for name in run.components:
-                with open_log(folder, name) as log:
-                    if name not in settings.by_hand:
-                        self.processes[name] = WorkerProcess(name, address, log, group)
-                        started.callback(self.processes[name].close)
-            tickets = {name: process.ticket for name, process in self.processes.items()}
+            own = [name for name in run.components if name not in settings.by_hand]
+            tickets = {name: secrets.token_hex(8).encode() for name in own}
+
+            def start_each(start: Callable[..., Fork | subprocess.Popen[bytes]], hub: str) -> None:
+                for name, ticket in tickets.items():
+                    with open_log(folder, name) as log:
+                        self.processes[name] = process = start(name, hub, ticket, log, group)
+                    started.callback(process.wait)
+                    started.callback(process.kill)
+
+            # A fork need not import all again. It is safe only while there is one thread, which
+            # rules out a notebook, and it must come before ZeroMQ starts its own.
+            if forks := can_fork():
+                start_each(_fork, address)
             earlier_threads = threads_of("self")
             self.socket = HubSocket(address, tickets, settings, console.warn)
             self._socket_threads = threads_of("self") - earlier_threads
             started.callback(self.socket.close)
+            if not forks:
+                start_each(_spawn, self.socket.local_address)
             if settings.by_hand:
-                write_atomically(signpost, f"{address}\n")
+                write_atomically(signpost, f"{self.socket.local_address}\n")
             for name in settings.by_hand:
+                open_log(folder, name).close()
                 how = f"Start it with: {self._join_command(folder, name)}"
                 if run.components[name].only_declares:
                     how = f"Start its program, which finds the hub's address in {signpost}"
                 console.note(f"Waiting for {name}. {how}")
             self._started = started.pop_all()
+
+    def ending(self, name: str) -> str:
+        """How a component's process ended, or "" while it lives."""
+        if (status := self.processes[name].poll()) is None:
+            return ""
+        if status >= 0:
+            return f"its process ended with status {status}"
+        names = {number.value: number.name for number in signal.Signals}
+        return f"its process was killed by {names.get(-status, f'signal {-status}')}"
 
     def shared_core(self) -> SharedCore:
         """What keeps the started processes on one core, if they are to share one."""
@@ -77,7 +102,7 @@ class Workers:
     def _join_command(self, folder: Path, name: str) -> str:
         if address := self.socket.public_address:
             return f"coupler join {address} {name} --key YOURS.key_secret --hub-key HUB.key"
-        return f"coupler join {shlex.quote(str(folder))} {name}"
+        return f"coupler join {quoted(folder)} {name}"
 
     def close(self) -> None:
         """Kill what still runs, and remove the socket."""
@@ -110,105 +135,21 @@ def _prepare(run: Run) -> None:
             )
 
 
-def _private_folder() -> Path:
-    """A new folder that only this user can enter, with a path short enough for a socket."""
-    fits = len(tempfile.gettempdirb()) + _ROOM_FOR_NAMES <= zmq.IPC_PATH_MAX_LEN
-    return Path(tempfile.mkdtemp(prefix="coupler-", dir=None if fits else "/tmp"))
+def _fork(name: str, address: str, ticket: bytes, log: TextIO, group: ProcessGroup) -> Fork:
+    return group.fork(lambda: _work(name, address, ticket), log)
 
 
-class WorkerProcess:
-    """A child that serves one component, with its output in `log`.
-
-    A launcher with one thread forks, so that the children need not import all again. With more
-    threads, as in a notebook, forking is not safe, and each child is a new interpreter.
-    """
-
-    def __init__(self, name: str, address: str, log: TextIO, group: ProcessGroup) -> None:
-        self.ticket = secrets.token_hex(8).encode()
-        self._status: int | None = None
-        self._spawned: subprocess.Popen[bytes] | None = None
-        if can_fork():
-            self.pid = _fork(name, address, self.ticket, log, group)
-            return
-        search_path = os.pathsep.join(str(entry) or os.curdir for entry in sys.path)
-        self._spawned = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, name, address],
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            process_group=group.id,
-            env={
-                **os.environ,
-                **ONE_THREAD,
-                "PYTHONPATH": search_path,
-                _TICKET: self.ticket.decode(),
-            },
-        )
-        self.pid = self._spawned.pid
-
-    def ending(self) -> str:
-        """How the process ended, or "" while it lives."""
-        if (status := self._poll()) is None:
-            return ""
-        if status >= 0:
-            return f"its process ended with status {status}"
-        names = {number.value: number.name for number in signal.Signals}
-        return f"its process was killed by {names.get(-status, f'signal {-status}')}"
-
-    def send_signal(self, number: int) -> None:
-        """Signal the process, if it lives."""
-        if self._poll() is None:
-            os.kill(self.pid, number)
-
-    def close(self) -> None:
-        """Kill the process, if it lives, and wait for it."""
-        self.send_signal(signal.SIGKILL)
-        if self._spawned is not None:
-            self._spawned.wait()
-        elif self._status is None:
-            self._reap(0)
-
-    def _poll(self) -> int | None:
-        if self._spawned is not None:
-            return self._spawned.poll()
-        if self._status is None:
-            self._reap(os.WNOHANG)
-        return self._status
-
-    def _reap(self, options: int) -> None:
-        try:
-            pid, status = os.waitpid(self.pid, options)
-        except ChildProcessError:  # Whoever started us ignores SIGCHLD.
-            pid, status = self.pid, 0
-        self._status = os.waitstatus_to_exitcode(status) if pid else None
-
-
-def can_fork() -> bool:
-    """Whether this process has one thread. Only Linux tells of those that libraries start."""
-    return len(threads_of("self")) == 1
-
-
-def _fork(name: str, address: str, ticket: bytes, log: TextIO, group: ProcessGroup) -> int:
-    # A signal must not throw the child back into the launcher's code.
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _ENDING_SIGNALS)
-    try:
-        if pid := os.fork():
-            return pid
-        try:
-            gc.freeze()  # A collection would touch, and so copy, every inherited page.
-            group.join_after_fork()
-            os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-            os.dup2(log.fileno(), 1)
-            os.dup2(log.fileno(), 2)
-            os.environ.update(ONE_THREAD)
-            for number in _ENDING_SIGNALS:
-                signal.signal(number, signal.SIG_DFL)
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-            _work(name, address, ticket)
-        finally:
-            os._exit(1)
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+def _spawn(
+    name: str, address: str, ticket: bytes, log: TextIO, group: ProcessGroup
+) -> "subprocess.Popen[bytes]":
+    search_path = os.pathsep.join(str(entry) or os.curdir for entry in sys.path)
+    return group.start(
+        [sys.executable, "-P", "-m", __name__, name, address],
+        stdin=subprocess.DEVNULL,
+        stdout=log,
+        stderr=log,
+        env={**os.environ, **ONE_THREAD, "PYTHONPATH": search_path, _TICKET: ticket.decode()},
+    )
 
 
 def _work(name: str, address: str, ticket: bytes) -> NoReturn:
@@ -216,8 +157,8 @@ def _work(name: str, address: str, ticket: bytes) -> NoReturn:
     sys.stdout = sys.stderr = os.fdopen(2, "w", 1, "utf-8", "backslashreplace", closefd=False)
     with suppress(OSError):
         print(log_heading(name))
-        Path("/proc/self/comm").write_text(name[:15])  # The name that `top` and `pgrep` show.
-    signal.signal(signal.SIGUSR1, _show_place)
+    use_one_thread()
+    be_traceable(name)
     try:
         with terminable(), suppress(CouplerError):
             serve(WorkerSocket(address, ticket), name)
@@ -227,12 +168,6 @@ def _work(name: str, address: str, ticket: bytes) -> NoReturn:
         traceback.print_exc()
         os._exit(1)
     os._exit(0)
-
-
-def _show_place(number: int, frame: FrameType | None) -> None:
-    print(
-        "It was here when the deadline passed:", *traceback.format_stack(frame, 3), sep="\n", end=""
-    )
 
 
 if __name__ == "__main__":

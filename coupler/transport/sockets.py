@@ -35,7 +35,7 @@ class HubSocket:
     """Carries messages to and from components by name, and turns everyone else away.
 
     Args:
-        address: An `ipc://` endpoint in a folder that only this user can enter.
+        address: The endpoint for processes on this machine, from `private_endpoint`.
         tickets: The routing id of each process that the hub has started.
         settings: Who joins by hand, and whether over TCP.
         warn: Told of those who are turned away.
@@ -51,6 +51,7 @@ class HubSocket:
         self._tickets, self._by_hand, self._warn = tickets, settings.by_hand, warn
         self._peers: dict[str, bytes] = {}
         self._names: dict[bytes, str] = {}
+        self._unsent: list[tuple[bytes, bytes]] = []
         with ExitStack() as opened:
             self._context: zmq.Context[zmq.Socket[bytes]] = opened.enter_context(zmq.Context())
             self._socket = opened.enter_context(self._context.socket(zmq.ROUTER))
@@ -59,6 +60,7 @@ class HubSocket:
             self._socket.sndtimeo = 0
             self._socket.rcvtimeo = round(1000 * TICK_SECONDS)
             self._socket.bind(address)
+            self.local_address = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
             self.public_address = self._listen(settings, opened) if settings.listen else ""
             self._opened = opened.pop_all()
 
@@ -92,17 +94,23 @@ class HubSocket:
 
     def is_connected(self, name: str) -> bool:
         """Whether a joined component is still there. Only a send reveals that."""
-        return self._send(self._peers[name], _PING)
+        try:
+            return self._send(self._peers[name], _PING)
+        except zmq.Again:  # Its queue is full of pings, so it is there but does not read.
+            return True
 
     def send(self, name: str, message: Message) -> None:
         """Send to a joined component. If it is gone, the wait for its answer finds that out."""
-        self._send(self._peers[name], wire.encode(message))
+        self._unsent.append((self._peers[name], wire.encode(message)))
+        self._send_unsent()
 
     def receive(self) -> tuple[str, Message] | None:
         """A component's name and message, or None after a tick or a stranger's message.
 
         What a joined component sends that cannot be read comes back as its `error`.
         """
+        if self._unsent:
+            self._send_unsent()
         try:
             sender = self._socket.recv(copy=False)
         except zmq.Again:
@@ -154,14 +162,24 @@ class HubSocket:
 
     def _refuse(self, peer: bytes, reason: str) -> None:
         self._warn(f"a connection was turned away: {reason}")
-        self._send(peer, wire.encode({"type": "refused", "reason": reason}))
+        with suppress(zmq.Again):
+            self._send(peer, wire.encode({"type": "refused", "reason": reason}))
+
+    def _send_unsent(self) -> None:
+        """After a long step a component's queue may be full of pings. Its request then waits."""
+        waiting, self._unsent = self._unsent, []
+        for peer, frame in waiting:
+            if not any(peer == held_up for held_up, _ in self._unsent):
+                with suppress(zmq.Again):
+                    self._send(peer, frame)
+                    continue
+            self._unsent.append((peer, frame))
 
     def _send(self, peer: bytes, frame: bytes) -> bool:
+        """Whether the peer is there. Raises `zmq.Again` if its queue is full."""
         try:
             self._socket.send(peer, _MORE)
             self._socket.send(frame)
-        except zmq.Again:
-            pass  # Its queue is full of pings, so it is there but does not read.
         except zmq.ZMQError as error:
             if error.errno != zmq.EHOSTUNREACH:
                 raise

@@ -1,6 +1,7 @@
 """Messages as bytes: one msgpack map each, with arrays as type, shape and raw data."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import msgpack
@@ -55,6 +56,14 @@ def field(message: Message, name: str, kind: type[Field]) -> Field:
             f"the message {message['type']!r:.40} needs `{name}`, a {kind.__name__}."
         )
     return value
+
+
+def pack_path(path: Path) -> str | bytes:
+    """A path for a message: text, or the bytes of a name that is not UTF-8."""
+    try:
+        return bytes(path).decode()
+    except UnicodeDecodeError:
+        return bytes(path)
 
 
 def pack_arrays(arrays: Any) -> dict[str, Any]:

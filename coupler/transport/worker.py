@@ -1,5 +1,6 @@
 """Serve one component to the hub, in a process that the hub or the user has started."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -13,6 +14,7 @@ from coupler.engine.local import cause_of
 from coupler.errors import CouplerError, InputError, RunError
 from coupler.output.folder import HUB_ADDRESS
 from coupler.output.logs import logging_to_stderr, traceback_text
+from coupler.references import is_absolute
 from coupler.runfile.run import resolve_component
 from coupler.text import read_text
 from coupler.transport import wire
@@ -130,7 +132,7 @@ class _Worker:
             seed=told["seed"],
             replicate=told["replicate"],
             connected=frozenset(told["connected"]),
-            folder=Path(told["folder"]) if told["folder"] else None,
+            folder=Path(os.fsdecode(told["folder"])) if told["folder"] else None,
         )
 
 
@@ -155,7 +157,7 @@ def join_run(
         if first["type"] == "start":
             print(f"Joined as {name}.", file=sys.stderr)
             first = _moved(first, folders)
-            if not Path(first["context"]["folder"]).is_dir():
+            if not Path(os.fsdecode(first["context"]["folder"])).is_dir():
                 first["context"]["folder"] = None
         return first
 
@@ -176,9 +178,9 @@ def _local_address(folder: Path, wait: float) -> str:
 
 def _folder_pair(text: str) -> tuple[str, str]:
     there, _, here = text.partition("=")
-    if not there.startswith("/") or not here:
+    if not is_absolute(there) or not here:
         raise InputError(f"--map {text}: expected THERE=HERE, such as /home/hub/study=study.")
-    return there.rstrip("/"), str(Path(here).expanduser().resolve())
+    return there.rstrip("/\\"), str(Path(here).expanduser().resolve())
 
 
 def _moved(value: Any, folders: Mapping[str, str]) -> Any:
@@ -189,6 +191,6 @@ def _moved(value: Any, folders: Mapping[str, str]) -> Any:
         return [_moved(item, folders) for item in value]
     if isinstance(value, str) and value:
         for there, here in folders.items():
-            if f"{value}/".startswith(f"{there}/"):
-                return here + value.removeprefix(there)
+            if f"{value}/".startswith((f"{there}/", f"{there}\\")):
+                return here + value.removeprefix(there).replace("\\", "/")
     return value

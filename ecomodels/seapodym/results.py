@@ -6,8 +6,12 @@ import netCDF4
 import numpy as np
 
 from coupler import Array, Dimension, InputError, data_path
-from coupler.output.atomic import atomic_path
-from coupler.output.netcdf import describe_variable, global_attributes, write_dimension
+from coupler.output.netcdf import (
+    atomic_netcdf,
+    describe_variable,
+    global_attributes,
+    write_dimension,
+)
 from coupler.report import FinishedRun, Plot, Section, plot_columns, save_figure
 from ecomodels.grids import read_fields
 from ecomodels.maps import draw_maps
@@ -23,7 +27,7 @@ def write_habitat(folder: Path, parameters: OceanParameters, habitat: Array) -> 
     grid, sea = read_grid(source), np.where(np.isfinite(habitat).all(axis=0), 1.0, 0.0)
     if not months or not sea.any():
         raise InputError(f"{source}: there is no sea, as no cell has all its values.")
-    with atomic_path(folder / "results.nc") as draft, netCDF4.Dataset(draft, "w") as file:
+    with atomic_netcdf(folder / "results.nc") as draft, netCDF4.Dataset(draft, "w") as file:
         file.setncatts(global_attributes({"title": "Spawning habitat", **parameters.model_dump()}))
         for name, dimension in {"month": Dimension(months, "Month"), **grid}.items():
             write_dimension(file, name, dimension)

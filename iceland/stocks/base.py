@@ -11,13 +11,15 @@ WHALES = ("minke", "fin", "humpback")
 WHALE = {"whale": Dimension(WHALES, "Whale species")}
 
 LINKS = {
-    "whale_pressure": Output(("whale",), "1", "Whales over the survey estimate of 1995"),
+    "whale_pressure": Output(("whale",), "1", "Whales over the survey estimate of 1995", moment=0),
     "whale_increase": Output(
-        ("whale",), "1", "Whales gained since the start, over that estimate", signed=True
+        ("whale",), "1", "Whales gained since the start, over that estimate", signed=True, moment=0
     ),
-    "cod_fishable_biomass": Output((), "kt", "Cod of age 4 and older on 1 January"),
-    "cod_spawning_biomass": Output((), "kt", "Mature cod on 1 January"),
-    "cod_immature_biomass": Output((), "kt", "Immature cod of age 2 and older on 1 January"),
+    "cod_fishable_biomass": Output((), "kt", "Cod of age 4 and older on 1 January", moment=0),
+    "cod_spawning_biomass": Output((), "kt", "Mature cod on 1 January", moment=0),
+    "cod_immature_biomass": Output(
+        (), "kt", "Immature cod of age 2 and older on 1 January", moment=0
+    ),
     "capelin_fishable_biomass": Output((), "kt", "Capelin at the start of the fishing season"),
 }
 

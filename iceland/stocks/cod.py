@@ -201,7 +201,9 @@ class Cod(Stock[CodParameters]):
     def declare(cls, parameters: CodParameters) -> Interface:
         """Two phases, around those of its prey."""
         gives = {
-            "cod_number": Output(_BY_AGE, "millions", "Cod on 1 January", extinct_below=1e-6),
+            "cod_number": Output(
+                _BY_AGE, "millions", "Cod on 1 January", extinct_below=1e-6, moment=0
+            ),
             "cod_weight": Output(_BY_AGE, "kg", "Weight of a cod in the catch"),
             **given("cod_fishable_biomass", "cod_spawning_biomass", "cod_immature_biomass"),
             "cod_natural_mortality": Output(

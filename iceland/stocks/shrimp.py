@@ -55,7 +55,7 @@ class Shrimp(Stock[ShrimpParameters]):
     def declare(cls, parameters: ShrimpParameters) -> Interface:
         """One phase, after the cod have been counted."""
         gives = {
-            "shrimp_biomass": Output((), "kt", "Shrimp on 1 January"),
+            "shrimp_biomass": Output((), "kt", "Shrimp on 1 January", moment=0),
             "shrimp_recruit_biomass": Output((), "kt", "Shrimp recruited", over_step="sum"),
             "shrimp_eaten": Output((), "kt", "Shrimp eaten by cod", over_step="sum"),
             "shrimp_catch": Output((), "kt", "Shrimp caught", over_step="sum"),

@@ -96,7 +96,7 @@ class Whales(Stock[WhaleParameters]):
         """One phase, ahead of the fish."""
         years_ago = Dimension(range(int(parameters.each("maturity_age").max()) + 1), "Years ago")
         gives = {
-            "whale_number": Output(("whale",), "animals", "Whales on 1 January"),
+            "whale_number": Output(("whale",), "animals", "Whales on 1 January", moment=0),
             "whale_catch": Output(("whale",), "animals", "Whales caught", over_step="sum"),
             **given("whale_pressure", "whale_increase"),
         }

@@ -20,7 +20,8 @@ def findings(folder):
         assert file.Conventions == "CF-1.11"
         results, crashes = suite.run_all(file, ["cf:1.11"])["cf:1.11"]
     assert results and not crashes
-    return [message for result in results for message in result.msgs]
+    remarks = (message for result in results for message in result.msgs)
+    return [remark for remark in remarks if not remark.endswith("found in same group")]  # A pass.
 
 
 def test_a_run(tmp_path):

@@ -7,7 +7,8 @@ import numpy as np
 import tomli_w
 import xarray
 
-from coupler.output.atomic import atomic_path, write_atomically
+from coupler.output.atomic import write_atomically
+from coupler.output.netcdf import atomic_netcdf
 from coupler.output.summary import csv_text
 from coupler.report import Table
 from popdyn.arrays import Array
@@ -62,7 +63,7 @@ def write_files(folder: Path, result: xarray.Dataset, settings: Settings) -> Non
         axis: {"dtype": "S1"} for axis in ("fleet", "option") if axis in result.coords
     }
     encoding["f"] = {"_FillValue": None}
-    with atomic_path(folder / "results.nc") as draft:
+    with atomic_netcdf(folder / "results.nc") as draft:
         result.to_netcdf(draft, engine="netcdf4", encoding=encoding)
 
 

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import coupler
+from coupler import Calendar, Output, Results, load_run, open_results
+from coupler.output.netcdf import write_results
 from coupler.output.summary import csv_text
 
 
@@ -64,3 +66,25 @@ def test_csv_cells():
         "0.30000000000000004,",
         "'=1+1,-2.0",
     ]
+
+
+def test_a_value_for_another_day_than_the_steps_last_has_its_true_time(tmp_path):
+    moments = {"late": None, "first": 0, "april": 3, "autumn_before": -3}
+    outputs = {name: Output((), "kt", "Fish", moment=moment) for name, moment in moments.items()}
+    results = Results(Calendar(1995, 1, 1, 2), {}, outputs, dict.fromkeys(outputs, np.ones(2)))
+    write_results(tmp_path / "results.nc", results, {}, {})
+    stored = open_results(tmp_path)
+    days = {name: stored[name].encoding.get("coordinates", "time") for name in moments}
+    assert {name: list(stored[day].dt.strftime("%F").values) for name, day in days.items()} == {
+        "late": ["1995-12-31", "1996-12-31"],
+        "first": ["1995-01-01", "1996-01-01"],
+        "april": ["1995-04-01", "1996-04-01"],
+        "autumn_before": ["1994-10-01", "1995-10-01"],
+    }
+
+
+@pytest.mark.parametrize("run", ["reference", "iceland-a"])
+def test_every_output_that_names_a_first_day_declares_its_moment(run):
+    for name, output in load_run(run).schedule.outputs.items():
+        if " on 1 " in output.meaning or (run == "reference" and "spawning_biomass" in name):
+            assert output.moment == 0, name

@@ -1,5 +1,4 @@
 import os
-import signal
 import subprocess
 import sys
 import tempfile
@@ -79,7 +78,7 @@ class Started:
                 cwd=folder,
                 env={**os.environ, "TMPDIR": str(sockets)},
                 start_new_session=True,
-                **{"stdout": stdout, "stderr": stderr, "preexec_fn": _heed_ctrl_c, **options},
+                **{"stdout": stdout, "stderr": stderr, **options},
             )
 
     stdout = property(lambda self: self._output["stdout"].read_text())
@@ -105,10 +104,6 @@ class Started:
         assert not list(self.sockets.iterdir())
         assert not any(line.startswith("Traceback") for line in self.stderr.splitlines())
         return status
-
-
-def _heed_ctrl_c():
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 @pytest.fixture

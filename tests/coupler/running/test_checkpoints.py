@@ -185,3 +185,22 @@ def test_a_branch_needs_a_checkpoint_and_a_folder_of_its_own(farm, out):
         launch(farm, from_checkpoint=out / "checkpoints/2001-06.nc")
     with pytest.raises(InputError, match="a branch needs another folder"):
         launch(farm, from_checkpoint=out, out=out, force=True)
+
+
+@pytest.mark.parametrize("checkpoints", [True, False])
+def test_fewer_years_than_the_folder_had_draw_a_warning(checkpoints, farm, tmp_path, capsys):
+    out = tmp_path / "out"
+    coupler.launch(farm, out=out, in_process=True, checkpoints=checkpoints)
+    assert coupler.resume(out, years=1, in_process=True).sizes["year"] == 1
+    (warning,) = re.findall("Warning: (.*)", capsys.readouterr().err)
+    assert "had 3 years" in warning and warning.endswith(f"coupler resume {out} --years 3")
+    coupler.resume(out, years=3, in_process=True)
+    assert "Warning" not in capsys.readouterr().err
+
+
+def test_only_a_model_of_ones_own_is_pointed_to_the_conformance_test(farm, tmp_path, capsys):
+    for run, name, is_pointed in ((farm, "own", True), ("iceland-a", "bundled", False)):
+        coupler.launch(run, out=tmp_path / name, years=1, in_process=True)
+        assert "--conformance" not in capsys.readouterr().err
+        coupler.resume(tmp_path / name, years=2, in_process=True)
+        assert ("--conformance" in capsys.readouterr().err) == is_pointed

@@ -4,7 +4,7 @@ import re
 import shutil
 import stat
 import struct
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import msgpack
@@ -15,7 +15,15 @@ import zmq.auth
 
 import coupler
 from coupler import InputError, RunError
-from coupler.transport.sockets import ClientKeys, WorkerSocket, make_keys, public_key, secret_key
+from coupler.runfile.settings import ProcessSettings
+from coupler.transport.sockets import (
+    ClientKeys,
+    HubSocket,
+    WorkerSocket,
+    make_keys,
+    public_key,
+    secret_key,
+)
 from coupler.transport.wire import MAX_MESSAGE_BYTES
 from coupler.transport.worker import join_run
 
@@ -216,3 +224,20 @@ def test_bad_settings_for_joining(farm, tmp_path):
         join_run("tcp://", "goat", public, public, [], 0)
     with pytest.raises(InputError, match="exists already"):
         make_keys(tmp_path / "key")
+
+
+def test_a_request_waits_while_pings_fill_the_queue(connect, tmp_path):
+    address, settings = f"ipc://{tmp_path}/hub", ProcessSettings(by_hand=["goat"])
+    with closing(HubSocket(address, {}, settings, print)) as hub:
+        goat = connect(hub.local_address)
+        goat.send(msgpack.packb(HELLO))
+        while hub.receive() is None:
+            pass
+        for _ in range(20_000):  # As in a step of hours, in which the goat reads nothing.
+            assert hub.is_connected("goat")
+        for number in range(5):
+            hub.send("goat", {"type": "act", "number": number})
+        numbers = []
+        while len(numbers) < 5 and (goat.poll(100) or hub.receive() or goat.poll(5000)):
+            numbers += [got["number"] for got in [msgpack.unpackb(goat.recv())] if "number" in got]
+    assert numbers == list(range(5))
