@@ -35,7 +35,7 @@ bench: $(TO_DEVELOP)  ## Measure speed against Gadget, or against a yardstick wi
 	$(BIN)/python -m benchmarks
 
 clean:  ## Remove the environment and caches, but no results
-	rm -rf .venv build dist *.egg-info .*_cache
+	rm -rf .venv* build dist *.egg-info .*_cache
 
 $(TO_RUN): pyproject.toml constraints.txt
 	$(call install,.)
