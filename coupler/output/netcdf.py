@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _CELLS_IN_CHUNK = 2**17
+_STANDARD_NAMES = {"degrees_north": "latitude", "degrees_east": "longitude"}
 
 
 @contextmanager
@@ -129,6 +130,8 @@ def write_dimension(file: netCDF4.Dataset, name: str, dimension: Dimension) -> N
     else:
         variable = file.createVariable(name, "i4" if labels.dtype.kind == "i" else "f8", (name,))
         describe_variable(variable, dimension.unit, dimension.meaning)
+        if dimension.unit in _STANDARD_NAMES:
+            variable.standard_name = _STANDARD_NAMES[dimension.unit]
         variable[:] = labels
 
 

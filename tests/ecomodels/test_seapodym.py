@@ -30,6 +30,7 @@ def test_the_habitat_is_seapodyms(pacific, command, tmp_path):
     )
     habitat = xr.load_dataset(tmp_path / "out/results.nc")["habitat"]
     xr.testing.assert_allclose(habitat, stored["expected_habitat"], rtol=0, atol=1e-3)
+    assert (habitat.lat.standard_name, habitat.lon.standard_name) == ("latitude", "longitude")
 
 
 def test_the_books_balance_in_the_pacific(pacific):
