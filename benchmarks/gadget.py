@@ -27,7 +27,7 @@ def runs(name: str, folder: Path, options: list[str]) -> None:
     """Gadget's whole simulation run, over three measures of ours."""
     theirs, model = partial(cpu, ["gadget", "-s", *options], folder), GadgetModel(folder)
     measures = {
-        "a run": partial(cpu_seconds, model.run),
+        "a run of a model that is read": partial(cpu_seconds, model.run),
         "reading and a run": partial(cpu_seconds, lambda: GadgetModel(folder).run()),
         "the command": partial(cpu, [*ECOMODELS, "run", ".", "--out", "out", "--force"], folder),
     }

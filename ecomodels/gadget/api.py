@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from coupler.errors import InputError, RunError
-from ecomodels.gadget.likelihood import read_components
+from ecomodels.gadget.likelihood import Comparison, read_components
 from ecomodels.gadget.misfits import Score
 from ecomodels.gadget.model import Model
 from ecomodels.gadget.printers import read_printers
@@ -97,6 +97,9 @@ class GadgetModel:
             found.append("As in Gadget 2.3.99, some temperatures act a step before their date.")
         if (excess := result.history.excess.sum()) >= 1:
             found.append(f"Fleets or predators want {excess:.3g} kg more than they can get.")
+        compared = [each for each in self.components if isinstance(each, Comparison)]
+        if idle := [each.name for each in compared if not len(each.steps)]:
+            found.append(f"No data row has the years and labels of: {', '.join(idle)}.")
         if lost := [name for name, score in result.scores.items() if not np.isfinite(score)]:
             found.append(f"These scores are not finite: {', '.join(lost)}.")
         if outside := [s.name for s in self.switches.values() if not s.lower <= s.value <= s.upper]:

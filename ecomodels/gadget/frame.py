@@ -67,6 +67,8 @@ class Frame:
     def steps_in(self, table: Table, column: int = 0) -> Positions:
         """The step of each row from its year and the next column, or -1 outside the model."""
         year, of_year = table.numbers(column), table.numbers(column + 1)
+        for row in ((year != year.round()) | (of_year != of_year.round())).nonzero()[0]:
+            table.fail(row, "the year and the step must be whole numbers.")
         step = (year - self.year[0]) * self.steps_per_year + of_year - self.step_of_year[0]
         inside = (of_year >= 1) & (of_year <= self.steps_per_year) & (step >= 0)
         return np.where(inside & (step < self.steps), step, -1).astype(np.intp)

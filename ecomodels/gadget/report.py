@@ -107,6 +107,7 @@ def _agreement(result: Result, components: list[Comparison]) -> Figure:
         seen = observed > 0
         faint = min(1, 0.15 + 60 / max(seen.sum(), 1))
         axes.plot(observed[seen], modelled[seen], ".", color=BLUE, alpha=faint, rasterized=True)
+        axes.locator_params(axis="x", nbins=4)
         axes.axline((0, 0), slope=1, color=INK, linewidth=0.8)
         axes.set(title=component.name, xlabel="Observed" + " share" * is_share, ylabel="Model")
     return figure

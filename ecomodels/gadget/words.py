@@ -289,7 +289,7 @@ class Table:
 
     def among(self, column: int, known: Sequence[float] | Array) -> Positions:
         """Which of the `known` numbers each row has, or -1."""
-        wanted, found = np.array(known, float), self.numbers(column)
+        wanted, found = np.array(known, float), self.numbers(column).clip(-1e9, 1e9)
         return positions_in(*((1e6 * each + 0.5).astype(np.int64) for each in (wanted, found)))
 
     def values(self, column: int, rows: Positions, values: Values) -> Positions:

@@ -34,6 +34,7 @@ MISTAKES = [
     ("likelihood", "epsilon", "aggregationlevel 1 epsilon", "line 7: 'aggregationlevel 1'"),
     ("landings", "2011 2 1 longline", "2011 2 longline", "landings, line 3: a row needs 5 columns"),
     ("landings", "2011 2 1", "2011 two 1", "landings, line 3: expected a number, but found 'two'"),
+    ("landings", "2011 2 1", "2011 1.5 1", "landings, line 3: .* whole numbers"),
     ("survey.data", "2011 1 all small ", "2011 1 all small -", "data, line 2: .* be negative"),
     ("survey.lengths", "medium 45", "medium 50", "lengths, line 2: each length group must start"),
     ("time", "2 6 6", "2 6 5", "time, line 5: .* 12 months"),
@@ -50,6 +51,11 @@ def test_a_mistake_is_named_with_its_place(file, old, new, message, ling, edited
 def test_values_that_make_no_sense_stop_the_run(ling, edited):
     with pytest.raises(RunError, match="ling is not a number in 2011, step 1"):
         GadgetModel(edited(ling, ("ling", "mortality 0.2 0.2", "mortality 0.2 -1e9"))).run()
+
+
+def test_a_component_without_data_is_warned_of(ling, edited):
+    gadget = GadgetModel(edited(ling, ("survey.data", " all ", " everywhere ")))
+    assert gadget.warnings(gadget.run()) == ["No data row has the years and labels of: survey."]
 
 
 def test_the_spelling_of_the_files_does_not_matter(ling, edited):
