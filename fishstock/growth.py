@@ -113,8 +113,7 @@ class FeedingGrower:
             [growth.length_rate * stock.midpoints**growth.length_exponent for growth in by_group]
         )
         self._weight_rate = np.array([growth.weight_rate for growth in by_group])
-        self._weight_exponent = np.array([[growth.weight_exponent] for growth in by_group])
-        self._one_exponent = len({growth.weight_exponent for growth in by_class}) == 1
+        self._weight_exponent = np.array([growth.weight_exponent for growth in by_group])
         common = by_class[0]
         in_length = (common.length_warming, common.length_offset)
         in_weight = (common.maintenance, common.weight_warming, common.weight_offset)
@@ -124,7 +123,6 @@ class FeedingGrower:
         """As `Grower.grow`."""
         stock = self._stock
         number, biomass, rows = stock.cells
-        exponent = self._weight_exponent
         grow_by_feeding(
             number,
             biomass,
@@ -133,7 +131,7 @@ class FeedingGrower:
             feeding_level,
             temperature,
             self._length_term,
-            stock.weight_powers(exponent.item(0) if self._one_exponent else exponent[rows[:, 1]]),
+            stock.weight_powers(self._weight_exponent),
             self._weight_rate,
             self._coefficients,
         )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from coupler import Array, Output
 from fishstock.areas import Areas
 from fishstock.grid import Grid
-from popdyn import census, migration, mortality, regrouping
+from popdyn import census, migration, mortality, powers, regrouping
 from popdyn.arrays import Indices, Rows
 
 
@@ -39,7 +39,7 @@ class Stock:
         self.deaths_by = dict(zip(causes, self.deaths, strict=True))
         self._all_rows = np.zeros((shape[0] * shape[1], 2), dtype=np.uint32)
         self._cells: tuple[Array, Array, Rows] | None = None
-        self._weights = np.empty((len(self._all_rows), grid.length_groups))
+        self._powers = np.empty((len(self._all_rows), grid.length_groups))
         self._sums = sums = np.zeros((3, areas.number + 1, self.ages))
         self._census = sums[0, :-1], sums[1, :-1], sums[0, -1], sums[1, -1], sums[2, -1]
         live: list[Array | float] = [*self._census, 0.0, 0.0, self.catch_number, self.catch_biomass]
@@ -142,14 +142,10 @@ class Stock:
         in_areas = np.empty(len(biomass))
         return census.by_area(biomass, rows, share, in_areas), in_areas
 
-    def weight_powers(self, exponent: Array | float) -> Array:
-        """W^exponent as [row, length], with W in kg. The next call overwrites it."""
-        cells = self.cells
-        weights = self._weights[: len(cells[2])]
-        census.mean_weights(*cells, weights)
-        # Taken here and not in a kernel, since numpy takes many powers at a time.
-        np.power(weights, exponent, out=weights)
-        return weights
+    def weight_powers(self, exponents: Array) -> Array:
+        """W^b as [row, length], with W in kg and b by group. The next call overwrites it."""
+        powers.weight_powers(*self.cells, exponents, self._powers)
+        return self._powers
 
     def outputs(self) -> dict[str, Array | float]:
         """What `stock_outputs` declares."""

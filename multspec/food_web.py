@@ -61,6 +61,7 @@ class FishPredator:
         self._feeding = feeding = parameters.feeding
         self._stock, self._prey = stock, prey
         self._needs_ration = parameters.has_feeding_level
+        self._ration_exponents = np.full(stock.number.shape[1], feeding.ration_exponent)
         lengths = {name: each.midpoints for name, each in prey.stocks.items()}
         suitability = feeding.suitability.matrix(lengths, stock.midpoints)
         reach = feeding.within_reach(list(lengths), stock.areas) / np.array(stock.areas.sizes)
@@ -76,7 +77,7 @@ class FishPredator:
         feeding, taste = self._feeding, self._tastes[month - 1]
         if self._needs_ration:
             number, _, rows = self._stock.cells
-            weight_power = self._stock.weight_powers(feeding.ration_exponent)
+            weight_power = self._stock.weight_powers(self._ration_exponents)
             laws.fill_rations(number, rows, weight_power, feeding.ration, temperature, self._ration)
         self._density = laws.suitable_density(self._prey.by_size, *taste)
         self._intake = self._diet.intake(month, temperature, self._ration, self._density)

@@ -60,16 +60,6 @@ def by_area(cells: Array, rows: Rows, share: Array, sums: Array) -> float:
 
 
 @kernel
-def mean_weights(number: Array, biomass: Array, rows: Rows, weights: Array) -> None:
-    """Put the weight of one fish in kg into `weights` [row, length]. It is 1 in an empty cell."""
-    for row in range(len(rows)):
-        area, group = rows[row, 0], rows[row, 1]
-        for length in range(number.shape[2]):
-            fish = number[area, group, length]
-            weights[row, length] = biomass[area, group, length] / fish if fish > 0 else 1.0
-
-
-@kernel
 def by_age(number: Array, biomass: Array, rows: Rows, midpoints: Array, sums: Array) -> None:
     """Put number, biomass and summed length into `sums` [measure, area, age].
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from popdyn import census, growth, migration, mortality, regrouping
+from popdyn import census, growth, migration, mortality, powers, regrouping
 
 AREAS, AGES, GROUPS, LENGTHS = 3, 2, 4, 12
 MIDPOINTS = 1.0 + 2.0 * np.arange(LENGTHS)
@@ -18,10 +18,10 @@ def rows_of(number):
     return rows[: census.find_rows(number, rows)]
 
 
-def mean_weights(number, biomass, rows):
-    weights = np.zeros((len(rows), LENGTHS))
-    census.mean_weights(number, biomass, rows, weights)
-    return weights
+def weight_powers(number, biomass, rows, exponents):
+    found = np.zeros((len(rows), LENGTHS))
+    powers.weight_powers(number, biomass, rows, exponents + np.zeros(GROUPS), found)
+    return found
 
 
 def random_stock(seed):
@@ -55,8 +55,22 @@ def test_census(seed):
     share, by_area = np.linspace(0, 1, GROUPS * LENGTHS).reshape(GROUPS, -1), np.ones(AREAS)
     assert census.by_area(biomass, rows, share, by_area) == pytest.approx((biomass * share).sum())
     assert_allclose(by_area, (biomass * share).sum(axis=(1, 2)))
-    cells = tuple(rows.T)
-    assert_allclose(mean_weights(number, biomass, rows) * number[cells], biomass[cells])
+
+
+@pytest.mark.parametrize(("decades", "tolerance"), [(6, 1e-14), (150, 1e-12)])
+def test_powers_of_weight_are_those_of_the_c_library(decades, tolerance):
+    random, number, _, rows = random_stock(1)
+    weight = 10 ** random.uniform(-decades, decades / 3, number.shape)
+    exponents = random.uniform(0, 2, GROUPS)
+    expected = np.where(number > 0, weight, 1.0) ** exponents[:, None]
+    found = weight_powers(number, number * weight, rows, exponents)
+    assert_allclose(found, expected[tuple(rows.T)], rtol=tolerance)
+
+
+def test_fish_without_weight_have_no_power_of_it():
+    _, number, _, rows = random_stock(0)
+    found = weight_powers(number, 0 * number, rows, np.linspace(0.3, 2, GROUPS))
+    assert_allclose(found, number[tuple(rows.T)] == 0, atol=1e-90)
 
 
 @seeds
@@ -154,7 +168,7 @@ def test_mature_shares_follow_their_cohorts_and_rise_to_the_ogive():
 
 def grow(number, biomass, rows, level, temperature, maintenance=0.03):
     length_term = np.tile(0.86 * MIDPOINTS**-0.3, (GROUPS, 1))
-    power = mean_weights(number, biomass, rows) ** 0.48
+    power = weight_powers(number, biomass, rows, 0.48)
     coefficients = np.array([1.0, 1.9, maintenance, 0.8, 2.5])
     growth.grow_by_feeding(
         number,
