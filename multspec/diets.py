@@ -105,13 +105,21 @@ class FeedingLevelDiet:
             return self._untouched
         return grazed_food(self._untouched, sum(self._own_biomass.tolist()), self._halved_at)
 
-    def _all_food(self, density: Array) -> Array:
-        """The density of each food, as [area, group, length, food]."""
-        preys, _, lengths = density.shape
-        food = np.empty((*self._untouched.shape, lengths, preys + 1))
-        food[..., :-1] = density.transpose(1, 2, 0)[:, None]
-        food[..., -1] = self._other_food()[:, :, None]
-        return food
+
+def _all_food(density: Array, other_food: Array) -> Array:
+    """The `density` of each prey and then `other_food`, as [area, group, length, food]."""
+    preys, _, lengths = density.shape
+    # Each food lies in one piece, since numpy is slow along a short last axis.
+    food = np.empty((preys + 1, *other_food.shape, lengths))
+    food[:-1] = density[:, :, None]
+    food[-1] = other_food[:, :, None]
+    return food.transpose(1, 2, 3, 0)
+
+
+def _by_cell(shares: Array, ration: Array) -> Array:
+    """The intake at these `shares` [area, group, length, food] of the `ration`."""
+    intake: Array = np.multiply(shares.transpose(3, 0, 1, 2), ration, order="C")
+    return intake
 
 
 class ResponseDiet(FeedingLevelDiet):
@@ -128,18 +136,18 @@ class ResponseDiet(FeedingLevelDiet):
         self._exponent = feeding.exponent
         self._prey_biomass = prey_biomass
         self._reference_biomass = _reference_prey(feeding.reference_prey, stock.areas, prey)
+        if not feeding.other_food_per_age:
+            self._untouched = self._untouched[:, :1]  # One group stands for all.
 
     def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
         """As `Diet.intake`."""
-        present = self._all_food(density)
-        reference = present.copy()
-        reference[..., -1] = self._untouched[:, :, None]
         to_reference = self._reference_biomass[month - 1] / np.maximum(self._prey_biomass, 1e-9)
-        reference[..., :-1] *= to_reference[:, None, None]
+        present = _all_food(density, self._other_food())
+        reference = _all_food(density * to_reference.T[:, :, None], self._untouched)
         level = feeding_level(reference.sum(axis=-1, keepdims=True), self._half_saturation)
-        level = np.clip(level, 1e-12, 1 - 1e-12)
+        level = np.minimum(np.maximum(level, 1e-12), 1 - 1e-12)
         relative = relative_intake(self._law, present, reference, level, self._exponent)
-        return np.ascontiguousarray(np.moveaxis(level * relative, -1, 0) * ration)
+        return _by_cell(level * relative, ration)
 
 
 class OwnDiet(FeedingLevelDiet):
@@ -158,14 +166,14 @@ class OwnDiet(FeedingLevelDiet):
 
     def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
         """As `Diet.intake`."""
-        food, degrees = self._all_food(density), temperature[:, None, None, None]
+        food, degrees = _all_food(density, self._other_food()), temperature[:, None, None, None]
         # Nothing is eaten of a food that is not there, whatever the function says.
         is_there = food > 0
         shares = self._law.result(
             density=food, length=self._lengths.copy(), temperature=degrees.copy(), month=month
         )
         shares = self._law.checked(shares, food.shape) * is_there
-        return np.ascontiguousarray(np.moveaxis(shares, -1, 0) * ration)
+        return _by_cell(shares, ration)
 
 
 def chosen_diet(
