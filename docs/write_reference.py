@@ -237,6 +237,7 @@ def public_modules() -> Iterator[ModuleType]:
 
 
 def _api_row(name: str, offered: Any) -> list[str]:
+    offered = inspect.unwrap(offered)  # A kernel.
     if not (inspect.isfunction(offered) or inspect.isclass(offered)):
         return [f"`{name}`", ""]
     if inspect.isfunction(offered):

@@ -6,7 +6,7 @@ file, and it takes parameters as arguments rather than as constants from elsewhe
 """
 
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, partial, update_wrapper
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -16,10 +16,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile `function` when it is first called, so that importing its module stays cheap."""
 
-    @wraps(function)
-    def call(*arguments: Any, **named: Any) -> Any:
-        return _compiled(function)(*arguments, **named)
+    def first_call(*arguments: Any, **named: Any) -> Any:
+        # A partial runs no Python when it is called, and can be pointed at another function.
+        call.__setstate__((_compiled(function), (), None, vars(call)))  # type: ignore[attr-defined]
+        return call(*arguments, **named)
 
+    call = update_wrapper(partial(first_call), function)
     return cast(Function, call)
 
 
@@ -30,8 +32,9 @@ def _compiled(function: FunctionType) -> Callable[..., Any]:
 
     names = dict(function.__globals__)
     for name in function.__code__.co_names:
-        if isinstance(called := names.get(name), FunctionType):
-            names[name] = _compiled(getattr(called, "__wrapped__", called))
+        called = getattr(names.get(name), "__wrapped__", names.get(name))
+        if isinstance(called, FunctionType):
+            names[name] = _compiled(called)
     return compiled(FunctionType(function.__code__, names, argdefs=function.__defaults__))
 
 

@@ -52,8 +52,8 @@ class Buffer:
 
 
 def regular_shapes(call: Call, schedule: Schedule) -> dict[str, tuple[int, ...]]:
-    """The outputs that a call gives in every step."""
-    gives = call.phase.gives.items()
+    """The outputs that a call gives in every step, with the signed ones last."""
+    gives = sorted(call.phase.gives.items(), key=lambda named: named[1].signed)
     return {name: schedule.shape(output) for name, output in gives if not output.occasional}
 
 
@@ -70,10 +70,13 @@ class _CallPorts:
             for name, taken in call.phase.takes.items()
         }
         self.never_given = set(gives)
-        self._bits = self.buffer.cells.view(np.uint64)
-        self._checked = np.empty_like(self._bits)
-        for name, place in self.buffer.places.items():
-            self._checked[place] = _ALL_BUT_THE_SIGN if gives[name].signed else _ALL_BITS
+        bits, places = self.buffer.cells.view(np.uint64), self.buffer.places
+        signed = [place for name, place in places.items() if gives[name].signed]
+        checked = np.full(len(bits), _ALL_BITS, np.uint64)
+        for place in signed:
+            checked[place] = _ALL_BUT_THE_SIGN
+        first = signed[0].start if signed else len(bits)
+        self._unsigned, self._rest, self._checked = bits[:first], bits[first:], checked[first:]
         self.defaults = {
             n: self.sources[n] for n, each in call.phase.takes.items() if not each.held
         }
@@ -81,8 +84,12 @@ class _CallPorts:
 
     def looks_sound(self) -> bool:
         """A quick check that all is finite, and negative only if signed. It doubts -0.0 too."""
-        bits = self._bits & self._checked
-        return not len(bits) or bits.item(bits.argmax()) < _INFINITY_BITS
+        if len(bits := self._unsigned) and bits.item(bits.argmax()) >= _INFINITY_BITS:
+            return False
+        if len(self._rest):
+            bits = self._rest & self._checked
+            return bits.item(bits.argmax()) < _INFINITY_BITS
+        return True
 
 
 class Ports:

@@ -6,6 +6,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coupler.declarations import Array
 from coupler.engine.local import STARTING, LocalTransport, Transport
@@ -35,6 +36,7 @@ class Simulation:
                 self._columns[name] = slice(len(cells), len(cells) + place.stop - place.start)
                 cells.extend(range(place.start, place.stop))
         self._recorded_cells = np.array(cells, dtype=np.intp)
+        self._known_gaps: dict[tuple[str, ...], NDArray[np.intp]] = {}
         if (size := 8 * len(cells) * self.calendar.steps) > MAX_RESULT_BYTES:
             raise InputError(
                 f"{run.name}: years: the results would take {size / 2**30:.1f} GiB. "
@@ -57,10 +59,17 @@ class Simulation:
                 left_out += ports.post(call, date, outputs[place])
         row = self._record[self.step]
         ports.values.take(self._recorded_cells, out=row, mode="clip")
-        for name in left_out:
-            if name in self._columns:
-                row[self._columns[name]] = np.nan
+        row[self._gaps(tuple(left_out))] = np.nan
         self.step += 1
+
+    def _gaps(self, left_out: tuple[str, ...]) -> NDArray[np.intp]:
+        """Where these outputs lie in the record of a step."""
+        if left_out not in self._known_gaps:
+            is_gap = np.zeros(len(self._recorded_cells), bool)
+            for name in self._columns.keys() & left_out:
+                is_gap[self._columns[name]] = True
+            self._known_gaps[left_out] = np.flatnonzero(is_gap)
+        return self._known_gaps[left_out]
 
     def history(self) -> dict[str, Array]:
         """The recorded outputs of the steps done, with the step as the first axis."""
