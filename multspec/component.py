@@ -96,7 +96,7 @@ class FishModel(ArrayComponent[FishModelParameters]):
     def feed_and_grow(self, date: Date, inputs: Inputs) -> Outputs:
         """Let fish and mammals eat, let the survivors grow, and give the borrowed fish back."""
         temperature = self.sea.temperature(date)
-        self._web.feed(date.month, temperature, self.sea.plankton[date.month - 1], inputs)
+        self._web.feed(date, temperature, self.sea.plankton[date.month - 1], inputs)
         for stock, dying in self._dying:
             stock.die("other", dying)
         for eater in self._larva_eaters:

@@ -156,10 +156,11 @@ class FoodWeb:
         self._demand_names = [f"{name}_demand" for name in parameters.predators]
         self._demands = np.zeros((len(parameters.predators), areas, len(stocks)))
         self._edible = np.zeros((len(parameters.predators), prey.by_size.shape[1]))
-        for edible, name in zip(self._edible, parameters.predators, strict=True):
-            edible[:] = parameters.seen_by(name)
-            for spared in parameters.spared.get(name, ()):
-                edible[prey.sizes[parameters.stocks.index(spared)]] = 0.0
+        self._demand_factors = np.ones((len(parameters.predators), 1, len(stocks)))
+        for place, name in enumerate(parameters.predators):
+            self._edible[place] = parameters.seen_by(name)
+            extra = parameters.extra_demand.get(name, {})
+            self._demand_factors[place] += [extra.get(stock, 0.0) for stock in stocks]
         is_of_stock = np.repeat(np.eye(len(stocks)), np.diff(prey.edges), axis=0)
         viewers = {"prey_biomass": "", **{f"{n}_prey_biomass": n for n in parameters.prey_lengths}}
         self._views = {
@@ -196,15 +197,17 @@ class FoodWeb:
         self.prey.count()
         return {output: self.prey.by_size.dot(seen) for output, seen in self._views.items()}
 
-    def feed(self, month: int, temperature: Array, plankton: Array, inputs: Inputs) -> None:
+    def feed(self, date: Date, temperature: Array, plankton: Array, inputs: Inputs) -> None:
         """Let the fish and the outside predators eat, and take the prey from its stocks."""
-        prey, shares, granted = self.prey, self._shares, self._granted
+        prey, shares, granted, month = self.prey, self._shares, self._granted, date.month
         levels = self._feeders, self._half_saturations, self._plankton_levels
         laws.share_plankton(plankton, prey.by_stock, *levels)
         for place, fish in enumerate(self._fish.values()):
             shares[place] = fish.seek(month, temperature)
         for place, name in enumerate(self._demand_names):
             self._demands[place] = inputs[name]
+        if self._parameters.extra_demand and date.year >= self._parameters.extra_demand_from:
+            self._demands *= self._demand_factors
         laws.spread_demands(prey.by_size, prey.edges, self._edible, self._demands, shares)
         most = self._parameters.most_eaten
         is_short = laws.divide_prey(prey.by_size, prey.edges, most, shares, granted, self._eaten)

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping
 from functools import cache, cached_property
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from coupler import Array
 from coupler.errors import suggest
@@ -62,9 +62,10 @@ class FishModelParameters(Parameters):
     prey_lengths: dict[Word, dict[Word, tuple[NonNegative, NonNegative]]] = parameter(
         {}, "", "Other ranges in cm, by outside predator and prey, such as whale.cod = [5, 40]"
     )
-    spared: dict[Word, list[Word]] = parameter(
-        {}, "", "By outside predator, prey that it seeks but never gets. This splits up its cost"
+    extra_demand: dict[Word, dict[Word, Annotated[float, Field(ge=-1, le=100)]]] = parameter(
+        {}, "", "By outside predator and prey, a share added to its demand, as if there were more"
     )
+    extra_demand_from: int = parameter(0, "1", "The first year of that")
     record_diet: bool = parameter(False, "", "Whether to give diets by age of fish and prey")
     sea: BarentsSea = BarentsSea()
     capelin: Capelin = Capelin()
@@ -107,7 +108,10 @@ class FishModelParameters(Parameters):
 
     @model_validator(mode="after")
     def _check_predators(self) -> Self:
-        for key, by_predator in (("prey_lengths", self.prey_lengths), ("spared", self.spared)):
+        for key, by_predator in (
+            ("prey_lengths", self.prey_lengths),
+            ("extra_demand", self.extra_demand),
+        ):
             for predator, prey in by_predator.items():
                 if predator not in self.predators:
                     hint = suggest(predator, self.predators)

@@ -57,10 +57,14 @@ def test_mammals_eat_only_the_lengths_in_their_range(usual):
     assert (results["whale_prey_biomass"].sum(axis=1) < 1000)[:, 2].all()
 
 
-def test_a_spared_prey_is_sought_but_not_eaten():
-    results = run(multspec__spared={"whale": ["herring"]})
-    assert results["whale_demand"][..., 1].sum() > 100
-    assert not results["whale_consumption"][..., 1].any()
+def test_extra_demand_for_every_prey_is_the_same_as_more_whales(usual):
+    more = run(minke__start__number=1.2 * 81_300, minke__hunt__recorded=[])
+    extra = {"whale": dict.fromkeys(("capelin", "herring", "cod"), 0.2)}
+    results = run(multspec__extra_demand=extra, minke__hunt__recorded=[])
+    assert_allclose(results["cod_stock_biomass"], more["cod_stock_biomass"], rtol=1e-9)
+    later = run(multspec__extra_demand=extra, multspec__extra_demand_from=1994)
+    moved = (later["whale_consumption"] != usual["whale_consumption"]).any(axis=(1, 2))
+    assert moved.argmax() == 16  # February 1994, when the first whales come
 
 
 @pytest.mark.parametrize(
