@@ -122,9 +122,10 @@ def test_the_slurm_script_ends_when_its_scheduler_cannot_start(pond, tmp_path):
     page = (Path(__file__).parents[3] / "docs/clusters.md").read_text(encoding="utf-8")
     script = page.split("```bash\n")[1].split("```")[0].replace("ib0", "no-such-interface")
     line = ["bash", "-c", script, "ensemble.sh", pond, "--replicates", "9", "--out", "study"]
-    path = {"PATH": f"{COUPLER.parent}{os.pathsep}{os.environ['PATH']}"}
+    job = {"PATH": f"{COUPLER.parent}{os.pathsep}{os.environ['PATH']}", "SLURM_JOB_ID": "7"}
     done = subprocess.run(
-        line, cwd=tmp_path, env=os.environ | path, capture_output=True, text=True, timeout=200
+        line, cwd=tmp_path, env=os.environ | job, capture_output=True, text=True, timeout=200
     )
-    assert (done.returncode, done.stderr.splitlines()[-1]) == (1, "The Dask scheduler stopped.")
-    assert [file.name for file in tmp_path.iterdir()] == ["pond.toml"]
+    assert (done.returncode, done.stderr) == (1, "The Dask scheduler stopped. See dask-7.log.\n")
+    assert "no-such-interface" in (tmp_path / "dask-7.log").read_text()
+    assert {file.name for file in tmp_path.iterdir()} == {"pond.toml", "dask-7.log"}
