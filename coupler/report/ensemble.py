@@ -160,8 +160,9 @@ def _fan_charts(
         label_years(axes, title, results.unit(column))
     for axes in plots:
         from_zero(axes)
+    median_of = f"{results.meaning(fans[0][0])}: median" if one_column else "Median"
     entries = [
-        ("Median", Line2D([], [], color=INK, lw=1.6)),
+        (median_of, Line2D([], [], color=INK, lw=1.6)),
         ("25-75%", Patch(color=BLUE, alpha=0.42, lw=0)),
         ("5-95%", Patch(color=BLUE, alpha=0.16, lw=0)),
         ("The first replicates", Line2D([], [], color=GREY, lw=0.5)),

@@ -95,7 +95,7 @@ def findings_section(results: EnsembleResults, rows: Sequence[Statistic]) -> Sec
             "It shrinks with more replicates, and says nothing of how right the model is."
         )
         blocks.append(Plot("differences", differences_plot(changes, baseline.label), caption))
-    return Section(f"Against {baseline.label}", blocks)
+    return Section("Gains and costs", blocks)
 
 
 def findings(results: EnsembleResults, changes: Sequence[Change]) -> Iterator[str]:
@@ -103,6 +103,7 @@ def findings(results: EnsembleResults, changes: Sequence[Change]) -> Iterator[st
     model = model_statistics(results.policies[0])
     has_gains = any(change.statistic in model.gains for change in changes)
     told = [change for change in changes if change.statistic != "mean" or not has_gains]
+    opening = f"Against {results.policies[0].label}, "
     for run in dict.fromkeys(change.run for change in told):
         own = [change for change in told if change.run == run]
         moved = [change for change in own if not change.is_nothing]
@@ -116,7 +117,8 @@ def findings(results: EnsembleResults, changes: Sequence[Change]) -> Iterator[st
         if unsure := [change.quantity for change in moved if change.may_be_chance]:
             sentences.append(f"makes no clear difference to {_listed(unsure, 'or')}")
         unchanged = f"makes no difference to {_listed([each.quantity for each in own], 'or')}"
-        yield f"{run} {'. It '.join(sentences or [unchanged])}."
+        yield f"{opening}{run} {'. It '.join(sentences or [unchanged])}."
+        opening = ""
     if changes and len(results.replicates) == 1:
         yield "This is one replicate, so it does not say how much of a difference is chance."
     elif changes and not any(change.varies for change in changes):
@@ -149,7 +151,10 @@ def differences_plot(changes: Sequence[Change], baseline: str) -> Figure:
     moved = [change for change in changes if not change.is_nothing] or changes
     quantities = list(dict.fromkeys(change.quantity for change in moved))
     across = 2 if len(quantities) == 4 else 3
-    figure, plots = new_figure(len(quantities), across, height=0.95 + 0.22 * len(runs))
+    labels = [textwrap.fill(run, 34) for run in runs]
+    lines = max(label.count("\n") + 1 for label in labels)
+    height = 0.95 + (0.06 + 0.16 * lines) * len(runs)
+    figure, plots = new_figure(len(quantities), across, height)
     for axes, quantity in zip(plots, quantities, strict=True):
         own = [change for change in changes if change.quantity == quantity]
         scale, unit = scaled_unit(own[0].unit, max(abs(change.value) for change in own))
@@ -167,8 +172,7 @@ def differences_plot(changes: Sequence[Change], baseline: str) -> Figure:
         axes.xaxis.set_major_formatter(axes.yaxis.get_major_formatter())
         axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         is_first = plots.index(axes) % across == 0
-        labels = ["\n".join(textwrap.wrap(run, 34)[-2:]) if is_first else "" for run in runs]
-        axes.set_yticks(range(len(runs)), labels)
+        axes.set_yticks(range(len(runs)), labels if is_first else [""] * len(runs))
         axes.tick_params(axis="y", length=0)
         axes.spines.left.set_visible(False)
     entries = [(f"As {baseline}", Line2D([], [], color=INK, marker="|", ms=10, ls=""))]

@@ -22,7 +22,7 @@ from coupler.report.blocks import fixed_text
 from coupler.report.palette import GREY
 from coupler.report.series import observation_legend
 from coupler.report.style import fix_layout
-from multspec.panels.species import Species, plots_across, require
+from multspec.panels.species import Species, require
 
 Columns = Mapping[str, tuple[str, str]]
 """Summary columns, each with its species and its title. An empty title is the column's meaning."""
@@ -116,7 +116,7 @@ def plot_species_columns(run: FinishedRun, columns: Columns, what: str, across: 
     """Those of the columns that the run has, each in the colour of its species."""
     shown = [column for column in columns if run.has(column)]
     require(run, shown, what)
-    across, colour = min(across or plots_across(len(shown)), 4), Species(run.results).colour
+    across, colour = min(across or (2 if len(shown) == 4 else 3), 4), Species(run.results).colour
     figure, plots = new_figure(len(shown), across, height=2.3 if len(shown) <= 6 else 1.9)
     for axes, column in zip(plots, shown, strict=True):
         species, title = columns[column]

@@ -51,6 +51,6 @@ def test_the_study_runs_and_shows_its_figures(tmp_path):
     assert all(len(image) > 10_000 for image in images)
     (results,) = (data for data in shown if "xarray.Dataset" in data.get("text/html", ""))
     assert "cod_kt" in results["text/html"] and len(json.dumps(results)) < 20_000
-    assert any(output.get("text", "").startswith("minke.rmp.tuning=0.6 ") for output in outputs)
+    assert any(output.get("text", "").startswith("Against minke.rmp") for output in outputs)
     bar = '<progress value="1" max="2"></progress> Slow &lt;call&gt; step'
     assert bar in [content.get("data", {}).get("text/html") for content in client.published]

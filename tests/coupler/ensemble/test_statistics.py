@@ -150,7 +150,8 @@ class TestFindings:
         gains = 10 * results["otters"].values[0, :, 1:].mean(axis=1) / 100
         gain, reach = gains.mean(), 2.776 * gains.std(ddof=1) / math.sqrt(5)  # t with 4 degrees.
         more, less = describe_differences(results).splitlines()
-        assert more.startswith(f"pond.effort=60 gains {gain:#.3g} kt a year of fish catch (23%; ")
+        assert more.startswith("Against pond.effort=50, pond.effort=60 gains ")
+        assert f"gains {gain:#.3g} kt a year of fish catch (23%; " in more
         assert f"95% interval {gain - reach:#.3g} to {gain + reach:#.3g})" in more
         assert less.startswith(f"pond.effort=45 costs {gain / 2:#.3g} kt a year of fish catch")
         (_, _, (bar,)), _ = plot_differences(results).axes[0].containers
@@ -161,7 +162,7 @@ class TestFindings:
     def test_no_difference_and_one_replicate_are_said(self, ensemble):
         results = ensemble(replicates=1, sweep={"pond.go": ["here", "there"]})
         same, lone = describe_differences(results).splitlines()
-        assert same == "pond.go=there makes no difference to fish catch or the risk to fish."
+        assert same.endswith("pond.go=there makes no difference to fish catch or the risk to fish.")
         assert "one replicate" in lone
 
     def test_a_risk_axis_starts_at_zero(self, ensemble, tmp_path):
