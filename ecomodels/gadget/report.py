@@ -17,6 +17,7 @@ from coupler.report import (
     write_page,
 )
 from coupler.report.palette import BLUE, INK, VERMILION
+from coupler.report.style import from_zero
 from ecomodels.gadget import misfits
 from ecomodels.gadget.api import GadgetModel, Result
 from ecomodels.gadget.likelihood import Comparison, SurveyIndices
@@ -91,7 +92,7 @@ def _indices(gadget: GadgetModel, result: Result, indices: list[SurveyIndices]) 
         axes.plot(times, index.modelled(result.history).sum(axis=(1, 2)), color=BLUE, label="Model")
         axes.plot(times, index.observed.sum(axis=(1, 2)), "o", color=INK, label="Observed")
         label_years(axes, index.name, "Index")
-        axes.set_ylim(bottom=0)
+        from_zero(axes)
     add_legend(figure)
     return figure
 
