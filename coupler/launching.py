@@ -44,7 +44,8 @@ from coupler.output.summary import csv_text, headline_table, summarise, summary_
 from coupler.references import load_code
 from coupler.report.finished import check_observations
 from coupler.runfile.layers import with_options
-from coupler.runfile.run import Run, load_run, program_warnings
+from coupler.runfile.run import Run, load_run
+from coupler.runfile.warnings import run_warnings
 from coupler.system import Terminated, quoted
 from coupler.text import read_text
 
@@ -225,7 +226,7 @@ class Manager:
         self, run: Run, folder: Path, origin: Checkpoint | None, setup: AbstractContextManager[None]
     ) -> Outcome:
         """`setup` spans the start, up to which bad input should leave the folder as it was."""
-        for warning in program_warnings(run):
+        for warning in run_warnings(run):
             self.console.warn(warning)
         if origin is not None and (own := _own_models(run)):
             self.console.note(

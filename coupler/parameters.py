@@ -1,15 +1,17 @@
 """Parameters that carry their unit, bounds, meaning, symbol and source."""
 
+import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
+from coupler.doubts import Doubt, Surroundings
 from coupler.errors import did_you_mean, suggest
-from coupler.units import same_unit
+from coupler.units import unit_factor
 
 __all__ = [
     "SETTING",
@@ -38,10 +40,14 @@ Word: TypeAlias = Annotated[str, StringConstraints(pattern=WORD)]
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 NonNegative: TypeAlias = Annotated[float, Field(ge=0)]
 Positive: TypeAlias = Annotated[float, Field(gt=0)]
+Range: TypeAlias = tuple[float, float]
+Plausible: TypeAlias = Range | Mapping[str, Range] | None
 
 _NUMBER_WITH_UNIT = re.compile(
     r"\s*([-+]?(?>\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*([^-+–:\s.,_].*)"
 )
+# In "1 500 kt", the 500 is no part of the unit.
+_NUMBER_IN_UNIT = re.compile(r"(?<![A-Za-z^\d.-])(?!1 ?/)\d")
 
 
 @dataclass(frozen=True)
@@ -82,15 +88,18 @@ def parameter(
     source: Source = SETTING,
     *,
     symbol: str = "",
+    plausible: Plausible = None,
     **bounds: Any,
 ) -> Any:
     """Declare a field of a `Parameters` class.
 
     `unit` is "1" for a pure number and "" for what is no number. `symbol` is the paper's.
-    `bounds` are pydantic's: `ge`, `gt`, `le`, `lt`, `min_length`, `max_length`.
+    `bounds` are pydantic's: `ge`, `gt`, `le`, `lt`, `min_length`, `max_length`. A value beyond them
+    is refused, and one beyond the `plausible` range draws a warning. For a file, `plausible` has a
+    range for each column.
     """
     notes: dict[str, Any] = {"unit": unit, "symbol": symbol, "kind": source.kind}
-    notes["note"] = source.note
+    notes |= {"note": source.note, "plausible": plausible}
     return Field(default, description=meaning, json_schema_extra=notes, **bounds)
 
 
@@ -100,9 +109,12 @@ class _Restated:
     notes: dict[str, Any]
 
 
-def restated(default: Any, source: Source = SETTING, *, symbol: str = "") -> Any:
+def restated(
+    default: Any, source: Source = SETTING, *, symbol: str = "", plausible: Plausible = None
+) -> Any:
     """In a subclass, give an inherited parameter another default. Unit, meaning and bounds stay."""
-    return _Restated(default, {"symbol": symbol, "kind": source.kind, "note": source.note})
+    notes: dict[str, Any] = {"symbol": symbol, "kind": source.kind, "note": source.note}
+    return _Restated(default, notes | ({"plausible": plausible} if plausible else {}))
 
 
 class BadKeyError(ValueError):
@@ -120,13 +132,15 @@ class BadKeyError(ValueError):
 class Parameters(BaseModel):
     """A table of a run file. Nest one class in another to group keys.
 
-    A number may be written with its unit, as "200 kt" or `{value = 200, unit = "kt"}`. The unit is
-    checked against the declared one and never converted.
+    A number may be written with its unit, as "200 kt" or `{value = 200, unit = "kt"}`. Another unit
+    of the same kind is converted to the declared one.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
     former_keys: ClassVar[Mapping[str, str]] = {}
     """The present name of each key that an earlier release named otherwise."""
+    main_keys: ClassVar[str] = ""
+    """The keys that people change most, with spaces between, for `coupler new` to offer."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -158,6 +172,13 @@ class Parameters(BaseModel):
             if (found := kind.for_run(stated_table(table, name), shared)) is not kind
         )
         return with_tables(cls, changed) if changed else cls
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """The keys that cannot act in this run, and the values that do not suit it.
+
+        It is asked once before a launch, and never when a run is only loaded.
+        """
+        yield from ()
 
     @model_validator(mode="before")
     @classmethod
@@ -243,6 +264,7 @@ class Described:
     symbol: str
     source: Source
     bounds: dict[str, float]
+    plausible: Plausible = None
 
 
 def describe(parameters: Parameters, prefix: str = "") -> Iterator[Described]:
@@ -267,7 +289,45 @@ def describe(parameters: Parameters, prefix: str = "") -> Iterator[Described]:
                 for side in ("ge", "gt", "le", "lt")
                 if getattr(rule, side, None) is not None
             },
+            plausible=notes.get("plausible"),
         )
+
+
+def describe_all(parameters: Parameters, prefix: str = "") -> Iterator[Described]:
+    """As `describe`, with the keys of the tables that the user names too, such as fleets."""
+    for each in describe(parameters, prefix):
+        yield each
+        for name, table in each.value.items() if isinstance(each.value, dict) else ():
+            if isinstance(table, Parameters):
+                yield from describe_all(table, f"{each.key}.{name}.")
+
+
+def inner_tables(parameters: Parameters) -> Iterator[tuple[str, Parameters]]:
+    """The tables right under this one, and those that the user names, by key."""
+    for key in type(parameters).model_fields:
+        value = getattr(parameters, key)
+        named = {f"{key}.{n}": item for n, item in value.items()} if type(value) is dict else {}
+        yield from (
+            each for each in (named or {key: value}).items() if isinstance(each[1], Parameters)
+        )
+
+
+def all_doubts(name: str, table: Parameters, run: Surroundings) -> Iterator[Doubt]:
+    """The doubts of the table of this name, and then of those in it."""
+    inner = (doubt for each in inner_tables(table) for doubt in all_doubts(*each, run))
+    return within(name, table, (*table.doubts(run), *inner))
+
+
+def within(name: str, table: Parameters, doubts: Iterable[Doubt]) -> Iterator[Doubt]:
+    """The doubts of the table of this name, as the table around it states them."""
+    known = {*type(table).model_fields, "model"}
+
+    def placed(keys: str) -> str:
+        return " ".join(f"{name}.{k}" if k.split(".")[0] in known else k for k in keys.split())
+
+    for doubt in doubts:
+        text = re.sub(r"`([^` ]+)`", lambda key: f"`{placed(key[1])}`", doubt.text)
+        yield Doubt(placed(doubt.keys), text, doubt.kind, placed(doubt.instead))
 
 
 def keys_named(name: str, table: type[Parameters]) -> list[str]:
@@ -292,6 +352,21 @@ def _nearest_key(key: str, table: type[Parameters]) -> str:
     return suggest(key, table.model_fields)
 
 
+def has_unit(value: Any) -> bool:
+    """Whether a value of a run file is a number that is written with its unit."""
+    is_text = isinstance(value, str) and _NUMBER_WITH_UNIT.fullmatch(value)
+    return bool(is_text) or (isinstance(value, dict) and value.keys() == {"value", "unit"})
+
+
+def unit_of(table: type[Parameters], key: Iterable[str | int]) -> str:
+    """The declared unit of a key in a table or the tables in it, or "" if it has none."""
+    for name in map(str, key):
+        if (inner := dict(_tables(table)).get(name)) is None:
+            return str(_notes(table, name)["unit"]) if name in table.model_fields else ""
+        table = inner
+    return ""
+
+
 def _without_unit(key: str, value: Any, unit: str) -> Any:
     if not unit:
         return value
@@ -305,7 +380,18 @@ def _without_unit(key: str, value: Any, unit: str) -> Any:
         number, stated = float(match[1]), match[2].strip()
     else:
         return value
-    if not same_unit(stated, unit):
+    factor = unit_factor(stated, unit)
+    if factor and math.isclose(factor, 1):
+        return number
+    if not factor or _NUMBER_IN_UNIT.search(stated):
         wanted = "as a plain number" if unit == "1" else f"in '{unit}'"
         raise BadKeyError(key, f"the unit '{stated}' is wrong here. Give the value {wanted}.")
-    return number
+    return _converted(key, number, factor)
+
+
+def _converted(key: str, number: Any, factor: float) -> Any:
+    if isinstance(number, list):
+        return [_converted(key, item, factor) for item in number]
+    if type(number) not in (int, float):
+        raise BadKeyError(key, f"expected a number as the `value`, not {number!r:.40}.")
+    return float(f"{number * factor:.15g}")  # So that 2 years are a whole number of months.

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from coupler.errors import InputError
-from coupler.parameters import BadKeyError, Parameters
+from coupler.parameters import BadKeyError, Parameters, unit_of
 from coupler.references import IS_DATA_FILE, data_path
 
 Blame: TypeAlias = Callable[[Sequence[str | int], str], InputError]
@@ -35,7 +35,7 @@ def validate(kind: type[ParametersT], table: Mapping[str, Any], blame: Blame) ->
     try:
         parameters = kind.model_validate(dict(table))
     except ValidationError as faults:
-        lines = [str(blame(*_key_and_cause(fault))) for fault in faults.errors()]
+        lines = [str(blame(*_key_and_cause(fault, kind))) for fault in faults.errors()]
         raise InputError("\n".join(lines[:_MOST_ERRORS_SHOWN])) from None
     for key, file in _data_files(parameters):
         if file and not data_path(file).exists():
@@ -53,7 +53,9 @@ def _data_files(parameters: Parameters) -> Iterator[tuple[tuple[str, ...], str]]
             yield (name,), value
 
 
-def _key_and_cause(fault: ErrorDetails) -> tuple[tuple[str | int, ...], str]:
+def _key_and_cause(
+    fault: ErrorDetails, kind: type[Parameters]
+) -> tuple[tuple[str | int, ...], str]:
     details = fault.get("ctx", {})
     if (raised := details.get("error")) is not None:
         key = (*fault["loc"], raised.key) if isinstance(raised, BadKeyError) else fault["loc"]
@@ -64,4 +66,6 @@ def _key_and_cause(fault: ErrorDetails) -> tuple[tuple[str | int, ...], str]:
         rule = _WORDING[fault["type"]].format(**details)
     else:
         rule = fault["msg"].replace("Input should", "must")
-    return fault["loc"], f"{rule}, but is {str(repr(fault['input']))[:80]}."
+    unit = unit_of(kind, fault["loc"]) if "_than" in fault["type"] else ""
+    its_unit = f" The unit is {unit}." if unit not in ("", "1") else ""
+    return fault["loc"], f"{rule}, but is {str(repr(fault['input']))[:80]}.{its_unit}"

@@ -60,6 +60,8 @@ def keys(table: type[Parameters], defaults: Parameters | None = None, at: str = 
         )
         default = "required" if field.is_required() and not defaults else _value(value)
         bounds = ", ".join(dict.fromkeys(_bounds(field)))
+        if isinstance(plausible := notes.get("plausible"), tuple):
+            bounds += "; " * bool(bounds) + "plausibly {:g} to {:g}".format(*plausible)
         found.append(
             Key(at + name, default, unit, bounds, symbol, field.description or "", kind, note)
         )
@@ -310,7 +312,7 @@ def pages() -> dict[str, str]:
         _table(["Model", "Class", "Published", "Observed", "Fitted", "Assumed"], index),
         "A key without a source is a choice of how to run. The bounds of a list hold for each "
         "item. `NAME` is a name of your choice, and `[]` an item of a list. A run file may state "
-        "other values than the defaults: `coupler new NAME --from RUN` writes all of them out.",
+        "other values than the defaults: `coupler new NAME --from RUN --all` lists them.",
     ]
     notice = "<!-- Written by `make reference` from the declarations. Do not edit. -->"
     return {f"{name}.md": "\n\n".join([notice, *parts]) + "\n" for name, parts in written.items()}

@@ -1,12 +1,21 @@
 """A fishery that takes a fixed mortality, or fleets that land a quota or a recorded catch."""
 
-import logging
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from coupler import Array, DataFile, Date, Input, Inputs, data_path, year_and_month
+from coupler import Array, DataFile, Date, Input, InputError, Inputs, data_path, year_and_month
+from coupler.doubts import (
+    CatchCheck,
+    Doubt,
+    Surroundings,
+    idle,
+    rescaled,
+    years_outside,
+)
 from coupler.parameters import (
     BadKeyError,
     Month,
@@ -17,6 +26,7 @@ from coupler.parameters import (
     parameter,
 )
 from coupler.tables import read_table
+from fishstock.grid import Grid
 from fishstock.stock import Stock
 from popdyn.arrays import ratio
 from popdyn.mortality import share_dying
@@ -24,13 +34,14 @@ from popdyn.quota import fill_quotas
 
 # No fleet finds the last fish: this is the most that a month's quota takes from one group.
 MOST_CAUGHT = 0.95
-_NEARLY_ALL = 0.99
 
 
 class LengthSelection(Parameters):
     """Selection by length: a line through points, and level beyond the first and the last."""
 
-    lengths: list[NonNegative] = parameter([], "cm", "Lengths of the selection curve's points")
+    lengths: list[NonNegative] = parameter(
+        [], "cm", "Lengths of the selection curve's points", plausible=(0.1, 1000)
+    )
     selection: list[Share] = parameter([], "1", "Selection at those lengths")
 
     @model_validator(mode="after")
@@ -47,16 +58,30 @@ class LengthSelection(Parameters):
         """The selection of each length group: 1 if there are no points."""
         return np.interp(midpoints, self.lengths or [0.0], self.selection or [1.0])
 
+    def check(self, key: str, grid: Grid) -> None:
+        """Refuse a curve that lies wholly off the grid. `key` is this table's."""
+        if len(self.lengths) > 1 and self.lengths[-1] < grid.longest:
+            grid.check_length(f"{key}.lengths", self.lengths[-1])
+        elif len(self.lengths) > 1:
+            grid.check_length(f"{key}.lengths", self.lengths[0], least=0.0)
+
 
 class Fleet(LengthSelection):
     """One fleet's part in a quota. With no points of its own it selects as the fishery does."""
 
     share: float = parameter(1.0, "1", "Its share of the quota", ge=0, le=1)
     season: list[NonNegative] = parameter(
-        [], "1", "Relative catch in each month. Empty spreads it over the fishery's `months`"
+        [],
+        "1",
+        "Relative catch in each month. Empty spreads it over the fishery's `months`",
+        plausible=(0, 1e6),
     )
-    overfishing: float = parameter(0.0, "1", "Unreported catch per tonne reported", ge=0, le=10)
-    discard_below: float = parameter(0.0, "cm", "Shorter fish die and go unreported", ge=0)
+    overfishing: float = parameter(
+        0.0, "1", "Unreported catch per tonne reported", ge=0, le=10, plausible=(0, 2)
+    )
+    discard_below: float = parameter(
+        0.0, "cm", "Shorter fish die and go unreported", ge=0, plausible=(1, 200)
+    )
 
     @model_validator(mode="after")
     def _check_season(self) -> Self:
@@ -64,21 +89,39 @@ class Fleet(LengthSelection):
             raise BadKeyError("season", "needs 12 values, not all 0.")
         return self
 
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """A season of shares that miss 1."""
+        if max(self.season, default=1) < 1:
+            yield from rescaled("season", [self.season])
+
 
 class Fishing(LengthSelection):
     """The fishery on one stock. It is the same in all areas."""
 
+    main_keys = "mortality catches"
+
     control: Literal["mortality", "quota"] = parameter("mortality", "", "What sets the catch")
-    mortality: float = parameter(0.0, "1/month", "F at full selection", ge=0, le=10)
+    mortality: float = parameter(
+        0.0, "1/month", "F at full selection", ge=0, le=10, plausible=(0, 0.3)
+    )
     months: list[Month] = parameter(list(range(1, 13)), "1", "The months of fishing")
     opens: YearMonth = parameter("0001-01", "", "Nothing is caught before this month")
     age_selection: list[NonNegative] = parameter(
-        [1.0], "1", "Selection from age 0 on. The last holds for older ages", min_length=1
+        [1.0],
+        "1",
+        "Selection from age 0 on. The last holds for older ages",
+        min_length=1,
+        plausible=(0, 10),
     )
     catches: DataFile = parameter(
-        "", "", "A table `year,catch_kt`. In its years the fleets land that, whatever the `control`"
+        "",
+        "",
+        "A table `year,catch_kt`. In its years the fleets land that, whatever the `control`",
+        plausible={"year": (0, 20_000), "*": (0, 20_000)},
     )
-    first_quota: float = parameter(0.0, "kt", "Quota until the first is given", ge=0)
+    first_quota: float = parameter(
+        0.0, "kt", "Quota until the first is given", ge=0, plausible=(0, 20_000)
+    )
     fleets: dict[str, Fleet] = parameter(
         {}, "", "Quota: the fleets that share it, by name. With none, one fleet takes all"
     )
@@ -107,15 +150,64 @@ class Fishing(LengthSelection):
         )
         return {f"{stock}_quota": quota} if self.control == "quota" else {}
 
+    def doubts_for(self, stock: str, run: Surroundings) -> Iterator[Doubt]:
+        """What the control, the recorded catches and the fleets leave unused."""
+        recorded: dict[int, float] = {}
+        with suppress(InputError):
+            recorded = _recorded_catches(self.catches, stock) if self.catches else {}
+        yield from years_outside("catches", recorded, run.years(), self.catches)
+        free = [year for year in run.years() if year not in recorded]
+        giver, level = run.givers.get(f"{stock}_quota"), "mortality first_quota"
+        last = run.calendar.date(run.calendar.steps - 1)
+        if not free:
+            yield idle(f"control opens {level}", "`catches` has every year of the run", "catches")
+        elif self.opens > str(last):
+            yield idle(f"control {level}", f"the run ends in {last}, before `opens`", "opens")
+            yield Doubt("opens", f"the run ends in {last}, so the fishery never opens.")
+        elif self.control == "quota" and giver is None:
+            cause = f"no component gives a quota of {stock}, so in {free[0]} and any other year "
+            yield Doubt(
+                "",
+                f"{cause}that `catches` lacks, the catch is `first_quota`: "
+                f"{self.first_quota:g} kt.",
+            )
+        rule = " ".join(f"{giver}.{stock}.{key}" for key in ("target_f", "escapement", "rule"))
+        if self.control == "quota":
+            yield idle("mortality", '`control` is "quota"', f"{rule} first_quota")
+        else:
+            yield idle("first_quota", '`control` is "mortality"', "mortality")
+        yield from self._season_doubts(self.control == "quota" or bool(recorded))
+
+    def _season_doubts(self, has_fleets: bool) -> Iterator[Doubt]:
+        fleets, selection = self.fleets.values(), "age_selection lengths selection"
+        only_fleets = self.control == "quota" and self.fleets
+        if not has_fleets:
+            yield idle("fleets", '`control` is "mortality"', f"mortality {selection}")
+            if not self.mortality and self.months:
+                yield idle(f"months opens {selection}", "`mortality` is 0", "mortality")
+        if only_fleets and all(fleet.lengths for fleet in fleets):
+            yield idle(selection, "each fleet has its own selection", "fleets")
+        if only_fleets and all(fleet.season for fleet in fleets):
+            yield idle("months", "each fleet has its own season", "fleets")
+        elif not self.months and not (has_fleets and any(fleet.season for fleet in fleets)):
+            yield idle(f"mortality first_quota {selection}", "`months` is empty", "months")
+        if (count := len(set(self.months))) < 12:
+            yearly = f"so F is {self.mortality * count:.3g} a year"
+            yield Doubt("mortality", f"acts in the {count} `months` only, {yearly}.", "converted")
+
 
 class Fishery:
     """Takes each month's catch from a stock. `fished` [group] is 0 for groups that it spares."""
 
-    def __init__(self, fishing: Fishing, stock: Stock, fished: Array | None = None) -> None:
+    def __init__(
+        self, fishing: Fishing, stock: Stock, fished: Array | None = None, table: str = ""
+    ) -> None:
         self._stock = stock
         self._quota = f"{stock.name}_quota"
         self._months = fishing.months
         self._opens = year_and_month(fishing.opens)
+        # A rule that goes by one noisy survey of the spawners often asks for more than is there.
+        self._rule_key = "control" if fished is None else ""
         groups = stock.number.shape[1]
         fished = np.ones(groups) if fished is None else fished
         by_age = np.resize(stock.grid.at_each_age(fishing.age_selection), groups)
@@ -123,28 +215,25 @@ class Fishery:
         self._share = share_dying(fishing.mortality * selection)
         self._has_quota = fishing.control == "quota"
         self._fleets = _Fleets(fishing, stock, fished, selection)
-        self._file = fishing.catches
+        self._first_quota = fishing.first_quota
+        self._check = CatchCheck(f"{table or stock.name}.fishing", "kt")
         self._recorded = _recorded_catches(fishing.catches, stock.name) if fishing.catches else {}
 
     def fish(self, date: Date, inputs: Inputs) -> None:
         """Take this month's catch."""
         if date.year in self._recorded:
-            self._land_recorded(date)
+            self._land("catches", date, self._recorded[date.year])
         elif (date.year, date.month) < self._opens:
             return
         elif self._has_quota:
-            self._fleets.fill(date.month, float(inputs[self._quota]))
+            quota = float(inputs[self._quota])
+            self._land("first_quota" if quota == self._first_quota else self._rule_key, date, quota)
         elif date.month in self._months:
             self._stock.catch(self._share)
 
-    def _land_recorded(self, date: Date) -> None:
-        asked = self._fleets.fill(date.month, self._recorded[date.year])
-        if (landed := sum(self._stock.catch_biomass.tolist())) < _NEARLY_ALL * asked:
-            logging.getLogger(f"{__name__}.{self._stock.name}").warning(
-                f"{data_path(self._file)}: the catch of {self._stock.name} in {date.year} is more "
-                f"than the fleets can find. In {date} they were to land {asked:.4g} kt, and landed "
-                f"{landed:.4g}. Later months may fall short too."
-            )
+    def _land(self, key: str, date: Date, in_the_year: float) -> None:
+        if (asked := self._fleets.fill(date.month, in_the_year)) and key:
+            self._check.compare(key, date, asked, sum(self._stock.catch_biomass.tolist()))
 
 
 def _recorded_catches(file: str, stock: str) -> dict[int, float]:

@@ -1,12 +1,17 @@
 """The laws of growth: by feeding, toward a largest length, and the user's own."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import ClassVar, Literal, Protocol
 
 import numpy as np
 
 from coupler import Array
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+)
 from coupler.parameters import Parameters, Share, assumed, parameter, restated
+from fishstock.observed import FULTON
 from fishstock.own_laws import LawTable, OwnLaw
 from fishstock.sources import APPENDIX_2, HERRING_CONDITION, scenario_c
 from fishstock.stock import Stock
@@ -40,6 +45,15 @@ class Growth(LawTable):
     )
 
     law: Literal[""] = parameter("", "", 'Empty leaves it to `growth_law`, or "file.py:function"')
+
+    def keys_of_laws(self) -> tuple[str, dict[str, str]]:
+        """For `unchosen` in the table around: the built-in law's keys, and those of an own law."""
+        known = type(self).model_fields
+        own = {
+            law: " ".join(f"growth.{key}" if key in known else key for key in keys.split())
+            for law, keys in self.own_choice.items()
+        }
+        return " ".join(f"growth.{key}" for key in known if key != "law"), own
 
 
 class OwnGrower:
@@ -86,20 +100,26 @@ class FeedingGrowth(Growth):
     dW = weight_rate W^weight_exponent (f - maintenance) (weight_warming T + weight_offset)
     """
 
-    length_rate: float = parameter(0.0, "1", "Factor of length growth, in cm", ge=0, le=100)
+    length_rate: float = parameter(
+        0.0, "1", "Factor of length growth, in cm", ge=0, le=100, plausible=(0, 20)
+    )
     length_exponent: float = parameter(0.0, "1", "Power of length in it", ge=-3, le=3)
     length_warming: float = parameter(
-        1.0, "1", "Factor of T in it", APPENDIX_2, symbol="C6, H6, G6"
+        1.0, "1", "Factor of T in it", APPENDIX_2, plausible=(-10, 10)
     )
-    length_offset: float = parameter(1.9, "1", "Added to T in it", APPENDIX_2, symbol="C7, H7, G7")
-    weight_rate: float = parameter(0.0, "1", "Factor of weight growth, in kg", ge=0, le=10)
+    length_offset: float = parameter(
+        1.9, "1", "Added to T in it", APPENDIX_2, plausible=(-200, 200)
+    )
+    weight_rate: float = parameter(
+        0.0, "1", "Factor of weight growth, in kg", ge=0, le=10, plausible=(0, 1)
+    )
     weight_exponent: float = parameter(1.0, "1", "Power of weight in it", gt=0, le=1)
     maintenance: float = parameter(0.0, "1", "Feeding level that just keeps the weight", ge=0, le=1)
     weight_warming: float = parameter(
-        1.0, "1", "Factor of T in weight growth", APPENDIX_2, symbol="C11, H11, G11"
+        1.0, "1", "Factor of T in weight growth", APPENDIX_2, plausible=(-10, 10)
     )
     weight_offset: float = parameter(
-        1.9, "1", "Added to T in weight growth", APPENDIX_2, symbol="C12, H12, G12"
+        1.9, "1", "Added to T in weight growth", APPENDIX_2, plausible=(-200, 200)
     )
 
 
@@ -140,13 +160,17 @@ class FeedingGrower:
 class SeasonalGrowth(Parameters):
     """Hagen and Schweder (2005), section 4."""
 
-    largest: float = parameter(40.0, "cm", "The length that growth tends to", symbol="L∞", gt=0)
-    rate: float = parameter(0.0, "1/year", "How fast it gets there", symbol="a", ge=0)
+    largest: float = parameter(
+        40.0, "cm", "The length that growth tends to", symbol="L∞", gt=0, plausible=(2, 500)
+    )
+    rate: float = parameter(
+        0.0, "1/year", "How fast it gets there", symbol="a", ge=0, plausible=(0.03, 5)
+    )
     season: list[Share] = parameter(
         [1.0] * 12, "1", "Share of full growth in each month", min_length=12, max_length=12
     )
     condition: float = parameter(
-        0.8, "g/cm3/100", "Weight at length is this times l^exponent", gt=0
+        0.8, "g/cm3/100", "Weight at length is this times l^exponent", gt=0, plausible=(0.01, 10)
     )
     exponent: float = parameter(3.0, "1", "Power of length in weight", ge=2, le=4)
     spawning_loss: float = parameter(
@@ -162,6 +186,14 @@ class SeasonalGrowth(Parameters):
     def monthly_approach(self) -> float:
         """G = 1 - exp(-rate / 12): the share of the way left that a full month covers (eq. 7)."""
         return float(-np.expm1(-self.rate / 12))
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """A weight at length that no fish has."""
+        length = self.largest / 2
+        fulton = self.condition * length ** (self.exponent - 3)
+        if not FULTON[0] <= fulton <= FULTON[1]:
+            weight = f"a fish of {length:g} cm would weigh {fulton * length**3 / 100:.3g} g"
+            yield Doubt("condition exponent", f"{weight}, by `condition` and `exponent`.")
 
 
 class HerringSeasonalGrowth(SeasonalGrowth):

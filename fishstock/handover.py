@@ -3,6 +3,7 @@
 from typing import Literal
 
 from coupler import Input, Output
+from coupler.doubts import Surroundings
 
 Way = Literal["handed", "returned"]
 
@@ -29,3 +30,8 @@ def lent_inputs(stock: str, way: Way) -> dict[str, Input]:
         name: Input(given.dims, given.unit, given.meaning, optional=True)
         for name, given in lent_outputs(stock, way).items()
     }
+
+
+def lacks_owner(stock: str, run: Surroundings) -> bool:
+    """Whether the food web would borrow a stock that no component lends, and so has none."""
+    return f"{stock}_handed_number" in run.takers.keys() - run.givers.keys()

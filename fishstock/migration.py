@@ -1,11 +1,16 @@
 """How a stock moves between areas: by a distribution, by a law of its own, or by a table."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from coupler import Array, DataFile, data_path
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    rescaled,
+)
 from coupler.parameters import BadKeyError, NonNegative, Parameters, Share, parameter
 from coupler.tables import read_table
 from fishstock.areas import Areas
@@ -50,11 +55,14 @@ class Distribution(SpawningRun):
     """Each month some fish set out from every area, and settle by the month's distribution."""
 
     distribution: list[list[NonNegative]] = parameter(
-        [], "1", "Relative numbers by area: one row, or one for each month. Empty follows area size"
+        [],
+        "1",
+        "Relative numbers by area: one row, or one for each month. Empty follows area size",
+        plausible=(0, 1e12),
     )
     mobility: float = parameter(1.0, "1", "Share of the fish that sets out each month", ge=0, le=1)
     spawning_grounds: list[NonNegative] = parameter(
-        [], "1", "Relative spawning by area. Empty follows the distribution"
+        [], "1", "Relative spawning by area. Empty follows the distribution", plausible=(0, 1e12)
     )
 
     def check(self, areas: Areas) -> None:
@@ -85,6 +93,15 @@ class Distribution(SpawningRun):
     def _row(self, areas: Areas, month: int) -> Sequence[float]:
         rows = self.distribution or [list(areas.sizes)]
         return rows[(month - 1) % len(rows)]
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """Relative numbers that look like shares, but miss 1."""
+        for key, rows in (
+            ("distribution", self.distribution),
+            ("spawning_grounds", [self.spawning_grounds]),
+        ):
+            if all(len(row) > 1 and max(row) <= 1 and set(row) - {0, 1} for row in rows):
+                yield from rescaled(key, rows)
 
 
 def _shares(areas: Areas, relative: Sequence[float]) -> Array:

@@ -2,18 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from coupler import Array, Calendar, DataFile, Date, InputError, data_path
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+    years_outside,
+)
 from coupler.parameters import Parameters, assumed, parameter
+from coupler.plausibility import table_if_readable
 from coupler.tables import Table, read_table
+from fishstock.grid import Grid
 from fishstock.stock import Stock
 from popdyn.lengths import biomass_shares, length_shares
 
 _UNCERTAIN = assumed("the working-group tables that the paper starts from are not at hand")
 _COLUMNS = ("year", "month", "age", "number_millions", "length_cm", "weight_kg")
+FULTON = (0.05, 5.0)
+"""The plausible range of 100 g / cm³, from a larva or an eel to a sunfish."""
+_IMPOSSIBLE_FULTON = 100.0
 
 
 class Scaling(Parameters):
@@ -33,13 +45,45 @@ class Start(Parameters):
     file: DataFile = parameter("", "", "Observed stocks, each on the first of its month")
     updates: bool = parameter(True, "", "Whether later stocks in the file replace the state")
     length_cv: float = parameter(
-        0.1, "1", "Spread of length around a row's mean", assumed("usual within an age"), ge=0, le=1
+        0.1,
+        "1",
+        "Spread of length around a row's mean",
+        assumed("usual within an age"),
+        ge=0,
+        le=1,
+        plausible=(0, 0.5),
     )
-    factor: float = parameter(1.0, "1", "Multiplies all numbers in the file", ge=0)
+    factor: float = parameter(
+        1.0, "1", "Multiplies all numbers in the file", ge=0, plausible=(0.01, 50)
+    )
     bundled_scaling: Scaling = Scaling()
     largest_biomass: float = parameter(
-        100_000.0, "kt", "A stock above this is taken for a mistake in units", gt=0
+        100_000.0,
+        "kt",
+        "A stock above this is taken for a mistake in units",
+        gt=0,
+        plausible=(0, 1e9),
     )
+
+    @property
+    def is_bundled(self) -> bool:
+        """Whether the table is the default one."""
+        return bool(self.file == type(self).model_fields["file"].default)
+
+    def doubts_for(self, grid: Grid, run: Surroundings) -> Iterator[Doubt]:
+        """The rows that are passed over, or that do not suit the stock."""
+        if not self.is_bundled:
+            yield idle("bundled_scaling", "`file` is not the default table", "factor")
+        if (table := table_if_readable(self.file, *_COLUMNS)) is None:
+            return
+        with suppress(InputError):  # It is refused when the model starts.
+            years = table.integers("year")
+            if self.updates:
+                yield from years_outside("file", years, run.years(), self.file)
+            if len(set(zip(years, table.integers("month"), strict=True))) == 1:
+                yield idle("updates", "`file` has only one stock")
+            for row, column, cause in _unlikely_rows(table, grid):
+                yield Doubt("file", str(table.error(row, column, cause)))
 
 
 class Cohort(NamedTuple):
@@ -89,8 +133,7 @@ def _read_stocks(
     shape = (len(stock.number) + 1, len(stock.midpoints))
     stocks: dict[tuple[int, int], dict[int, Cohort]] = defaultdict(dict)
     biomass: dict[tuple[int, int], float] = defaultdict(float)
-    is_bundled = start.file == type(start).model_fields["file"].default
-    scaling = start.bundled_scaling if is_bundled else Scaling()
+    scaling = start.bundled_scaling if start.is_bundled else Scaling()
     by_age = (scaling.age_1, scaling.age_1, scaling.age_2, scaling.older)
     rows = list(_rows(table, stock))
     last = max(row[:2] for row in rows)
@@ -113,7 +156,37 @@ def _read_stocks(
             cohorts[age] = Cohort(np.zeros(shape), np.zeros(shape))
         cohorts[age].number[place] += number * by_number[row]
         cohorts[age].biomass[place] += number * weight * by_biomass[row]
+    fulton = _fulton(table)
+    for row in (fulton > _IMPOSSIBLE_FULTON).nonzero()[0][:1]:
+        raise table.error(row, "weight_kg", _odd_condition(fulton[row]))
     return dict(stocks)
+
+
+def _fulton(table: Table) -> Array:
+    """Of each row, and a usual one where it has no fish."""
+    fulton = 1e5 * table.numbers("weight_kg") / table.numbers("length_cm", 0.1) ** 3
+    return np.where(table.numbers("number_millions") > 0, fulton, 1.0)
+
+
+def _odd_condition(fulton: float) -> str:
+    usual = "where most fish have 0.3 to 1.5. Weights are in kg and lengths in cm"
+    return f"this weight and length give a Fulton's condition of {fulton:.3g}, {usual}."
+
+
+def _unlikely_rows(table: Table, grid: Grid) -> Iterator[tuple[int, str, str]]:
+    """The first row with each kind of fault, with its column and the cause."""
+    fulton, ages, lengths = _fulton(table), table.numbers("age"), table.numbers("length_cm")
+    is_odd = (fulton < FULTON[0]) | ((fulton > FULTON[1]) & (fulton <= _IMPOSSIBLE_FULTON))
+    for row in is_odd.nonzero()[0][:1]:
+        yield row, "weight_kg", _odd_condition(fulton[row])
+    for row in (ages > 2 * grid.oldest_age).nonzero()[0][:1]:
+        yield row, "age", f"age {ages[row]:g} is counted as {grid.oldest_age}, the grid's oldest."
+    for row in (lengths < grid.shortest).nonzero()[0][:1]:
+        yield (
+            row,
+            "length_cm",
+            f"{lengths[row]:g} cm is counted as {grid.midpoints[0]:g}, the grid's shortest.",
+        )
 
 
 def _rows(table: Table, stock: Stock) -> Iterator[tuple[int, int, int, int, float, float, float]]:

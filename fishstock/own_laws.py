@@ -47,6 +47,13 @@ class LawTable(Parameters):
         """Whether `law` names a function."""
         return ":" in self.law
 
+    @property
+    def own_choice(self) -> dict[str, str]:
+        """For `unchosen`: the user's function, if there is one, and what it takes."""
+        if not self.has_own_law:
+            return {}
+        return {self.law: " ".join(inspect.signature(load_code(self.law)).parameters)}
+
 
 class OwnLaw:
     """Calls the function that a table names, and checks what it returns."""

@@ -1,21 +1,39 @@
 """A population: a stock, and the events of its year."""
 
 import calendar
+import logging
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import partial
 from typing import Self
 
 from pydantic import model_validator
 
 from coupler import Array, Context, Date, Inputs, Output
-from coupler.parameters import BadKeyError, Month, NonNegative, Parameters, parameter
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    beyond_ages,
+)
+from coupler.parameters import (
+    BadKeyError,
+    Month,
+    NonNegative,
+    Parameters,
+    describe_all,
+    parameter,
+    within,
+)
 from fishstock.fishing import Fishery, Fishing
 from fishstock.grid import Grid
 from fishstock.observed import Cohort, ObservedStocks, Start
 from fishstock.recruitment import Nursery, Recruitment
 from fishstock.stock import Stock, stock_outputs
 from fishstock.survey import Survey
+
+_SMALLEST_LARVA = 0.2
+# How many times the grid's end these lengths may be: a curve may well go on beyond the fish.
+_MAY_PASS_THE_GRID = {"largest": 2.5, "lengths": 2.0, "predator_lengths": 2.0}
 
 
 class StockParameters(Parameters):
@@ -27,8 +45,20 @@ class StockParameters(Parameters):
         "1/year",
         "Added to `natural_mortality`, from age 0 on. The last holds for older ages",
         min_length=1,
+        plausible=(0, 5),
     )
     spawning_month: Month = parameter(4, "1", "Month on whose first day it spawns")
+
+    def doubts_for(self, stock: str, run: Surroundings) -> Iterator[Doubt]:
+        """Its lengths and its lists by age, set against its grid."""
+        for each in describe_all(self):
+            name = each.key.rpartition(".")[2]
+            if "from age 0 on" in each.meaning.lower():  # As each list by age is described.
+                yield from beyond_ages(each.key, each.value, self.grid.oldest_age)
+            elif each.unit == "cm" and not each.key.startswith("grid.") and name != "prey_lengths":
+                lengths = each.value if isinstance(each.value, list) else [each.value]
+                beyond = _MAY_PASS_THE_GRID.get(name, 1.0)
+                yield from self.grid.doubt_lengths(each.key, lengths, beyond)
 
 
 class PopulationParameters(StockParameters):
@@ -46,6 +76,22 @@ class PopulationParameters(StockParameters):
             spawned = f"they are spawned in {calendar.month_name[self.spawning_month]}"
             raise BadKeyError("recruitment.month", f"age 0 must enter later: {spawned}.")
         return self
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        self.grid.check_length("recruitment.length", self.recruitment.length, _SMALLEST_LARVA)
+        self.fishing.check("fishing", self.grid)
+        for name, fleet in self.fishing.fleets.items():
+            fleet.check(f"fishing.fleets.{name}", self.grid)
+        return self
+
+    def doubts_for(self, stock: str, run: Surroundings) -> Iterator[Doubt]:
+        """Those of the tables that need to know their stock."""
+        recruits = self.recruitment.doubts_for(self.spawning_month, run)
+        yield from within("recruitment", self.recruitment, recruits)
+        yield from within("fishing", self.fishing, self.fishing.doubts_for(stock, run))
+        yield from within("start", self.start, self.start.doubts_for(self.grid, run))
+        yield from super().doubts_for(stock, run)
 
     def outputs(self, stock: str, area_dimension: str) -> dict[str, Output]:
         """The declarations of the stock, its books and its spawners."""
@@ -107,16 +153,22 @@ class LifeCycle(ABC):
 
 
 class Population:
-    """Takes a stock through ageing, recruitment, maturing, spawning, migration and fishing."""
+    """Takes a stock through ageing, recruitment, maturing, spawning, migration and fishing.
 
-    def __init__(self, parameters: PopulationParameters, life: LifeCycle, context: Context) -> None:
+    `table` is the dotted key of its parameters, for warnings to name.
+    """
+
+    def __init__(
+        self, parameters: PopulationParameters, life: LifeCycle, context: Context, table: str
+    ) -> None:
         self.stock = stock = life.stock
         self.life = life
         self._parameters = parameters
         self._context = context
         self._observed = ObservedStocks(parameters.start, stock, context.calendar)
         self.nursery = Nursery(parameters.recruitment, stock, context, life.grounds)
-        self._fishery = Fishery(parameters.fishing, stock, life.fished)
+        self._fishery = Fishery(parameters.fishing, stock, life.fished, table)
+        self._largest = parameters.start.largest_biomass
         self._on_first_day: dict[str, Array | float] = {}
 
     def begin_month(self, date: Date, inputs: Inputs, anomaly: float) -> None:
@@ -138,6 +190,7 @@ class Population:
             _, _, number, biomass, _ = stock.census()
             seen[f"{stock.name}_january_number"] = number.copy()
             seen[f"{stock.name}_january_biomass"] = biomass.copy()
+            self._check_size(date.year, sum(biomass.tolist()))
         if month == self._parameters.spawning_month:
             spawners, immature = life.spawn(self._parameters.spawning_mortality)
             seen[f"{stock.name}_spawning_biomass"] = sum(spawners.tolist())
@@ -153,3 +206,11 @@ class Population:
     def live_state(self) -> dict[str, Array]:
         """The arrays that hold the state."""
         return {**self.life.live_state(), "spawned": self.nursery.spawned}
+
+    def _check_size(self, year: int, biomass: float) -> None:
+        if biomass > self._largest:
+            logging.getLogger(f"{__name__}.{self.stock.name}").warning(
+                f"in {year} the {self.stock.name} stock is {biomass:,.0f} kt, more than its "
+                f"start.largest_biomass of {self._largest:,.0f}. Is a key in the wrong unit?"
+            )
+            self._largest = float("inf")  # Once is enough.

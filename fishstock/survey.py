@@ -14,8 +14,10 @@ class Survey(Parameters):
     month: Month = parameter(
         6, "1", "Month at whose end it is made", assumed("mid-year, as Laurec-Shepherd presumes")
     )
-    catchability: float = parameter(1.0, "1", "Index per million fish", gt=0)
-    noise: float = parameter(0.0, "1", "Standard deviation of the log index", ge=0, le=3)
+    catchability: float = parameter(1.0, "1", "Index per million fish", gt=0, plausible=(1e-6, 1e6))
+    noise: float = parameter(
+        0.0, "1", "Standard deviation of the log index", ge=0, le=3, plausible=(0, 2)
+    )
 
     def observe(self, truth: Array, context: Context, stock: str, year: int) -> Array:
         """The index that a survey gets of `truth`."""

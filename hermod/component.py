@@ -85,7 +85,7 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
         grid = parameters.grid
         self.stock = stock = Stock("herring", grid, AREAS, ("spawning", "unreported", "other"))
         stages = LifeStages(parameters.migration, parameters.maturity, stock)
-        self._population = Population(parameters, stages, context)
+        self._population = Population(parameters, stages, context, context.name)
         is_lending = "herring_returned_number" in context.connected
         self._lent_areas = lent = BARENTS_AREAS.number if is_lending else 0
         self._grower: Grower

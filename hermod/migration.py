@@ -1,10 +1,16 @@
 """The six life stages of herring: which are mature, and how each migrates."""
 
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
 
 from coupler import Array, Context, Date
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    unchosen,
+)
 from coupler.parameters import parameter
 from fishstock.areas import BARENTS_AREAS, Areas
 from fishstock.maturity import Maturity
@@ -95,6 +101,10 @@ class HerringMigration(Migration):
         wintering = self.wintering if self.pattern == "1990s" and not 5 <= month <= 9 else 0.0
         grounds: Array = wintering * LOFOTEN + (1 - wintering) * NORWEGIAN_SEA
         return grounds
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """In the 1950s none winter in area 1."""
+        yield from unchosen("pattern", self.pattern, {"1990s": "wintering"})
 
 
 class LifeStages(LifeCycle):

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from coupler import Array, Component, Context, Date, InputError, Inputs, Outputs
+from coupler.doubts import CatchCheck
 from mammals.feeding.diets import chosen_diet
 from mammals.feeding.metabolism import FedMetabolism, Metabolism, monthly_need
 from mammals.parameters.mammal import MammalParameters
@@ -87,6 +88,7 @@ class Mammal(Component[ParametersT]):
         self._names = _Names(*(f"{self.animal}_{variable}" for variable in _Names._fields))
         self._is_told_eaten = self._names.consumption in context.connected
         self._inputs: Inputs = {}
+        self._check = CatchCheck(f"{context.name}.hunt", "animals")
         self._all_groups = np.ones(2 * self.herd.ages)
 
     @classmethod

@@ -95,7 +95,10 @@ class Minke(Mammal[MinkeParameters]):
             told[f"{self.animal}_survey"] = survey.estimate
             if self.parameters.hunt.rule == "quota":
                 told[f"{self.animal}_survey_cv"] = survey.cv
-        catch = self.herd.hunt(Catch(0.0, self._recorded.get(year, allowed))).older
+        asked = self._recorded.get(year, allowed)
+        catch = self.herd.hunt(Catch(0.0, asked)).older
+        key = "recorded" if year in self._recorded else "rule" if managers else "rate"
+        self._check.compare(key, year, asked, catch)
         if managers:
             managers.record_catch(year, catch)
         return {self._names.catch: catch, **told}

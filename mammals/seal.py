@@ -67,6 +67,11 @@ class Seal(Mammal[SealParameters]):
         by_age = self.herd.by_age()
         wanted = self._recorded.get(year) or self._quotas.quota(year, by_age, self._inputs)
         pups, older = self.herd.hunt(wanted)
+        by_rule = "rate" if self.parameters.hunt.rule == "rate" else "rule"
+        key = "recorded" if year in self._recorded else by_rule
+        self._check.compare(key, f"{year}, of older seals,", wanted.older, older)
+        key = "pup_rate" if key == "rate" else key
+        self._check.compare(key, f"{year}, of pups,", wanted.young, pups)
         return {self._names.catch: pups + older, f"{self.animal}_pup_catch": pups}
 
     def get_state(self) -> dict[str, Array]:

@@ -61,7 +61,9 @@ class FishModel(ArrayComponent[FishModelParameters]):
         stocks = self.stocks
         self._borrowed = [stock for name, stock in stocks.items() if name not in owned]
         self._populations = {
-            name: Population(fish, _life_cycle(fish, stocks[name]), context)
+            name: Population(
+                fish, _life_cycle(fish, stocks[name]), context, f"{context.name}.{name}"
+            )
             for name, fish in owned.items()
         }
         self._larva_eaters = [

@@ -1,11 +1,16 @@
 """How much of each food a fish seeks to eat."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal, Protocol, cast, get_args
 
 import numpy as np
 
 from coupler import Array, Context, DataFile, InputError, data_path
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    unchosen,
+)
 from coupler.parameters import BadKeyError, NonNegative, assumed, parameter
 from coupler.tables import read_table
 from fishstock.areas import Areas
@@ -29,23 +34,49 @@ class Feeding(LawTable):
         f"The 1997 law, Scenario C's `logit`, another functional response, {OR_OWN}",
     )
     half_saturation: float = parameter(
-        0.0054, "kt/nmi2", "Food density at half feeding", APPENDIX_2, symbol="G3", gt=0
+        0.0054,
+        "kt/nmi2",
+        "Food density at half feeding",
+        APPENDIX_2,
+        symbol="G3",
+        gt=0,
+        plausible=(1e-5, 1),
     )
     ration: float = parameter(
-        0.27, "kg/month", "Most that a 1 kg fish eats at 0 °C", APPENDIX_2, symbol="G22(1)", ge=0
+        0.27,
+        "kg/month",
+        "Most that a 1 kg fish eats at 0 °C",
+        APPENDIX_2,
+        symbol="G22(1)",
+        ge=0,
+        plausible=(0.01, 2),
     )
     ration_exponent: float = parameter(
         0.802, "1", "Power of weight in that", APPENDIX_2, symbol="G22(2)", gt=0, le=2
     )
     other_food: list[NonNegative] = parameter(
-        [0.007], "kt/nmi2", "Other food for age 0 in each area", APPENDIX_2, symbol="G23"
+        [0.007],
+        "kt/nmi2",
+        "Other food for age 0 in each area",
+        APPENDIX_2,
+        symbol="G23",
+        plausible=(0, 5),
     )
-    other_food_per_age: float = parameter(0.0, "kt/nmi2", "Its change with each year of age")
+    other_food_per_age: float = parameter(
+        0.0, "kt/nmi2", "Its change with each year of age", plausible=(-0.1, 0.1)
+    )
     other_food_halved_at: float | None = parameter(
-        None, "kt", "Other food is divided by 1 + B / this, with B the stock's own biomass", gt=0
+        None,
+        "kt",
+        "Other food is divided by 1 + B / this, with B the stock's own biomass",
+        gt=0,
+        plausible=(0.1, 1e5),
     )
     reference_prey: DataFile = parameter(
-        "", "", "Other responses: the prey, by month and area, at which they give the 1997 diet"
+        "",
+        "",
+        "Other responses: the prey, by month and area, at which they give the 1997 diet",
+        plausible={"*": (0, 1e5)},
     )
     exponent: float = parameter(
         2.0, "1", "Type III and switching: the power of density", assumed("usual"), ge=1, le=10
@@ -66,6 +97,16 @@ class Feeding(LawTable):
     def within_reach(self, prey: Sequence[str], areas: Areas) -> Array:
         """1 where the predator can get at a prey, and else 0, as [month, prey, area]."""
         return np.ones((12, len(prey), areas.number))
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """The keys of the other laws."""
+        other_food = "other_food other_food_per_age other_food_halved_at"
+        laws = {"feeding-level": f"half_saturation {other_food}", "logit": "logit"}
+        for law in get_args(ResponseLaw):
+            power = " exponent" * (law in ("type-3", "switching"))
+            laws[law] = f"half_saturation {other_food} reference_prey{power}"
+        own = {law: f"{keys} {other_food}" for law, keys in self.own_choice.items()}
+        yield from unchosen("law", self.law, laws | own)
 
 
 class Diet(Protocol):

@@ -98,7 +98,9 @@ class MatureClasses(LifeCycle):
         first, youngest = self._parameters.maturing_month, self._parameters.youngest_maturing
         if month == first:
             self.stock.regroup(self._old_enough, self._other_stage)
-        elif observed and (self._has_matured(month) or month == self._parameters.spawning_month):
+        elif observed and (
+            self._parameters.has_mature_fish(month) or month == self._parameters.spawning_month
+        ):
             old_enough = [age for age in observed if age >= youngest + (month < first)]
             self.stock.regroup(self._maturing(old_enough), self._other_stage)
 
@@ -121,7 +123,11 @@ class MatureClasses(LifeCycle):
         seen: dict[str, Array | float] = {}
         seen[f"{name}_immature_biomass"] = stock.biomass_of(self._immature_fish)[0]
         if date.month == survey.month:
-            spawning = self._mature_fish if self._has_matured(date.month) else self._old_enough
+            spawning = (
+                self._mature_fish
+                if self._parameters.has_mature_fish(date.month)
+                else self._old_enough
+            )
             truth = np.array(stock.biomass_of(spawning)[0])
             seen[f"{name}_survey_biomass"] = survey.observe(truth, context, name, date.year)
         return seen
@@ -130,11 +136,6 @@ class MatureClasses(LifeCycle):
         """As `LifeCycle.live_state`."""
         number, biomass = map(self.stock.by_class, self.stock.writable())
         return {"cell_number": number, "cell_biomass": biomass}
-
-    def _has_matured(self, month: int) -> bool:
-        """Whether there are mature fish at the end of this month."""
-        first = self._parameters.maturing_month
-        return (month - first) % 12 < (self._parameters.spawning_month - first) % 12
 
     def _maturing(self, ages: Sequence[int]) -> Array:
         """The share [group, length] of these ages that leaves for the mature class."""

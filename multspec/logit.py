@@ -1,10 +1,16 @@
 """Scenario C's diet: a fixed ration by age, split among the foods by a logit."""
 
+from collections.abc import Iterator
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from coupler import Array, Context
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+)
 from coupler.parameters import NonNegative, Parameters, assumed, parameter
 from fishstock.sources import scenario_c
 from fishstock.stock import Stock
@@ -27,32 +33,41 @@ class LogitFeeding(Parameters):
         "What a fish eats, from age 0 on. The last holds for older ages",
         _TABLE_15,
         min_length=1,
+        plausible=(0, 200),
     )
     ration_sd: list[NonNegative] = parameter(
         [0.0, 0.076, 0.209, 0.412, 0.571, 0.787, 0.976, 1.642, 1.343, 1.667, 1.755, 1.767],
         "kg/year",
-        "Its standard deviation",
+        "Its standard deviation, from age 0 on",
         _TABLE_15,
         min_length=1,
+        plausible=(0, 100),
     )
     intercept: list[float] = parameter(
-        [-2.936, -5.125, -3.512], "1", "Log odds against other food", _TABLE_16
+        [-2.936, -5.125, -3.512], "1", "Log odds against other food", _TABLE_16, plausible=(-30, 30)
     )
     intercept_sd: list[NonNegative] = parameter(
-        [0.117, 0.137, 0.116], "1", "Their standard deviations", _TABLE_16
+        [0.117, 0.137, 0.116], "1", "Their standard deviations", _TABLE_16, plausible=(0, 5)
     )
-    slope: float = parameter(8e-6, "1", "Factor of the prey's density", _TABLE_16, symbol="β1")
+    slope: float = parameter(
+        8e-6, "1", "Factor of the prey's density", _TABLE_16, symbol="β1", plausible=(-1, 1)
+    )
     slope_sd: float = parameter(3e-6, "1", "Its standard deviation", _TABLE_16, ge=0)
     log_slope: float = parameter(0.328, "1", "Factor of its log", _TABLE_16, symbol="β4", ge=0)
     log_slope_sd: float = parameter(0.015, "1", "Its standard deviation", _TABLE_16, ge=0)
     refuge: list[NonNegative] = parameter(
-        [0.3, 0.0, 0.3], "t/nmi2", "Density at which a prey is given up", _TABLE_16
+        [0.3, 0.0, 0.3],
+        "t/nmi2",
+        "Density at which a prey is given up",
+        _TABLE_16,
+        plausible=(0, 1000),
     )
     scarce_below: list[NonNegative] = parameter(
         [0.0, 0.0, 0.0],
         "t/nmi2",
         "Below this density a prey's odds fall in proportion to it. 0 is off",
         assumed("else a scarce prey suffers a higher mortality the scarcer it gets"),
+        plausible=(0, 1000),
     )
     prey_unit: Literal["kg/nmi2", "t/nmi2"] = parameter(
         "kg/nmi2",
@@ -61,6 +76,12 @@ class LogitFeeding(Parameters):
         assumed("the note is unclear; this gives the diet shares of the 1997 paper's Table 3"),
     )
     uncertain: bool = parameter(False, "", "Whether each replicate draws from the deviations")
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """The deviations are for drawing from."""
+        if not self.uncertain:
+            keys = "ration_sd intercept_sd slope_sd log_slope_sd"
+            yield idle(keys, "`uncertain` is false", "uncertain")
 
 
 class LogitDiet:

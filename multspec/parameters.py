@@ -1,7 +1,7 @@
 """The `[multspec]` table of a run file: a sea, and a table for each of its stocks."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache, cached_property
 from typing import Annotated, Any, Self
 
@@ -9,6 +9,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from coupler import Array
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+)
 from coupler.errors import suggest
 from coupler.parameters import (
     WORD,
@@ -22,14 +27,16 @@ from coupler.parameters import (
     stated_table,
     with_keys,
     with_tables,
+    within,
 )
 from fishstock.areas import BARENTS_FISH
+from fishstock.handover import lacks_owner
 from multspec.barents.capelin import Capelin
 from multspec.barents.cod import Cod
 from multspec.barents.herring import Herring
 from multspec.barents.sea import BarentsSea
 from multspec.sea import OwnSea
-from multspec.stocks import Fish, FishEater, OwnedStock, stock_table
+from multspec.stocks import Fish, FishEater, OwnedStock, PlanktonFeeder, stock_table
 
 _FIRST_KEYS = {"predators", "most_eaten", "record_diet", "sea", *BARENTS_FISH}
 _OTHER_CAUSES = ("spawning", "unreported", "other")
@@ -51,6 +58,7 @@ class FishModelParameters(Parameters):
         assumed("as in Gadget; the paper has no limit"),
         gt=0,
         le=0.999,
+        plausible=(0.1, 1),
     )
     shortest_prey: float = parameter(
         5.0,
@@ -58,14 +66,18 @@ class FishModelParameters(Parameters):
         "The outside predators neither see nor eat shorter fish",
         assumed("only herring are said to eat larvae, and the suitability tables start at 5 cm"),
         ge=0,
+        plausible=(0.5, 50),
     )
     prey_lengths: dict[Word, dict[Word, tuple[NonNegative, NonNegative]]] = parameter(
-        {}, "", "Other ranges in cm, by outside predator and prey, such as whale.cod = [5, 40]"
+        {},
+        "",
+        "Other ranges in cm, by outside predator and prey, such as whale.cod = [5, 40]",
+        plausible=(0.5, 1000),
     )
     extra_demand: dict[Word, dict[Word, Annotated[float, Field(ge=-1, le=100)]]] = parameter(
         {}, "", "By outside predator and prey, a share added to its demand, as if there were more"
     )
-    extra_demand_from: int = parameter(0, "1", "The first year of that")
+    extra_demand_from: int = parameter(0, "1", "The first year of that", plausible=(1000, 20_000))
     record_diet: bool = parameter(False, "", "Whether to give diets by age of fish and prey")
     sea: BarentsSea = BarentsSea()
     capelin: Capelin = Capelin()
@@ -136,6 +148,80 @@ class FishModelParameters(Parameters):
             except BadKeyError as error:
                 raise error.within(name) from None
         return self
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """What hangs on which stocks and predators the run has, and on their laws."""
+        for name in (name for name, table in self if isinstance(table, Fish)):
+            elsewhere = [f"{eater}.feeding.suitability.{name}" for eater in self.fish_eaters]
+            elsewhere += ["cod.feeding.herring_months_in_area_1"] * (name == "herring")
+            if name not in self.stocks:
+                yield idle(" ".join([name, *elsewhere]), f"{name} is not among `stocks`", "stocks")
+            elif lacks_owner(name, run):
+                yield idle(" ".join([name, *elsewhere]), f"no component lends the run its {name}")
+        for name, fish in self.fish.items():
+            yield from within(name, fish, fish.doubts_for(name, run))
+            yield from self._doubts_of_prey(name, fish)
+        absent = [name for name in self.predators if f"{name}_demand" not in run.givers]
+        for name in absent:
+            yield idle(
+                f"prey_lengths.{name} extra_demand.{name}", f"no component gives {name}_demand"
+            )
+        if absent == self.predators:
+            yield idle("shortest_prey", "the run has no outside predator")
+        if not self.extra_demand:
+            yield idle("extra_demand_from", "`extra_demand` is empty", "extra_demand")
+        elif self.extra_demand_from > (last := run.years()[-1]):
+            yield Doubt("extra_demand extra_demand_from", f"the run ends before that, in {last}.")
+        yield from self._doubts_of_sea(run)
+
+    def _doubts_of_prey(self, name: str, fish: Fish) -> Iterator[Doubt]:
+        """What other tables say of this stock."""
+        for eater, table in self.fish_eaters.items():
+            if taste := getattr(table.feeding.suitability, name, None):
+                key = f"{eater}.feeding.suitability.{name}.prey_lengths"
+                yield from fish.grid.doubt_lengths(key, taste.prey_lengths, beyond=2)
+        for predator, ranges in self.prey_lengths.items():
+            if name in ranges and not fish.grid.share_within(*ranges[name]).any():
+                cause = f"no {name} has such a length: its grid ends at {fish.grid.longest:g} cm."
+                yield Doubt(f"prey_lengths.{predator}.{name}", cause)
+        areas = self.sea.layout.number
+        if isinstance(fish, OwnedStock) and fish.larval_predation.first_area > areas:
+            cause = f"the sea has {areas} areas, so no predator is counted."
+            yield Doubt(f"{name}.larval_predation.first_area", cause)
+        if areas == 1:
+            yield idle(
+                f"{name}.migration.mobility {name}.migration.distribution "
+                f"{name}.migration.spawning_grounds",
+                "the sea has one area",
+            )
+
+    def _doubts_of_sea(self, run: Surroundings) -> Iterator[Doubt]:
+        """Temperature and plankton act only through laws that ask for them."""
+        present = {name: fish for name, fish in self.fish.items() if not lacks_owner(name, run)}
+        if not any(
+            isinstance(fish, PlanktonFeeder) and fish.uses_plankton for fish in present.values()
+        ):
+            keys = "sea.plankton_peak sea.plankton_peak_month sea.plankton_duration"
+            rates = " ".join(f"{name}.seasonal_growth.rate" for name in present)
+            yield idle(keys, 'no plankton feeder has growth_law = "feeding"', rates)
+        owners = {name: run.givers.get(f"{name}_handed_number") for name in present}
+        effects = " ".join(
+            f"{owner or name}.recruitment.temperature_effect" for name, owner in owners.items()
+        )
+        temperature = self.sea.temperature
+        if not temperature.noise and set(temperature.anomaly_years()).isdisjoint(run.years()):
+            cause = "no year of the run has a temperature anomaly"
+            yield idle(effects, cause, "sea.temperature.anomalies sea.temperature.noise")
+        if any(fish.uses_temperature for fish in present.values()):
+            return
+        cause = 'no stock has growth_law = "feeding" or a feeding.law that follows temperature'
+        keys = " ".join(f"sea.temperature.{key}" for key in (*temperature.means, "season", "file"))
+        advice = "Recruits follow `sea.temperature.anomalies`, if `{}` is set"
+        advice = advice.format(effects.rpartition(" ")[2])
+        yield idle(keys, f"{cause}. {advice}")
+        recruits = any(fish.recruitment.temperature_effect for fish in self.owned.values())
+        if not recruits and "temperature_anomaly" not in run.takers:
+            yield idle("sea.temperature.anomalies sea.temperature.noise", f"{cause}. {advice}")
 
     def seen_by(self, predator: str) -> Array:
         """The share of each length group of each stock that an outside predator can eat."""

@@ -1,14 +1,21 @@
 """The areas of a sea: their size, temperature and plankton."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from coupler import Array, Context, DataFile, Date, data_path
+from coupler import Array, Context, DataFile, Date, InputError, data_path
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+    years_outside,
+)
 from coupler.parameters import (
     BadKeyError,
     NonNegative,
@@ -20,12 +27,15 @@ from coupler.parameters import (
     with_keys,
     with_tables,
 )
+from coupler.plausibility import table_if_readable
 from coupler.tables import read_table
 from fishstock.areas import Areas
 from popdyn.feeding import FREEZING, plankton, sea_temperature
 
 KT_PER_NMI2_IN_G_PER_M2 = 1852.0**2 * 1e-9
 WARMEST = 35.0
+# A sea that is a little below freezing is taken to be at it.
+_COLDEST = FREEZING - 5
 
 Degrees = Annotated[float, Field(ge=FREEZING, le=WARMEST)]
 _AS_BARENTS = assumed("about as in the Barents Sea")
@@ -34,28 +44,83 @@ _AS_BARENTS = assumed("about as in the Barents Sea")
 class Temperature(Parameters):
     """Eq. 1: an area's yearly mean `area_NAME`, plus the season, plus the year's anomaly."""
 
+    main_keys = "anomalies"
+
     season: list[float] = parameter(
         [0.0] * 12,
         "degC",
         "Each month's departure from the mean, in all areas",
         min_length=12,
         max_length=12,
+        plausible=(-10, 10),
     )
     file: DataFile = parameter("", "", "Climate by month and area, in place of means and season")
-    anomalies: DataFile = parameter("", "", "Anomaly by year; 0 in years outside the table")
-    noise: float = parameter(0.0, "degC", "Standard deviation of a random anomaly", ge=0, le=5)
+    anomalies: DataFile = parameter(
+        "", "", "Anomaly by year; 0 in years outside the table", plausible={"anomaly_degc": (-5, 5)}
+    )
+    noise: float = parameter(
+        0.0, "degC", "Standard deviation of a random anomaly", ge=0, le=5, plausible=(0, 3)
+    )
+
+    @property
+    def means(self) -> dict[str, float]:
+        """The yearly mean of each area, by its key."""
+        return {key: mean for key, mean in self if key.startswith("area_")}
+
+    @model_validator(mode="after")
+    def _check_season(self) -> Self:
+        for key, mean in self.means.items():
+            for degrees in (mean + max(self.season), mean + min(self.season)):
+                if not _COLDEST <= degrees <= WARMEST:
+                    raise BadKeyError(
+                        "season",
+                        f"with the mean of {key} it gives {degrees:g} °C, but the sea is from "
+                        f"{FREEZING:g} to {WARMEST:g} °C. Give each month's departure "
+                        "from the mean.",
+                    )
+        return self
+
+    def anomaly_years(self) -> list[int]:
+        """The years in the table of anomalies, if it can be read."""
+        with suppress(InputError):
+            return table.years() if (table := table_if_readable(self.anomalies, "year")) else []
+        return []
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """Anomalies of other years, and a climate that is replaced or cut off."""
+        yield from years_outside("anomalies", self.anomaly_years(), run.years(), self.anomalies)
+        climate = table_if_readable(self.file, "month", "area")
+        areas = [f"area_{area}".casefold() for area in climate.texts("area")] if climate else []
+        replaced = [key for key in self.means if areas.count(key) == 12]
+        replaced += ["season"] * (len(replaced) == len(self.means))
+        if replaced:
+            yield idle(" ".join(replaced), "`file` has every month", "file")
+        if abs(mean_departure := sum(self.season) / 12) > 1:
+            yield Doubt(
+                "season", f"is added to the means, and moves them by {mean_departure:.2g} °C."
+            )
+        for key, mean in self.means.items():
+            if (coldest := mean + min(self.season)) < FREEZING:
+                cause = (
+                    f"`{key}` and `season` give {coldest:.3g} °C, which is raised to {FREEZING:g}."
+                )
+                yield Doubt(f"{key} season", cause)
 
 
 class SeaParameters(Parameters):
     """A list has a value for each area, or one for all."""
 
-    area_size: list[Positive] = parameter(..., "nmi2", "Effective size of each area")
-    plankton_peak: list[NonNegative] = parameter(
-        [15.0], "g/m2", "Most plankton, dry weight", _AS_BARENTS
+    area_size: list[Positive] = parameter(
+        ..., "nmi2", "Effective size of each area", plausible=(1, 1e7)
     )
-    plankton_peak_month: list[float] = parameter([7.0], "1", "When it peaks", _AS_BARENTS)
+    plankton_peak: list[NonNegative] = parameter(
+        [15.0], "g/m2", "Most plankton, dry weight", _AS_BARENTS, plausible=(0.1, 500)
+    )
+    plankton_peak_month: list[float] = parameter(
+        [7.0], "1", "When it peaks", _AS_BARENTS, plausible=(0.5, 13)
+    )
     plankton_duration: list[Positive] = parameter(
-        [4.0], "months", "Time above half the peak", _AS_BARENTS
+        [4.0], "months", "Time above half the peak", _AS_BARENTS, plausible=(0.5, 24)
     )
     temperature: Temperature = Temperature()
 

@@ -1,13 +1,19 @@
 """How well a prey of each length suits a fish of each length."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from coupler import Array
-from coupler.parameters import BadKeyError, NonNegative, Parameters, parameter, with_tables
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+    unchosen,
+)
+from coupler.parameters import BadKeyError, NonNegative, Parameters, parameter, with_tables, within
 from fishstock.own_laws import OR_OWN, LawTable, OwnLaw
 from popdyn.feeding import bell_suitability
 
@@ -21,21 +27,36 @@ class PreySuitability(LawTable):
     law: Literal["", "table", "size-rule"] = parameter(
         "", "", f"Empty for the predator's law, or else one for this prey, {OR_OWN}"
     )
-    factor: float = parameter(1.0, "1", "Multiplies every suitability of this prey", ge=0)
-    prey_lengths: list[NonNegative] = parameter([0.0], "cm", "One for each row", min_length=1)
-    predator_lengths: list[NonNegative] = parameter(
-        [0.0], "cm", "One for each column", min_length=1
+    factor: float = parameter(
+        1.0, "1", "Multiplies every suitability of this prey", ge=0, plausible=(0, 30)
     )
-    table: list[list[NonNegative]] = parameter([[1.0]], "1", "Suitability", symbol="S")
-    smallest_predator: float = parameter(0.0, "cm", "Size rule: shorter fish do not eat it", ge=0)
+    prey_lengths: list[NonNegative] = parameter(
+        [0.0], "cm", "One for each row", min_length=1, plausible=(0.1, 1000)
+    )
+    predator_lengths: list[NonNegative] = parameter(
+        [0.0], "cm", "One for each column", min_length=1, plausible=(0.1, 1000)
+    )
+    table: list[list[NonNegative]] = parameter(
+        [[1.0]], "1", "Suitability", symbol="S", plausible=(0, 10)
+    )
+    smallest_predator: float = parameter(
+        0.0, "cm", "Size rule: shorter fish do not eat it", ge=0, plausible=(1, 500)
+    )
     length_ratio: float = parameter(
-        1.0, "1", "Size rule: least predator length per prey length", gt=0
+        1.0, "1", "Size rule: least predator length per prey length", gt=0, plausible=(0.5, 100)
     )
     best_log_ratio: float | None = parameter(
-        None, "1", "Size rule: the best ln(predator / prey length), if it is a bell"
+        None,
+        "1",
+        "Size rule: the best ln(predator / prey length), if it is a bell",
+        plausible=(0, 10),
     )
-    large_prey_width: float = parameter(0.1, "1", "The bell's width toward larger prey", gt=0)
-    small_prey_width: float = parameter(0.1, "1", "The bell's width toward smaller prey", gt=0)
+    large_prey_width: float = parameter(
+        0.1, "1", "The bell's width toward larger prey", gt=0, plausible=(0, 10)
+    )
+    small_prey_width: float = parameter(
+        0.1, "1", "The bell's width toward smaller prey", gt=0, plausible=(0, 10)
+    )
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
@@ -69,6 +90,20 @@ class PreySuitability(LawTable):
         widths = self.large_prey_width, self.small_prey_width
         return is_able * bell_suitability(prey[:, None], predator, self.best_log_ratio, *widths)
 
+    def doubts_under(self, usual_law: str) -> Iterator[Doubt]:
+        """The keys of the other law. `usual_law` is the predator's."""
+        widths = "large_prey_width small_prey_width"
+        laws = {
+            "table": "factor table prey_lengths predator_lengths",
+            "size-rule": f"factor length_ratio smallest_predator best_log_ratio {widths}",
+        }
+        own = {law: f"factor {keys}" for law, keys in self.own_choice.items()}
+        # An empty law leaves the choice to the table around this one.
+        key = "law" if self.law else "suitability.law"
+        yield from unchosen(key, self.law or usual_law, laws | own)
+        if self.best_log_ratio is None and not own:
+            yield idle(widths, "there is no `best_log_ratio`", "length_ratio")
+
 
 class Suitability(Parameters):
     """A predator's taste: a table for each stock that it eats."""
@@ -93,3 +128,9 @@ class Suitability(Parameters):
             for name, lengths in prey.items()
         ]
         return np.ascontiguousarray(np.concatenate(blocks))
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """Those of each prey."""
+        for name, taste in self:
+            if isinstance(taste, PreySuitability):
+                yield from within(name, taste, taste.doubts_under(self.law))

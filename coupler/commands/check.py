@@ -38,14 +38,15 @@ def check(
     from coupler.output.console import Console
     from coupler.report.finished import check_observations
     from coupler.runfile.layers import parse_assignments
-    from coupler.runfile.run import load_run, program_warnings
+    from coupler.runfile.run import load_run
+    from coupler.runfile.warnings import run_warnings
 
     resolved = load_run(run, parse_assignments(assignments or []))
     if keep is not None and keep.exists() and (keep.is_file() or any(keep.iterdir())):
         raise InputError(f"--keep: {keep} is in use. Name a new or empty folder.")
     print("\n".join(_description(resolved)), flush=True)
     console = Console()
-    for warning in program_warnings(resolved):
+    for warning in run_warnings(resolved):
         console.warn(warning)
     try:
         check_observations(resolved.settings)

@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 from coupler.errors import InputError, suggest
 from coupler.output.console import Console
 from coupler.references import BUNDLED, data_path
-from coupler.runfile.layers import whole_lists
+from coupler.runfile.layers import OptionKey, whole_lists
 from coupler.runfile.run import Run, load_run, run_from_table
 from coupler.runfile.settings import RunSettings
 from coupler.tables import read_table
@@ -146,7 +146,9 @@ def expand(
     shared: dict[str, Any] = {}
     for source, values in product(sources, product(*swept.values())):
         chosen = dict(zip(swept, values, strict=True))
-        run = _load(source, {**overrides, **shared}, chosen)
+        as_swept = {OptionKey.of("--sweep", key): value for key, value in chosen.items()}
+        others = {key: value for key, value in {**overrides, **shared}.items() if key not in chosen}
+        run = load_run(source, others | as_swept)
         shared = shared or {"seed": run.settings.seed, "replicate": run.settings.replicate}
         name = [run.name] if len(sources) > 1 or not chosen else []
         label = " ".join([*name, *(f"{key}={_shown(value)}" for key, value in chosen.items())])
@@ -189,17 +191,6 @@ def _check_commas(key: str, pieces: list[str]) -> None:
         is_doubtful |= rises[:3] == [True, False, True]
     if is_doubtful:
         Console().warn(f"{place}: read as {len(pieces)} values, {' | '.join(pieces)}. {advice}")
-
-
-def _load(source: RunSource, overrides: Mapping[str, Any], swept: Mapping[str, Any]) -> Run:
-    try:
-        return load_run(source, {**overrides, **swept})
-    except InputError as error:
-        message = str(error)
-    # A run blames every value that is laid over its file on --set.
-    for key in swept:
-        message = message.replace(f"--set: {key}", f"--sweep: {key}")
-    raise InputError(message)
 
 
 def _check_sweep(swept: Mapping[str, list[Any]], overrides: Mapping[str, Any], runs: int) -> None:

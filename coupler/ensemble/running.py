@@ -39,6 +39,7 @@ from coupler.output.folder import REPORT
 from coupler.output.netcdf import atomic_netcdf
 from coupler.output.summary import csv_text
 from coupler.runfile.run import Run, run_from_table
+from coupler.runfile.warnings import warnings_of_runs
 from coupler.simulating import simulate
 from coupler.system import Terminated, quoted
 from coupler.version import VERSION
@@ -92,6 +93,8 @@ def complete_ensemble(
     console = Console()
     manifest = Manifest([policy_of(label, run) for label, run in runs.items()], index(replicates))
     _check(manifest, console)
+    for warning in warnings_of_runs(runs):
+        console.warn(warning)
     if force and resume:
         raise InputError("--force starts anew and --resume goes on. Give only one of them.")
     resolved = list(runs.values())

@@ -58,6 +58,7 @@ def fit(
     if path is not None:
         _check_output(path, run, whole, table, force)
     problem = Problem(whole, table, math.inf if until is None else until)
+    problem.space.warn_of(whole)
     journal = None if path is None else beside(path, JOURNAL)
     if journal is not None and force:
         journal.unlink(missing_ok=True)

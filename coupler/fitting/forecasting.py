@@ -139,6 +139,7 @@ def forecast(
     if not warm_start:
         entries = {key: _from_prior(entry) for key, entry in entries.items()}
     problem = Problem(whole, table, years[0], entries)
+    problem.space.warn_of(whole)
     targets = _scored(problem, table, score, years[-1] + horizon)
     if years[-1] >= (last := max(target.years.max() for target in targets)):
         raise InputError(f"--origins: nothing follows {years[-1]}. The targets end in {last}.")

@@ -97,6 +97,7 @@ def sensitivity(
     """
     whole = load_run(run, overrides)
     space = Space(whole, _entries(whole, keys or {}, spread), heading="keys")
+    space.warn_of(whole)
     variant = variant_changes(policy, {}) if isinstance(policy, str) else dict(policy or {})
     whole.changed(variant)  # Refuses a bad policy before any run is made.
     quantity, result = _result(Contents(whole), column, per, over, bool(variant))

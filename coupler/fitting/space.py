@@ -10,9 +10,11 @@ import numpy as np
 
 from coupler.declarations import Array
 from coupler.errors import InputError, suggest
+from coupler.output.console import Console
 from coupler.runfile.fit import MAX_FITTED, FreeParameter, whole_numbers
-from coupler.runfile.layers import look_up, whole_lists
+from coupler.runfile.layers import OptionKey, look_up, whole_lists
 from coupler.runfile.run import Run, run_from_table
+from coupler.runfile.warnings import run_warnings
 
 
 class Space:
@@ -33,7 +35,7 @@ class Space:
         until: float = math.inf,
         heading: str = "fit.parameters",
     ) -> None:
-        self.entries = entries
+        self.entries, self._heading = entries, heading
         self.table = {key: value for key, value in run.as_table().items() if key != "fit"}
         self._components = {name: self.table[name] for name in run.components}
         self.free: dict[str, FreeParameter] = {}
@@ -75,6 +77,15 @@ class Space:
     def overrides(self, point: Array) -> dict[str, Any]:
         """What `Run.changed` needs for a point. A list is replaced as a whole."""
         return whole_lists(self.table, self.tied(self.values(point)) | self.later)
+
+    def warn_of(self, run: Run) -> None:
+        """Show the run's warnings, with the fitted keys among those that the user has set."""
+        console, start = Console(), self.overrides(self.start)
+        varied: dict[str, Any] = {
+            OptionKey.of(self._heading, key): value for key, value in start.items()
+        }
+        for warning in run_warnings(run.changed(varied)):
+            console.warn(warning)
 
     def prior_residuals(self, point: Array) -> Array:
         """How many standard deviations each number lies from its prior."""

@@ -4,13 +4,14 @@ import copy
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Self
 
-from coupler.bundled import bundled_runs
+from coupler.bundled import bundled_folder, bundled_runs
 from coupler.errors import InputError, suggest
+from coupler.parameters import has_unit
 from coupler.references import Stated
 from coupler.text import read_text
 
@@ -29,9 +30,46 @@ _MISTAKES = (
 )
 _INDEX = re.compile(r"\[(\d{1,9})\]")
 
+# Only a run that was stored with every value has all of these, and extends none.
+_IN_STORED_RUN = {
+    "start",
+    "step",
+    "years",
+    "seed",
+    "replicate",
+    "record",
+    "checkpoints",
+    "processes",
+}
+
 
 class OptionKey(str):
-    """A key that has an option of its own name, as `years` has `--years`."""
+    """A key that is given by something else than `--set`, such as `--years` or `--sweep`."""
+
+    option: str
+
+    @classmethod
+    def of(cls, option: str, key: str) -> Self:
+        """Mark `key` as given by `option`."""
+        marked = cls(key)
+        marked.option = option
+        return marked
+
+
+class OwnValue(NamedTuple):
+    """Where the user has set a key: not in a bundled file, nor in a stored run.
+
+    Attributes:
+        layer: Its place among the layers, from the lowest.
+        is_inherited: Whether another file extends the one that set it.
+        replaces_default: Whether a file set it, and no layer below did.
+    """
+
+    origin: str
+    layer: int
+    is_inherited: bool
+    replaces_default: bool
+    has_unit: bool
 
 
 @dataclass
@@ -41,16 +79,29 @@ class Layers:
     top: str
     values: dict[str, Any] = field(default_factory=dict)
     origins: dict[Key, list[str]] = field(default_factory=dict)
+    own_values: dict[str, OwnValue] = field(default_factory=dict)
 
-    def add(self, table: Mapping[str, Any], origin: str, folder: Path) -> None:
+    def add(
+        self, table: Mapping[str, Any], origin: str, folder: Path, *, is_file: bool = True
+    ) -> None:
         """Lay `table` on top. Tables merge key by key; a list replaces a list."""
-        self._merge(self.values, _stated(table, folder, origin, 0), (), origin)
+        stated = _stated(table, folder, origin, 0)
+        is_stored = not self.values and table.keys() >= _IN_STORED_RUN
+        if not is_stored and not Path(origin).is_relative_to(bundled_folder()):
+            last = max(self.own_values.values(), key=lambda own: own.layer, default=None)
+            layer = last.layer + (last.origin != origin) if last else 0
+            for key, value, before in _leaves(stated, self.values):
+                # A file that repeats what it inherits sets nothing, but an option always does.
+                if value != before or not is_file:
+                    below = is_file and origin != self.top, is_file and before is None
+                    self.own_values[key] = OwnValue(origin, layer, *below, has_unit(value))
+        self._merge(self.values, stated, (), origin)
 
     def override(self, overrides: Mapping[str, Any]) -> None:
         """Lay values by dotted key on top, as the command line gives them."""
         for key, value in overrides.items():
-            option = f"--{key}" if isinstance(key, OptionKey) else "--set"
-            self.add(nest(key, value), option, Path.cwd())
+            option = key.option if isinstance(key, OptionKey) else "--set"
+            self.add(nest(key, value), option, Path.cwd(), is_file=False)
 
     def error(self, key: Sequence[str | int], cause: str) -> InputError:
         """An error that names the key and whatever set it."""
@@ -71,6 +122,16 @@ class Layers:
                 self._merge(below[name], value, (*at, name), origin)
             else:
                 below[name], self.origins[*at, name] = value, [origin]
+
+
+def _leaves(table: dict[str, Any], below: Any, at: str = "") -> Iterator[tuple[str, Any, Any]]:
+    """Each dotted key of a table, with its value and that which it has `below`, if any."""
+    for name, value in table.items():
+        before = below.get(name) if isinstance(below, dict) else None
+        if isinstance(value, dict) and not has_unit(value):
+            yield from _leaves(value, before, f"{at}{name}.")
+        else:
+            yield at + name, value, before
 
 
 def _blamed(setters: Sequence[str]) -> str:
@@ -214,8 +275,8 @@ def with_options(
 ) -> dict[str, Any]:
     """`overrides` for `load_run`, with the keys that the common options stand for."""
     options = {
-        OptionKey("years"): years,
-        OptionKey("seed"): seed,
+        OptionKey.of("--years", "years"): years,
+        OptionKey.of("--seed", "seed"): seed,
         "checkpoints.enabled": None if checkpoints else False,
         "checkpoints.start_from": from_checkpoint,
     }

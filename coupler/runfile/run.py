@@ -17,7 +17,7 @@ from coupler.errors import InputError, did_you_mean, suggest
 from coupler.legacy.declared import Declarations, DeclaredParameters
 from coupler.parameters import Parameters, keys_named, present_key
 from coupler.references import code_reference, load_code
-from coupler.runfile.layers import FORMAT, Layers, find_run_file, read_layers
+from coupler.runfile.layers import FORMAT, Layers, OwnValue, find_run_file, read_layers
 from coupler.runfile.schedule import Schedule, plan
 from coupler.runfile.settings import RunSettings
 from coupler.validation import Blame, validate
@@ -116,6 +116,7 @@ class Run:
     settings: RunSettings
     components: Mapping[str, ComponentSpec]
     schedule: Schedule
+    own_values: Mapping[str, OwnValue] = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -125,9 +126,11 @@ class Run:
         schedule: Schedule | None = None,
         *,
         seats: Mapping[str, ComponentSpec] | None = None,
+        own_values: Mapping[str, OwnValue] | None = None,
     ) -> None:
         components = components if seats is None else seats
         vars(self).update(name=name, settings=settings, components=components, schedule=schedule)
+        vars(self).update(own_values=own_values or {})
 
     @property
     def seats(self) -> Mapping[str, ComponentSpec]:
@@ -183,7 +186,9 @@ class Run:
 
     def changed(self, overrides: Mapping[str, Any]) -> "Run":
         """This run with other values for some dotted keys."""
-        return run_from_table(self.name, self.as_table(), overrides)
+        layers = Layers(top=self.name, own_values=dict(self.own_values))
+        layers.add(self.as_table(), self.name, Path.cwd())
+        return _resolve(self.name, layers, overrides)
 
 
 def load_run(run: str | os.PathLike[str] | Run, overrides: Mapping[str, Any] | None = None) -> Run:
@@ -238,7 +243,7 @@ def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> 
     except InputError as error:
         lines = (f"{layers.top}: {line}" for line in str(error).splitlines())
         raise InputError("\n".join(lines)) from None
-    return Run(name, settings, components, schedule)
+    return Run(name, settings, components, schedule, own_values=layers.own_values)
 
 
 def _component(name: str, layers: Layers, shared: dict[str, Any]) -> ComponentSpec | None:

@@ -45,7 +45,9 @@ class ProcessSettings(Parameters):
     listen: str = parameter(
         "", "", 'Where components on other machines connect, as "tcp://0.0.0.0:5555".'
     )
-    secret_key: DataFile = parameter("", "", "The hub's `.key_secret` file, from `coupler keys`.")
+    secret_key: DataFile = parameter(
+        "", "", "The hub's `.key_secret` file, from `coupler keys --pair`."
+    )
     allowed_keys: list[DataFile] = parameter([], "", "The `.key` files of those who may connect.")
 
     @model_validator(mode="after")
@@ -114,6 +116,8 @@ def _with_its_statistics(table: Any) -> Any:
 
 class RunSettings(Parameters):
     """The top of a run file. Every other table is a component."""
+
+    main_keys = "years seed"
 
     description: str = parameter("", "", "One line about the run. It is not inherited.")
     start: YearMonth = parameter("2000-01", "", 'The first month, as "1992-10".')

@@ -34,7 +34,12 @@ class StockColumns(Parameters):
         None, "", "The summary column of the true spawning biomass, if not `NAME_spawning_kt`."
     )
     limit: float | None = parameter(
-        None, "kt", "Spawning biomass below this counts towards the risks.", symbol="Blim", ge=0
+        None,
+        "kt",
+        "Spawning biomass below this counts towards the risks.",
+        symbol="Blim",
+        ge=0,
+        plausible=(0, 50_000),
     )
     closed_below: float = parameter(
         0.001, "kt", "The fishery counts as closed in a year with no more catch than this.", ge=0

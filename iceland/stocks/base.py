@@ -1,10 +1,17 @@
 """What the four components share: their sources, their noise, and the variables that link them."""
 
-from typing import Generic, TypeVar
+from collections.abc import Iterator
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from coupler import Array, Component, Context, Dimension, Input, InputError, Output
+from coupler.doubts import (
+    CatchCheck,
+    Doubt,
+    Surroundings,
+    idle,
+)
 from coupler.parameters import Parameters, Source, parameter, published
 
 WHALES = ("minke", "fin", "humpback")
@@ -44,9 +51,23 @@ def taken(name: str, default: float = 0.0) -> dict[str, Input]:
 class StockParameters(Parameters):
     """The keys that every component has."""
 
+    drawn_keys: ClassVar[str] = ""
+    """The keys that only say how much a draw may differ."""
+
     stochastic: bool = parameter(
         True, "", "Draw what is uncertain. If false, everything takes its expected value."
     )
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """Without draws, their spreads are idle."""
+        if not self.stochastic:
+            yield idle(self.drawn_keys, "`stochastic` is false", "stochastic")
+
+
+def first_catch_doubts(catches: list[float], rule_keys: str, run: Surroundings) -> Iterator[Doubt]:
+    """The keys of a catch rule are idle if `first_catches` last the whole run."""
+    if len(catches) >= run.calendar.years:
+        yield idle(rule_keys, "`first_catches` has every year of the run", "first_catches")
 
 
 StockParametersT = TypeVar("StockParametersT", bound=StockParameters)
@@ -57,11 +78,13 @@ class Stock(Component[StockParametersT], Generic[StockParametersT]):
 
     allows_dry_run = True
     brief = True
+    catch_unit = "kt"
 
     def __init__(self, parameters: StockParametersT, context: Context) -> None:
         super().__init__(parameters, context)
         if context.calendar.steps_per_year != 1:
             raise InputError('step: the Icelandic model needs step = "year".')
+        self.check = CatchCheck(context.name, self.catch_unit)
 
     def spread(self, purpose: str, size: int) -> Array:
         """Uniform numbers from -1 to 1, drawn once for a replicate."""

@@ -1,12 +1,19 @@
 """Capelin as one year class: cyclic recruits, eaten by each predator, then fished."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from coupler import Array, Context, Date, Dimension, Inputs, Interface, Output, Outputs, Phase
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+    unchosen,
+)
 from coupler.parameters import BadKeyError, NonNegative, Parameters, fitted, observed, parameter
 from iceland.stocks.base import WHALE, WHALES, Stock, StockParameters, given, paper, taken
 
@@ -35,9 +42,13 @@ class Cycle(Parameters):
     """Recruits are their mean times 1 - amplitude cos(2 pi (year - trough) / period) + noise."""
 
     amplitude: float = parameter(0.40376, "1", "Amplitude over the mean.", CYCLE, ge=0, le=1)
-    period: float = parameter(8.7, "years", "Years between two crashes.", CYCLE, ge=2)
+    period: float = parameter(
+        8.7, "years", "Years between two crashes.", CYCLE, ge=2, plausible=(2, 50)
+    )
     period_spread: float = parameter(1.325, "years", "Half the range of that.", CYCLE, ge=0)
-    trough: float = parameter(1990.4, "1", "The year of the last crash.", CYCLE)
+    trough: float = parameter(
+        1990.4, "1", "The year of the last crash.", CYCLE, plausible=(1000, 3000)
+    )
     noise: float = parameter(0.20025, "1", "Standard deviation over the mean.", CYCLE, ge=0, le=2)
     level_cv: float = parameter(
         0.048487, "1", "Standard error of the mean, over it.", CYCLE, ge=0, le=2
@@ -53,6 +64,9 @@ class Cycle(Parameters):
 class CapelinParameters(StockParameters):
     """The capelin stock and its catch rule."""
 
+    main_keys = "escapement typical_biomass"
+    drawn_keys = "whale_mortality_cv cycle.period_spread cycle.noise cycle.level_cv"
+
     typical_biomass: float = parameter(
         1400.0, "kt", "At the start of the fishery in a typical year.", paper("Table 1"), gt=0
     )
@@ -64,6 +78,7 @@ class CapelinParameters(StockParameters):
         "kt",
         "Catches of the first seasons, taken to have left the escapement.",
         observed("The season of 1995, in the ICES assessment of 2015"),
+        plausible=(0, 10_000),
     )
     consumption: Consumption = Consumption()
     eaten_by_whales: bool = parameter(
@@ -84,6 +99,19 @@ class CapelinParameters(StockParameters):
         """The biomass, by the chosen measure, at which cod eat their typical amount."""
         fishable = self.cod_measure == "fishable"
         return self.reference_cod_fishable if fishable else self.reference_cod_spawning
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """The keys of the other measure of cod, and of whales that eat none."""
+        yield from super().doubts(run)
+        measures = {"fishable": "reference_cod_fishable", "spawning": "reference_cod_spawning"}
+        yield from unchosen("cod_measure", self.cod_measure, measures)
+        if "cod_fishable_biomass" not in run.givers:
+            yield idle(" ".join(["cod_measure", *measures.values()]), "the run has no cod")
+        of_whales = " ".join(["whale_mortality_cv", *(f"consumption.{name}" for name in WHALES)])
+        if "whale_pressure" not in run.givers:
+            yield idle(f"eaten_by_whales {of_whales}", "the run has no whales")
+        elif not self.eaten_by_whales:
+            yield idle(of_whales, "`eaten_by_whales` is false", "consumption.cod")
 
 
 def split_mortality(survivors: float, consumption: Array) -> tuple[float, Array]:

@@ -4,11 +4,17 @@ A parameter that is a list has a value for each age, from 1 to 14+.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from coupler import Context, Date, Dimension, Inputs, Interface, Output, Outputs, Phase, Variable
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+)
 from coupler.parameters import (
     NonNegative,
     Parameters,
@@ -20,7 +26,16 @@ from coupler.parameters import (
     observed,
     parameter,
 )
-from iceland.stocks.base import WHALE, WHALES, Stock, StockParameters, given, paper, taken
+from iceland.stocks.base import (
+    WHALE,
+    WHALES,
+    Stock,
+    StockParameters,
+    first_catch_doubts,
+    given,
+    paper,
+    taken,
+)
 from popdyn.arrays import Array
 from popdyn.baranov import fishing_mortality_for, share_taken
 from popdyn.recruitment import ricker
@@ -70,7 +85,16 @@ _MINKE = WHALES.index("minke")
 
 
 def _by_age(values: list[float], unit: str, meaning: str, source: Source) -> Any:
-    return parameter(values, unit, meaning, source, min_length=len(AGES), max_length=len(AGES))
+    plausible = (0.001, 100) if unit == "kg" else None
+    return parameter(
+        values,
+        unit,
+        meaning,
+        source,
+        plausible=plausible,
+        min_length=len(AGES),
+        max_length=len(AGES),
+    )
 
 
 class Recruitment(Parameters):
@@ -153,9 +177,20 @@ class Fishery(Parameters):
     )
     selection: list[NonNegative] = _by_age(FLEET_SELECTION, "1", "F at age over the mean F.", MEANS)
 
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """A fixed F replaces the rule."""
+        yield from first_catch_doubts(
+            self.first_catches, "harvest_rate highest_catch fixed_mortality", run
+        )
+        if self.fixed_mortality is not None:
+            yield idle("harvest_rate highest_catch", "`fixed_mortality` is set", "fixed_mortality")
+
 
 class CodParameters(StockParameters):
     """The cod stock. Weights below age 3 are assumed, since no such cod are landed."""
+
+    main_keys = "natural_mortality minke.mortality fishery.harvest_rate fishery.highest_catch"
+    drawn_keys = "start_cv recruitment.noise growth.noise minke.spread"
 
     start_number: list[NonNegative] = _by_age(START_NUMBER, "millions", "On 1 January.", IN_1995)
     start_cv: float = parameter(
@@ -175,11 +210,22 @@ class CodParameters(StockParameters):
         symbol="M",
         ge=0,
         le=2,
+        plausible=(0.03, 1),
     )
     recruitment: Recruitment = Recruitment()
     growth: Growth = Growth()
     minke: MinkePredation = MinkePredation()
     fishery: Fishery = Fishery()
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """The keys of predators and prey that the run lacks."""
+        yield from super().doubts(run)
+        if "whale_pressure" not in run.givers:
+            yield idle("minke", "the run has no whales", "natural_mortality")
+        if not self.minke.mortality:
+            yield idle("minke.spread minke.selection", "`minke.mortality` is 0", "minke.mortality")
+        if "capelin_fishable_biomass" not in run.givers:
+            yield idle("growth.capelin_effect growth.reference_capelin", "the run has no capelin")
 
 
 def immature_biomass(biomass: Array, maturity: Array) -> Array:
@@ -306,6 +352,11 @@ class Cod(Stock[CodParameters]):
             return fishery.fixed_mortality
         else:
             quota = min(fishery.harvest_rate * fishable, fishery.highest_catch)
-        return fishing_mortality_for(
-            quota, biomass, self._selection, natural, fishery.highest_mortality
-        )
+        highest = fishery.highest_mortality
+        level = fishing_mortality_for(quota, biomass, self._selection, natural, highest)
+        if level >= highest:
+            fished = level * self._selection
+            key = "first_catches" if date.step < len(fishery.first_catches) else "harvest_rate"
+            taken = float(biomass @ share_taken(fished, natural + fished))
+            self.check.compare(f"fishery.{key}", date.year, quota, taken)
+        return level

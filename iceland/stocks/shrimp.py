@@ -1,10 +1,16 @@
 """Shrimp as one biomass: recruits come in, and cod and the fishery take out."""
 
 import math
+from collections.abc import Iterator
 
 from coupler import Context, Date, Inputs, Interface, Output, Outputs, Phase, Variable
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+)
 from coupler.parameters import NonNegative, assumed, fitted, observed, parameter
-from iceland.stocks.base import Stock, StockParameters, taken
+from iceland.stocks.base import Stock, StockParameters, first_catch_doubts, taken
 
 __all__ = ["Shrimp"]
 
@@ -13,6 +19,9 @@ LANDINGS = fitted("to landings and immature cod of 1984-1995, by `iceland estima
 
 class ShrimpParameters(StockParameters):
     """The shrimp stock and its catch rule. J is the biomass of immature cod."""
+
+    main_keys = "harvest_share"
+    drawn_keys = "noise"
 
     start_biomass: float = parameter(
         200.0,
@@ -42,8 +51,20 @@ class ShrimpParameters(StockParameters):
         [74.893], "kt", "Catches of the first years.", observed("Landings of 1995, by ICES")
     )
     harvest_share: float = parameter(
-        1.0, "1", "The share of the sustainable yield that is caught.", ge=0, le=10
+        1.0,
+        "1",
+        "The share of the sustainable yield that is caught.",
+        ge=0,
+        le=10,
+        plausible=(0, 3),
     )
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """The keys of a rule that never applies, and of cod that the run lacks."""
+        yield from super().doubts(run)
+        yield from first_catch_doubts(self.first_catches, "harvest_share", run)
+        if "cod_immature_biomass" not in run.givers:
+            yield idle("cod_effect", "the run has no cod")
 
 
 class Shrimp(Stock[ShrimpParameters]):
@@ -82,6 +103,9 @@ class Shrimp(Stock[ShrimpParameters]):
         left = start + recruits - eaten
         if date.step < len(parameters.first_catches):
             catch = min(parameters.first_catches[date.step], left)
+            self.check.compare(
+                "first_catches", date.year, parameters.first_catches[date.step], catch
+            )
         else:
             catch = min(parameters.harvest_share * max(recruits - eaten, 0.0), left)
         self.biomass = left - catch

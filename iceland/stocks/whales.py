@@ -19,6 +19,8 @@ TABLE_2 = paper("Table 2")
 class Minke(Parameters):
     """A whale stock. A `spread` is how far a uniform draw may lie to either side of its value."""
 
+    main_keys = "catch"
+
     abundance: float = parameter(
         72_130, "animals", "The stock in 1995.", TABLE_2, symbol="N95", gt=0, le=1e9
     )
@@ -38,10 +40,23 @@ class Minke(Parameters):
         2.39, "1", "Puts the greatest yield at 60% of capacity.", TABLE_2, symbol="z", gt=0, le=20
     )
     natural_mortality: float = parameter(
-        0.05, "1/year", "Natural mortality.", paper("Methods"), symbol="M", gt=0, le=1
+        0.05,
+        "1/year",
+        "Natural mortality.",
+        paper("Methods"),
+        symbol="M",
+        gt=0,
+        le=1,
+        plausible=(0.01, 0.3),
     )
     catch: float = parameter(
-        0.0, "animals", "Yearly catch.", paper("Harvesting strategies"), symbol="C", ge=0
+        0.0,
+        "animals",
+        "Yearly catch.",
+        paper("Harvesting strategies"),
+        symbol="C",
+        ge=0,
+        plausible=(0, 1e5),
     )
 
 
@@ -63,6 +78,12 @@ class Humpback(Minke):
 
 class WhaleParameters(StockParameters):
     """The three whale stocks."""
+
+    drawn_keys = " ".join(
+        f"{name}.{key}"
+        for name in WHALES
+        for key in ("abundance_cv", "depletion_spread", "yield_rate_spread")
+    )
 
     minke: Minke = Minke()
     fin: Fin = Fin()
@@ -90,6 +111,7 @@ class Whales(Stock[WhaleParameters]):
     """The whales follow their own dynamics: their prey has no effect on them."""
 
     parameter_class = WhaleParameters
+    catch_unit = "animals"
 
     @classmethod
     def declare(cls, parameters: WhaleParameters) -> Interface:
@@ -123,6 +145,8 @@ class Whales(Stock[WhaleParameters]):
         """Give this year's stocks, and step to the next."""
         now = self.numbers[0]
         catch = np.minimum(self._quota, now)
+        for name, asked, taken in zip(WHALES, self._quota.tolist(), catch.tolist(), strict=True):
+            self.check.compare(f"{name}.catch", date.year, asked, taken)
         following = next_number(
             now - catch,
             self.numbers[self._parents],

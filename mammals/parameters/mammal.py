@@ -1,12 +1,19 @@
 """The keys that the two mammals share. The defaults here are the minke whale's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
-from coupler import DataFile
+from coupler import DataFile, InputError
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+    unchosen,
+)
 from coupler.parameters import (
     BadKeyError,
     Parameters,
@@ -16,8 +23,12 @@ from coupler.parameters import (
     with_keys,
     with_tables,
 )
+from coupler.plausibility import table_if_readable
+from fishstock.handover import lacks_owner
 from mammals.parameters.feeding import (
+    KJ_PER_G,
     MEAN_PREY,
+    PREY_KT,
     Content,
     Diet,
     Energy,
@@ -31,9 +42,34 @@ from mammals.parameters.population import ConstantRates, Migration, Processes, S
 from mammals.parameters.sources import Amount, Year
 from mammals.sea import BARENTS_SEA, Sea, shared_sea
 
+_SUITABLE = "suitability diet.other_food"
+_RESPONSE = f"{_SUITABLE} diet.reference_prey"
+_KEYS_OF_DIETS = {
+    "suitability": _SUITABLE,
+    "feeding-level": (
+        f"{_SUITABLE} diet.normal_density diet.normal_feeding_level diet.other_food_outside"
+    ),
+    "logit": "logit",
+    "linear": _RESPONSE,
+    **dict.fromkeys(("type-2", "saturating"), f"{_RESPONSE} diet.normal_feeding_level"),
+    **dict.fromkeys(
+        ("type-3", "switching"), f"{_RESPONSE} diet.normal_feeding_level diet.exponent"
+    ),
+}
+_DEVIATIONS = (
+    "energy.seasonal_rate_sd logit.intercept_sd logit.other_intercept_sd logit.slope_sd "
+    "logit.log_slope_sd"
+)
+_OF_FEEDING = (
+    "energy diet suitability energy_content logit feedback prey uncertain gompertz "
+    "von_bertalanffy weight_curve"
+)
+
 
 class MammalParameters(Parameters):
     """A stock of mammals."""
+
+    main_keys = "enabled"
 
     sea: ClassVar[Sea] = BARENTS_SEA
 
@@ -47,10 +83,16 @@ class MammalParameters(Parameters):
         False, "", 'Draw the "seasonal" energy need and the "logit" diet anew for each replicate.'
     )
     birth_factors: dict[Year, Amount] = parameter(
-        {}, "", "From each of these years on, births are multiplied by its value: { 2005 = 0.5 }."
+        {},
+        "",
+        "From each of these years on, births are multiplied by its value: { 2005 = 0.5 }.",
+        plausible=(0, 5),
     )
     prey: DataFile = parameter(
-        MEAN_PREY, "", "A table of the fish to feed on when no component gives any. Empty is none."
+        MEAN_PREY,
+        "",
+        "A table of the fish to feed on when no component gives any. Empty is none.",
+        plausible=PREY_KT,
     )
     original_files: DataFile = parameter(
         "", "", "A folder with the files of the 1993 program, which then give the keys not stated."
@@ -105,10 +147,87 @@ class MammalParameters(Parameters):
                 raise BadKeyError(f"logit.{key}", f"needs a value for each of {', '.join(prey)}.")
         return self
 
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """The keys of processes that are switched off, of other diets, and of absent prey."""
+        yield from self._doubts_of_processes()
+        yield from unchosen("diet.law", self.diet.law, _KEYS_OF_DIETS)
+        if not self.uncertain:
+            yield idle(_DEVIATIONS, "`uncertain` is false", "uncertain")
+        if self.energy.law != "seasonal" and self.diet.law != "logit":
+            yield idle("uncertain", '`energy.law` is not "seasonal", nor `diet.law` "logit"')
+        if self.start.recorded:
+            yield idle("start.number start.ages", "`start.recorded` replaces it", "start.recorded")
+        if (ages := len(self.start.ages)) > self.age_groups:
+            cause = (
+                f"the ages up to {ages - 1} are summed into the plus group, {self.age_groups - 1}."
+            )
+            yield Doubt("start.ages", cause)
+        years = run.years()
+        if strays := [
+            year for year in self.birth_factors if not years[0] - 200 <= year <= years[-1]
+        ]:
+            cause = f"{strays[0]} is outside the run's years, {years[0]}-{years[-1]}."
+            yield Doubt(f"birth_factors.{strays[0]}", cause)
+        yield from self._doubts_of_prey(run)
+
+    def _doubts_of_processes(self) -> Iterator[Doubt]:
+        switches = self.processes
+        for name, keys in (
+            ("catch", "hunt rmp"),
+            ("feeding", _OF_FEEDING),
+            ("feedback", "feedback diet.other_food_outside"),
+            ("births", "birth_factors"),
+            ("mortality", "invasions.mortality"),
+            ("migration", "invasions.distribution invasions.moves"),
+        ):
+            if not getattr(switches, name):
+                yield idle(keys, f"`processes.{name}` is false", f"processes.{name}")
+        for name, keys in (
+            ("births", "rates.birth_rates rates.birth_month ices.fecundity ices.maturity"),
+            (
+                "mortality",
+                "rates.mortality rates.young_mortality ices.mortality ices.young_mortality",
+            ),
+            ("migration", "migration"),
+        ):
+            if not getattr(switches, name):
+                cause = f"`processes.{name}` is false"
+                yield Doubt(keys, f"has no effect, but on how the stock starts, since {cause}.")
+
+    def _doubts_of_prey(self, run: Surroundings) -> Iterator[Doubt]:
+        for name in type(self.suitability).model_fields:
+            if name != "other" and (name not in self.sea.prey or lacks_owner(name, run)):
+                yield idle(f"suitability.{name} energy_content.{name}", f"the run has no {name}")
+        if (fish := run.givers.get(self.prey_input)) is not None:
+            yield idle("prey", f"{fish} gives the fish")
+            if f"{self.animal}_demand" not in run.takers and self.processes.feeding:
+                cause = (
+                    f"'{self.animal}' is not among {fish}.predators, so the fish lose "
+                    "nothing to it."
+                )
+                yield Doubt(f"animal model {fish}.predators", cause)
+        elif table := table_if_readable(self.prey, "year"):
+            with suppress(InputError):
+                years = table.integers("year")
+                if set(years).isdisjoint(run.years()):
+                    span = (
+                        f"{min(years)}-{max(years)}, and the run {run.years()[0]}-{run.years()[-1]}"
+                    )
+                    yield Doubt(
+                        "prey",
+                        f"{table.path} has the years {span}. Its nearest year holds throughout.",
+                    )
+
 
 _OF_NEW_PREY = {
-    "suitability": (Amount, parameter(0.0, "1", "Of this prey. 0 leaves it alone.")),
-    "energy_content": (Content, parameter(5.0, "kJ/g", "Of this prey.", assumed("a lean fish"))),
+    "suitability": (
+        Amount,
+        parameter(0.0, "1", "Of this prey. 0 leaves it alone.", plausible=(0, 50)),
+    ),
+    "energy_content": (
+        Content,
+        parameter(5.0, "kJ/g", "Of this prey.", assumed("a lean fish"), plausible=KJ_PER_G),
+    ),
 }
 
 

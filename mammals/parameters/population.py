@@ -1,9 +1,17 @@
 """The tables of a mammal's population. The defaults here are the minke whale's."""
 
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+    rescaled,
+    years_outside,
+)
 from coupler.parameters import BadKeyError, Month, Parameters, Share, fitted, parameter
 from mammals.parameters.sources import (
     MAX_AGES,
@@ -26,7 +34,11 @@ class Start(Parameters):
     """The stock when the run starts."""
 
     number: Animals = parameter(
-        81_300.0, "animals", "All ages and both sexes.", fitted("the stock of 1993 in Table 3")
+        81_300.0,
+        "animals",
+        "All ages and both sexes.",
+        fitted("the stock of 1993 in Table 3"),
+        plausible=(100, 5e7),
     )
     ages: list[Animals] = parameter(
         [],
@@ -52,10 +64,24 @@ class ConstantRates(Parameters):
     """Births and deaths that do not depend on the size of the stock."""
 
     young_mortality: float = parameter(
-        0.0583, "1/month", "Natural mortality at age 0.", multspec_1997(), symbol="z0", ge=0, le=5
+        0.0583,
+        "1/month",
+        "Natural mortality at age 0.",
+        multspec_1997(),
+        symbol="z0",
+        ge=0,
+        le=5,
+        plausible=(0.001, 0.2),
     )
     mortality: float = parameter(
-        0.0075, "1/month", "Natural mortality from age 1.", multspec_1997(), symbol="z1", ge=0, le=5
+        0.0075,
+        "1/month",
+        "Natural mortality from age 1.",
+        multspec_1997(),
+        symbol="z1",
+        ge=0,
+        le=5,
+        plausible=(0.001, 0.04),
     )
     birth_rates: list[BirthRate] = parameter(
         [0.0] * 7 + [0.95] * 14,
@@ -122,6 +148,12 @@ class Migration(Parameters):
             cause = f"each row needs {areas} values, or {areas + 1} with area 0 first."
             raise BadKeyError(f"{table}.distribution", cause)
 
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """Rows that are replaced, or rescaled."""
+        if self.moves:
+            yield idle("distribution", "`moves` replace it", "moves")
+        yield from rescaled("distribution", self.distribution)
+
 
 def first_bad_move(moves: list[Move]) -> tuple[int, str] | None:
     """The index of the first move that cannot be, and why."""
@@ -145,6 +177,13 @@ class Invasions(Migration):
         0.3, "1/month", "Added in areas 1 and 2.", note_1993(), symbol="mort1", ge=0, le=5
     )
 
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """Invasions need a year."""
+        if not self.years:
+            yield idle("distribution moves mortality", "`years` is empty", "years")
+        yield from years_outside("years", self.years, run.years())
+        yield from super().doubts(run)
+
 
 class Processes(Parameters):
     """Switches for the processes."""
@@ -166,3 +205,12 @@ def require_distinct_years(key: str, years: list[int]) -> None:
         if year in seen:
             raise BadKeyError(key, f"the year {year} is there twice.")
         seen.add(year)
+
+
+def recorded_doubts(
+    years: list[int], month: int, rule_keys: str, run: Surroundings
+) -> Iterator[Doubt]:
+    """A hunt's recorded `years` that the run lacks, or that leave none to the keys of its rules."""
+    yield from years_outside("recorded", years, run.years(month))
+    if set(years) >= set(run.years(month)):
+        yield idle(rule_keys, "`recorded` has the catch of every year of the run", "recorded")

@@ -137,6 +137,10 @@ class FemaleGrowth(FeedingGrowth):
     weight_rate: float = restated(0.0133, APPENDIX_2, symbol="C8")
     weight_exponent: float = restated(0.67, APPENDIX_2, symbol="C9")
     maintenance: float = restated(0.0, APPENDIX_2, symbol="C10")
+    length_warming: float = restated(1.0, APPENDIX_2, symbol="C6")
+    length_offset: float = restated(1.9, APPENDIX_2, symbol="C7")
+    weight_warming: float = restated(1.0, APPENDIX_2, symbol="C11")
+    weight_offset: float = restated(1.9, APPENDIX_2, symbol="C12")
 
 
 class MaleCapelinGrowth(MaleGrowth):
@@ -161,7 +165,7 @@ class CapelinSeasonalGrowth(SeasonalGrowth):
 class CapelinFishing(Fishing):
     """Only mature capelin are fished."""
 
-    mortality: float = restated(0.1, APPENDIX_2, symbol="C21")
+    mortality: float = restated(0.1, APPENDIX_2, symbol="C21", plausible=(0, 0.5))
     months: list[Month] = restated([10, 11, 12, 1, 2, 3], APPENDIX_1)
     opens: YearMonth = restated(
         "1993-01", assumed("six months of fishing cannot leave Table 3's spawners of 1993")

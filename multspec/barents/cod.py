@@ -133,6 +133,10 @@ class CodGrowth(FeedingGrowth):
     weight_rate: float = restated(0.018, APPENDIX_2, symbol="G8")
     weight_exponent: float = restated(0.48, APPENDIX_2, symbol="G9")
     maintenance: float = restated(0.03, APPENDIX_2, symbol="G10")
+    length_warming: float = restated(1.0, APPENDIX_2, symbol="G6")
+    length_offset: float = restated(1.9, APPENDIX_2, symbol="G7")
+    weight_warming: float = restated(1.0, APPENDIX_2, symbol="G11")
+    weight_offset: float = restated(1.9, APPENDIX_2, symbol="G12")
 
 
 class CodSeasonalGrowth(SeasonalGrowth):
@@ -146,7 +150,7 @@ class CodSeasonalGrowth(SeasonalGrowth):
 class CodFishing(Fishing):
     """Monthly F is `mortality` times `age_selection`: 0.46 a year over ages 5-10."""
 
-    mortality: float = restated(0.089, APPENDIX_2, symbol="G21")
+    mortality: float = restated(0.089, APPENDIX_2, symbol="G21", plausible=(0, 0.25))
     age_selection: list[NonNegative] = restated(
         [0.0, 0.0, 0.0, 0.016, 0.102, 0.377, 0.749, 0.511, 0.327, 0.299, 0.328],
         APPENDIX_2,
@@ -158,7 +162,7 @@ class Cod(OgiveStock, FishEater):
     """Cod by area, age and length."""
 
     grid: CodGrid = CodGrid()
-    natural_mortality: float = restated(0.012, APPENDIX_2, symbol="G20")
+    natural_mortality: float = restated(0.012, APPENDIX_2, symbol="G20", plausible=(0.001, 0.06))
     spawning_month: Month = restated(4, APPENDIX_1)
     growth_law: Literal["feeding", "seasonal", "density"] = parameter(  # type: ignore[assignment]
         "feeding", "", "Whether `growth`, `seasonal_growth` or that with `density_growth` applies"
@@ -184,3 +188,9 @@ class Cod(OgiveStock, FishEater):
         if self.growth_law == "density" and not self.growth.has_own_law:
             return DensityGrower(self.density_growth, self, others)
         return super().grower(stock, others)
+
+    def _keys_of_growth_laws(self) -> dict[str, str]:
+        laws = super()._keys_of_growth_laws()
+        return laws | {
+            "density": "density_growth " + laws["seasonal"].replace("seasonal_growth.rate", "")
+        }

@@ -118,6 +118,7 @@ class DensityGrowth(Parameters):
         "G from age 0 on, where age 0 repeats age 1. The last holds for older ages",
         scenario_c("Table 6"),
         min_length=1,
+        plausible=(0.01, 1),
     )
     coefficients: list[Coefficients] = parameter(
         [
@@ -133,6 +134,7 @@ class DensityGrowth(Parameters):
         "immature capelin, other capelin and herring (in 10¹²). Ages with no row grow as usual",
         scenario_c("Table 7"),
         symbol="A0, A1, A2, A3, A4, A5, A6",
+        plausible=(-2, 2),
     )
     most_departure: float = parameter(
         0.3, "1", "G stays within this share of the usual", scenario_c("section 4.2"), ge=0, le=1

@@ -18,6 +18,10 @@ class HerringGrowth(FeedingGrowth):
     weight_rate: float = restated(0.011, APPENDIX_2, symbol="H8")
     weight_exponent: float = restated(0.67, APPENDIX_2, symbol="H9")
     maintenance: float = restated(0.0, APPENDIX_2, symbol="H10")
+    length_warming: float = restated(1.0, APPENDIX_2, symbol="H6")
+    length_offset: float = restated(1.9, APPENDIX_2, symbol="H7")
+    weight_warming: float = restated(1.0, APPENDIX_2, symbol="H11")
+    weight_offset: float = restated(1.9, APPENDIX_2, symbol="H12")
 
 
 class Herring(BorrowedStock, PlanktonFeeder):
@@ -25,7 +29,7 @@ class Herring(BorrowedStock, PlanktonFeeder):
 
     life_cycle: LifeCycleName = restated("borrowed")
     grid: HerringGrid = HerringGrid()
-    natural_mortality: float = restated(0.01, APPENDIX_2, symbol="H20")
+    natural_mortality: float = restated(0.01, APPENDIX_2, symbol="H20", plausible=(0.001, 0.06))
     half_saturation: float = restated(0.2, APPENDIX_2, symbol="H3")
     spawning_month: Month = restated(3, APPENDIX_1)
     growth_law: Literal["feeding", "seasonal"] = restated("feeding")

@@ -32,8 +32,7 @@ def test_recorded_catches_are_landed_in_their_calendar_years(tmp_path, caplog):
 def test_a_recorded_catch_beyond_the_stock_draws_a_warning(tmp_path, caplog):
     (file := tmp_path / "catch.csv").write_text("year,catch_kt\n1993,60000\n")
     run(multspec__cod__fishing__catches=file)
-    assert "catch.csv: the catch of cod in 1993 is more than the fleets can find" in caplog.text
-    assert "In 1993-01 they were to land 5000 kt" in caplog.text
+    assert "cod.fishing.catches: in 1993-01 the catch was to be 5,000 kt, but only" in caplog.text
 
 
 def test_a_deviation_multiplies_its_year_class(usual):

@@ -1,12 +1,18 @@
 """The `[vpa]` table of a run file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Annotated, Any, Literal, Self, TypeAlias, cast
 
 from pydantic import BeforeValidator, model_validator
 
 from coupler import DataFile, InputError, load_code
+from coupler.doubts import (
+    Doubt,
+    Surroundings,
+    idle,
+    unchosen,
+)
 from coupler.errors import suggest
 from coupler.parameters import (
     BadKeyError,
@@ -20,6 +26,7 @@ from coupler.parameters import (
     stated_table,
     with_keys,
     with_tables,
+    within,
 )
 from coupler.references import code_reference
 from vpa.advice.agreed_rules import AGREED_RULES
@@ -62,6 +69,15 @@ def _rule_among(*names: str) -> BeforeValidator:
 _RULES = ("none", "fixed_f", "f0.1", "fmax", "fmed", "escapement", "agreed")
 _Rule: TypeAlias = Annotated[str, _rule_among(*_RULES)]
 _SurveyRule: TypeAlias = Annotated[str, _rule_among("none", "escapement", "agreed")]
+_OF_ANY_RULE = "start_quota largest_increase catch_weight"
+_OF_PREDATOR = "autumn_survival temperature stomach_fullness overlap_days"
+_KEYS_OF_METHODS = {
+    "laurec-shepherd": "equation plus_group_rule oldest_age_f_ages oldest_age_f_ratio",
+    "xsa": (
+        "f_shrinkage_se q_plateau_age power_model_up_to_age population_shrinkage f_shrinkage "
+        "f_shrinkage_ages min_se"
+    ),
+}
 
 
 class Tuning(MethodSettings):
@@ -71,9 +87,19 @@ class Tuning(MethodSettings):
     f_shrinkage_se: float = restated(1.5)
     max_iterations: int = restated(200)
 
+    def doubts_under(self, method: str) -> Iterator[Doubt]:
+        """The keys of the other method, and of what is switched off."""
+        yield from unchosen("method", method, _KEYS_OF_METHODS)
+        if self.iterations is not None:
+            yield idle("max_iterations", "`iterations` is set", "iterations")
+        if not self.f_shrinkage:
+            yield idle("f_shrinkage_se f_shrinkage_ages", "`f_shrinkage` is false", "f_shrinkage")
+
 
 class StockParameters(Parameters):
     """How one stock is assessed from its catches and survey by age, and managed."""
+
+    main_keys = "rule target_f escapement"
 
     basis: Literal["ages", "survey"] = parameter("ages", "", _BASIS)
     oldest_age: int = parameter(
@@ -89,11 +115,21 @@ class StockParameters(Parameters):
         "The M that is assumed: one value, or one for each age from 0.",
         _AS_WORKING_GROUP,
         symbol="M",
+        plausible=(0.03, 3),
     )
     mean_f_ages: Span | None = parameter(
         None, "years", "The first and last age of mean F. Unset: the middle half of the true ages."
     )
-    history: DataFile = parameter("", "", "A table of catches and surveys before the run.")
+    history: DataFile = parameter(
+        "",
+        "",
+        "A table of catches and surveys before the run.",
+        plausible={
+            "catch_number": (0, 1e6),
+            "catch_biomass": (0, 20_000),
+            "survey_weight": (0, 100),
+        },
+    )
     estimate: Literal["own", "outside"] = parameter(
         "own", "", '"outside" takes the numbers and F from another component, such as a program.'
     )
@@ -106,21 +142,42 @@ class StockParameters(Parameters):
         symbol="F",
         ge=0,
         le=5,
+        plausible=(0.02, 2),
     )
     escapement: float | None = parameter(
-        None, "kt", 'The spawning biomass that "escapement" leaves after the quota year.', ge=0
+        None,
+        "kt",
+        'The spawning biomass that "escapement" leaves after the quota year.',
+        ge=0,
+        plausible=(0, 50_000),
     )
     start_quota: float | None = parameter(
-        None, "kt", "The quota with no assessment or catch to go by. Unset: no new quota.", ge=0
+        None,
+        "kt",
+        "The quota with no assessment or catch to go by. Unset: no new quota.",
+        ge=0,
+        plausible=(0, 20_000),
     )
     largest_increase: float | None = parameter(
-        None, "1", "The share by which a quota may exceed the one before. Unset: any.", ge=0
+        None,
+        "1",
+        "The share by which a quota may exceed the one before. Unset: any.",
+        ge=0,
+        plausible=(0, 3),
     )
     selection: ByAge = parameter(
-        [], "1", "Relative F for each age from 0. Empty: as estimated.", symbol="S"
+        [],
+        "1",
+        "Relative F for each age from 0. Empty: as estimated.",
+        symbol="S",
+        plausible=(0, 100),
     )
     catch_weight: ByAge = parameter(
-        [], "kg", "Weight in the catch for each age from 0. Empty: as reported.", symbol="w"
+        [],
+        "kg",
+        "Weight in the catch for each age from 0. Empty: as reported.",
+        symbol="w",
+        plausible=(0, 200),
     )
     tuning: Tuning = Tuning()
 
@@ -155,6 +212,18 @@ class StockParameters(Parameters):
             raise BadKeyError("rule", "needs escapement, the spawning biomass to leave.")
         return self
 
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """The keys of the other rules."""
+        by_f = dict.fromkeys(("fixed_f", "f0.1", "fmax", "fmed"), "target_f")
+        if self.rule == "none":
+            yield idle(f"target_f escapement {_OF_ANY_RULE}", '`rule` is "none"', "rule")
+        yield from unchosen("rule", self.rule, by_f | {"escapement": "escapement target_f"})
+        if self.rule in by_f and self.rule != "fixed_f":
+            cause = (
+                f'`rule` is "{self.rule}", so it acts only in a year without that reference point.'
+            )
+            yield Doubt("target_f", cause)
+
 
 class CodParameters(StockParameters):
     """The same keys, with the defaults of cod."""
@@ -179,6 +248,8 @@ class HerringParameters(StockParameters):
 class SurveyedParameters(Parameters):
     """How a quota is set from a survey of the maturing stock. The defaults are those of capelin."""
 
+    main_keys = "rule escapement"
+
     basis: Literal["survey"] = parameter("survey", "", _BASIS)
     month: Month = parameter(9, "", "The month of the survey, in which the quota is set.")
     predator: str = parameter("cod", "", "The assessed stock whose immature fish eat this one.")
@@ -186,7 +257,12 @@ class SurveyedParameters(Parameters):
         "none", "", '"none", "escapement", "agreed" or "file.py:function".'
     )
     escapement: float = parameter(
-        200.0, "kt", "The stock to be left to spawn.", published("ICES advice on capelin"), ge=0
+        200.0,
+        "kt",
+        "The stock to be left to spawn.",
+        published("ICES advice on capelin"),
+        ge=0,
+        plausible=(0, 50_000),
     )
     autumn_survival: Share = parameter(
         0.84, "1", "The share of the surveyed stock alive on 1 January.", assumed(_STAND_IN)
@@ -195,7 +271,13 @@ class SurveyedParameters(Parameters):
         0.61, "1", "The share alive at spawning, if no predator is assessed.", assumed(_STAND_IN)
     )
     uncertainty: float = parameter(
-        0.416, "1", '"agreed": the deviation of log spawning stock.', assumed(_STAND_IN), ge=0, le=5
+        0.416,
+        "1",
+        '"agreed": the deviation of log spawning stock.',
+        assumed(_STAND_IN),
+        ge=0,
+        le=5,
+        plausible=(0, 2),
     )
     temperature: float = parameter(
         3.0,
@@ -212,6 +294,14 @@ class SurveyedParameters(Parameters):
     overlap_days: float = parameter(
         60.0, "days", "How long they meet.", published(_SCENARIO_C), symbol="D", ge=0, le=366
     )
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """The keys of the other rules."""
+        if self.rule == "none":
+            keys = " ".join(type(self).model_fields.keys() - {"basis", "rule"})
+            yield idle(keys, '`rule` is "none"', "rule")
+        rules = {"escapement": "escapement", "agreed": "escapement uncertainty"}
+        yield from unchosen("rule", self.rule, rules)
 
 
 class AssessmentParameters(Parameters):
@@ -272,6 +362,82 @@ class AssessmentParameters(Parameters):
                 cause = f"'{prey.predator}' is not assessed. {suggest(prey.predator, self.stocks)}"
                 raise BadKeyError(f"{name}.predator", cause)
         return self
+
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """What no assessment uses, and the quotas that no fishery follows."""
+        assessed = [name for name in self.stocks if f"{name}_survey" in run.givers]
+        advised = {name: own for name, own in self.surveyed.items() if own.rule != "none"}
+        for name in self.stocks.keys() - assessed:
+            yield idle(name, f"no component gives a survey of {name}")
+        for name in assessed:
+            yield from self._doubts_of_assessment(name, run)
+            if self.stocks[name].rule == "none" and name not in (
+                own.predator for own in advised.values()
+            ):
+                yield idle(f"{name}.selection", f'`{name}.rule` is "none"', f"{name}.rule")
+        if not advised and all(self.stocks[name].rule == "none" for name in assessed):
+            yield idle("mean_years", "no stock has a rule")
+        if self.perfect_information:
+            yield idle("method min_years", "`perfect_information` is true")
+        for name, own in advised.items():
+            if own.predator not in assessed:
+                keys = " ".join(f"{name}.{key}" for key in _OF_PREDATOR.split())
+                yield idle(
+                    keys, "its predator is not assessed", f"{name}.survival_without_cod_estimate"
+                )
+            key, fish = _stock_table(name, run)
+            if (month := getattr(getattr(fish, "survey", None), "month", own.month)) != own.month:
+                both = (
+                    f"the survey is made in month {month} by `{key}.survey.month`, but the quota "
+                    f"is set in month {own.month} by `{name}.month`."
+                )
+                yield Doubt(f"{name}.month {key}.survey.month", both)
+        for name, table in (self.stocks | self.surveyed).items():
+            if table.rule != "none" and f"{name}_quota" not in run.takers:
+                fishing = f"{_stock_table(name, run)[0]}.fishing"
+                keys = " ".join(
+                    f"{name}.{key}"
+                    for key in f"rule target_f escapement uncertainty {_OF_ANY_RULE}".split()
+                )
+                yield Doubt(
+                    keys,
+                    f'no effect on the catch, since `{fishing}.control` is not "quota". The '
+                    "quota is only advice.",
+                )
+
+    def _doubts_of_assessment(self, name: str, run: Surroundings) -> Iterator[Doubt]:
+        stock, tuning = self.stocks[name], f"{name}.tuning"
+        if self.perfect_information:
+            yield idle(tuning, "`perfect_information` is true")
+        elif stock.estimate == "outside":
+            yield idle(tuning, f'`{name}.estimate` is "outside"')
+        elif (
+            years := run.calendar.years - (run.calendar.start_month > 1)
+        ) < self.min_years and not stock.history:
+            keys = " ".join(
+                f"{name}.{key}"
+                for key in (
+                    "tuning",
+                    "natural_mortality",
+                    "target_f",
+                    "escapement",
+                    "selection",
+                    "catch_weight",
+                )
+            )
+            cause = (
+                f"the run's {years} whole years are fewer than `min_years`, so {name} is "
+                "never assessed"
+            )
+            yield idle(keys, cause, f"min_years {name}.history")
+        yield from within(tuning, stock.tuning, stock.tuning.doubts_under(self.method))
+
+
+def _stock_table(stock: str, run: Surroundings) -> tuple[str, Any]:
+    """The dotted key and the table of a stock in the model that owns it."""
+    owner = run.givers.get(f"{stock}_catch_biomass", stock)
+    whole = run.parameters.get(owner)
+    return (f"{owner}.{stock}", getattr(whole, stock)) if hasattr(whole, stock) else (owner, whole)
 
 
 BUILT_IN: dict[str, type[Parameters]] = {

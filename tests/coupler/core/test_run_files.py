@@ -70,10 +70,10 @@ def test_a_number_may_carry_its_unit(written, variant):
         ("grass.growth = true", "grass.growth: expected a number, not true."),
         ("grass.growth = '1,5'", "grass.growth: must be a number, with a decimal point"),
         (
-            "grass.growth = '5 kg'",
-            "grass.growth: the unit 'kg' is wrong here. Give the value in 'kt'.",
+            "grass.growth = '5 km'",
+            "grass.growth: the unit 'km' is wrong here. Give the value in 'kt'.",
         ),
-        ("sheep.appetite = '5 %'", "sheep.appetite: the unit '%' is wrong here"),
+        ("sheep.appetite = '5 kg'", "sheep.appetite: the unit 'kg' is wrong here"),
         ("years = 0", "years: must be at least 1, but is 0."),
         ("years = 1.5", "years: must be a valid integer"),
         ("start = '2000-13'", "start: must have the form"),
