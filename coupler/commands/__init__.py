@@ -9,6 +9,7 @@ app = new_app("Run coupled models in lock-step.", example="coupler launch refere
 for _command, _example in (
     (runs.list_runs, "list"),
     (runs.new, "new my-study --from no-whales"),
+    (runs.keys, "keys reference whaling"),
     (check.check, "check reference"),
     (launch.launch, "launch reference --years 5 --out five-years"),
     (launch.resume, "resume results/reference --years 30"),
@@ -20,7 +21,6 @@ for _command, _example in (
     (fit.sensitivity, "sensitivity reference --column cod_kt --spread 0.1"),
     (trajectory.trajectory, "trajectory results/reference whale_catch --out whales.csv"),
     (join.join, "join tcp://hub.example.org:5555 minke --key laptop.key_secret --hub-key hub.key"),
-    (join.keys, "keys laptop"),
 ):
     app.command(_example.split()[0], epilog=f"Example: coupler {_example}")(_command)
 

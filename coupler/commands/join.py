@@ -1,4 +1,4 @@
-"""`coupler join` and `coupler keys`."""
+"""`coupler join`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -33,20 +33,3 @@ def join(
     from coupler.transport.worker import join_run
 
     join_run(hub, component, key, hub_key, maps or [], wait)
-
-
-def keys(
-    name: Annotated[
-        Path, typer.Argument(metavar="NAME", help="Writes NAME.key and NAME.key_secret.")
-    ],
-) -> None:
-    """Make a key pair, for a run that spans machines.
-
-    The hub and each other machine need one. Under [processes] in the run file, secret_key is the
-    hub's .key_secret file, allowed_keys are the others' .key files, listen is the hub's tcp://
-    address, and by_hand names the components that will join.
-    """
-    from coupler.transport.sockets import make_keys
-
-    public, secret = make_keys(name)
-    print(f"Wrote {public}, to give to the other side, and {secret}, to keep.")

@@ -324,4 +324,6 @@ def _key(path: Path, entry: str, ending: str) -> bytes:
         key = value.strip().strip("\"'").encode()
         if name.strip() == entry and len(key) == _KEY_CHARACTERS and set(key) <= set(z85.Z85CHARS):
             return key
-    raise InputError(f"{path}: holds no valid {entry}. Name a {ending} file from `coupler keys`.")
+    raise InputError(
+        f"{path}: holds no valid {entry}. Name a {ending} file from `coupler keys --pair`."
+    )
