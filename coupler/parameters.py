@@ -218,6 +218,21 @@ def with_tables(
     return with_keys(base, {name: (kind, unstated) for name, kind in tables})
 
 
+def with_default(base: type[TableT], key: str, default: Any) -> type[TableT]:
+    """A subclass with another default for a dotted key, if it has that key."""
+    name, _, rest = key.partition(".")
+    if name not in base.model_fields:
+        return base
+    if rest:
+        return with_tables(base, ((name, with_default(inner_table(base, name), rest, default)),))
+    return with_keys(base, {name: (base.model_fields[name].annotation, restated(default))})
+
+
+def inner_table(outer: type[Parameters], name: str) -> type[Parameters]:
+    """The class of a table within another."""
+    return dict(_tables(outer))[name]
+
+
 def stated_table(table: Mapping[str, Any], key: str) -> Mapping[str, Any]:
     """The table under a key. What is no table is left for the validation to refuse."""
     inner = table.get(key)

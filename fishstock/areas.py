@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coupler import Array, Dimension
-from coupler.parameters import BadKeyError
+from coupler.parameters import BadKeyError, Parameters
 from coupler.tables import Table
 
 
@@ -50,3 +50,17 @@ BARENTS_AREAS = Areas((1, 2, 3, 4, 5, 6, 7), (14e3, 21e3, 50e3, 34e3, 90e3, 60e3
 """Bogstad, Hiis Hauge and Ulltang (1997), Fig. 1 and Appendix 2."""
 
 BARENTS_FISH = ("capelin", "herring", "cod")
+
+
+def check_by_prey(key: str, table: Parameters, lists: Sequence[str], prey: Sequence[str]) -> None:
+    """Refuse `lists` that lack a value for each prey. Their defaults are for the Barents Sea's."""
+
+    def is_wrong(name: str) -> bool:
+        values = getattr(table, name)
+        is_default = values == type(table).model_fields[name].default and len(set(values)) > 1
+        return len(values) != len(prey) or (is_default and tuple(prey) != BARENTS_FISH)
+
+    if wrong := list(filter(is_wrong, lists)):
+        others = f" So do: {', '.join(wrong[1:])}." if wrong[1:] else ""
+        cause = f"needs a value for each of {', '.join(prey)}, in that order.{others}"
+        raise BadKeyError(f"{key}.{wrong[0]}", cause)

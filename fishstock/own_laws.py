@@ -38,8 +38,12 @@ class LawTable(Parameters):
     @model_validator(mode="before")
     @classmethod
     def _check_function(cls, table: Any) -> Any:
-        if isinstance(table, dict):
-            _named_function(table)
+        function = _named_function(table) if isinstance(table, dict) else None
+        for name, argument in inspect.signature(function).parameters.items() if function else ():
+            key, default = cls.model_fields.get(name), argument.default
+            if key and default is not argument.empty and not np.array_equal(default, key.default):
+                cause = f"`{name}` is a key of this table, so the function's default would not hold"
+                raise BadKeyError("law", f"{cause}. Take that away, or rename the argument.")
         return table
 
     @property
@@ -48,11 +52,14 @@ class LawTable(Parameters):
         return ":" in self.law
 
     @property
+    def arguments(self) -> list[str]:
+        """Those of that function."""
+        return list(inspect.signature(load_code(self.law)).parameters)
+
+    @property
     def own_choice(self) -> dict[str, str]:
         """For `unchosen`: the user's function, if there is one, and what it takes."""
-        if not self.has_own_law:
-            return {}
-        return {self.law: " ".join(inspect.signature(load_code(self.law)).parameters)}
+        return {self.law: " ".join(self.arguments)} if self.has_own_law else {}
 
 
 class OwnLaw:
@@ -61,7 +68,7 @@ class OwnLaw:
     def __init__(self, table: LawTable) -> None:
         self._reference = table.law
         self._function = load_code(table.law)
-        names = inspect.signature(self._function).parameters
+        names = table.arguments
         self._taken = [name for name in names if name in table.given]
         self._keys = {name: getattr(table, name) for name in names if name not in table.given}
 

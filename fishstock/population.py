@@ -74,7 +74,8 @@ class PopulationParameters(StockParameters):
     def _check_recruits(self) -> Self:
         if self.recruitment.age == 0 and self.recruitment.month <= self.spawning_month:
             spawned = f"they are spawned in {calendar.month_name[self.spawning_month]}"
-            raise BadKeyError("recruitment.month", f"age 0 must enter later: {spawned}.")
+            advice = "To let them enter in the next year, set `recruitment.age` to 1"
+            raise BadKeyError("recruitment.month", f"age 0 must enter later: {spawned}. {advice}.")
         return self
 
     @model_validator(mode="after")

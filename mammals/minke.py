@@ -121,7 +121,7 @@ class Minke(Mammal[MinkeParameters]):
         rules = self.parameters.rmp
         if self.context.calendar.years > MANAGED_YEARS:
             raise InputError(f"years: the RMP manages a stock for at most {MANAGED_YEARS} years.")
-        managers = Management(rules, self.context, start.first_year, start.capacity)
+        managers = Management(rules, self.context, start.first_year, start.capacity, self.animal)
         surveys = read_surveys(data_path(rules.survey_history)) if rules.survey_history else []
         managers.inherit(start.catches, surveys, start.last_seen)
         return managers

@@ -13,7 +13,7 @@ from coupler.doubts import (
 )
 from coupler.parameters import BadKeyError, NonNegative, assumed, parameter
 from coupler.tables import read_table
-from fishstock.areas import Areas
+from fishstock.areas import Areas, check_by_prey
 from fishstock.own_laws import OR_OWN, LawTable, OwnLaw
 from fishstock.sources import APPENDIX_2
 from fishstock.stock import Stock
@@ -89,10 +89,8 @@ class Feeding(LawTable):
         areas.check("feeding.other_food", self.other_food)
         if self.law in get_args(ResponseLaw) and not self.reference_prey:
             raise BadKeyError("feeding.reference_prey", f'the law "{self.law}" needs this table.')
-        for key in LogitFeeding.by_prey if self.law == "logit" else ():
-            if len(getattr(self.logit, key)) != len(prey):
-                cause = f"needs a value for each of {', '.join(prey)}."
-                raise BadKeyError(f"feeding.logit.{key}", cause)
+        if self.law == "logit":
+            check_by_prey("feeding.logit", self.logit, LogitFeeding.by_prey, prey)
 
     def within_reach(self, prey: Sequence[str], areas: Areas) -> Array:
         """1 where the predator can get at a prey, and else 0, as [month, prey, area]."""

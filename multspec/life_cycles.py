@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from coupler import Array, Context, Date
-from fishstock.migration import with_table
+from fishstock.migration import Distribution, with_table
 from fishstock.population import LifeCycle
 from fishstock.stock import Stock
 from fishstock.survey import Survey
@@ -26,7 +26,10 @@ class MatureShare(LifeCycle):
         ages = [str(age) for age in range(stock.ages)]
         self.stock = stock
         self.grounds = migration.grounds(areas, month)
-        matrices = migration.matrices(areas, month, going)
+        # Fish that spawn on 1 January set out in December, when they are a year younger.
+        is_early = month == 1 and isinstance(migration, Distribution)
+        setting_out = np.append(going[1:], going[-1]) if is_early else going
+        matrices = migration.matrices(areas, month, setting_out)
         self._matrices = with_table(matrices, migration.file, ages, areas)
         self.distribution = follow_cohort(self._matrices, self.grounds, month + _MONTHS_TO_HATCH)
         migration.place_spawners(self.distribution, going)

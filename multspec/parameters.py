@@ -35,11 +35,14 @@ from multspec.barents.capelin import Capelin
 from multspec.barents.cod import Cod
 from multspec.barents.herring import Herring
 from multspec.barents.sea import BarentsSea
+from multspec.own_stock import stock_table
 from multspec.sea import OwnSea
-from multspec.stocks import Fish, FishEater, OwnedStock, PlanktonFeeder, stock_table
+from multspec.stocks import Fish, FishEater, OwnedStock, PlanktonFeeder
 
 _FIRST_KEYS = {"predators", "most_eaten", "record_diet", "sea", *BARENTS_FISH}
 _OTHER_CAUSES = ("spawning", "unreported", "other")
+_WORDS_OF_RESULTS = ("prey", "fishery", "outside", *_OTHER_CAUSES)
+_PARTS_OF_RESULTS = ("stock", "catch", "spawning", "immature", "survey", "january", "predator")
 
 
 class FishModelParameters(Parameters):
@@ -87,14 +90,16 @@ class FishModelParameters(Parameters):
     @classmethod
     def for_run(cls, table: Mapping[str, Any], shared: Mapping[str, Any]) -> type[Self]:
         """This table, with one for each of its stocks."""
-        kind: type[Self] = _in_own_sea(cls) if "areas" in stated_table(table, "sea") else cls
-        listed = table.get("stocks", kind.model_fields["stocks"].default)
+        is_own_sea = "areas" in stated_table(table, "sea")
+        listed = table.get("stocks", None if is_own_sea else list(BARENTS_FISH))
         names = [name for name in listed if _is_free(name)] if isinstance(listed, list) else []
+        absent = tuple(name for name in BARENTS_FISH if name not in names)
+        kind: type[Self] = _in_own_sea(cls, absent) if is_own_sea else cls
         new = []
         for name in names:
-            stated, usual = stated_table(table, name), kind.model_fields.get(name)
+            stated, usual = stated_table(table, name), cls.model_fields.get(name)
             life_cycle = stated.get("life_cycle")
-            if not usual or life_cycle not in (None, usual.default.life_cycle):
+            if is_own_sea or not usual or life_cycle not in (None, usual.default.life_cycle):
                 new.append((name, stock_table(str(life_cycle), "feeding" in stated)))
         whole: type[Self] = with_tables(kind, tuple(new)) if new else kind
         return whole.with_inner_tables(table, {"prey": names})
@@ -107,6 +112,10 @@ class FishModelParameters(Parameters):
             if not _is_free(name) or listed.count(name) > 1:  # type: ignore[union-attr]
                 rule = "a word in small letters that is used for nothing else"
                 raise BadKeyError("stocks", f"{name!r} cannot name a stock. A name is {rule}.")
+            stem, _, ending = name.rpartition("_")
+            if ending in _PARTS_OF_RESULTS and stem in listed:  # type: ignore[operator]
+                cause = f"{name!r} cannot name a stock, since results of {stem} have that name."
+                raise BadKeyError("stocks", cause)
         return table
 
     @model_validator(mode="before")
@@ -147,6 +156,8 @@ class FishModelParameters(Parameters):
                 fish.check(self.sea.layout, self.stocks)
             except BadKeyError as error:
                 raise error.within(name) from None
+            if fish.uses_temperature:
+                self.sea.require_temperature(name)
         return self
 
     def doubts(self, run: Surroundings) -> Iterator[Doubt]:
@@ -256,14 +267,15 @@ class FishModelParameters(Parameters):
 
 
 def _is_free(name: Any) -> bool:
-    """Whether a stock's name can also be that of its table, of a cause and of a prey's table."""
-    taken = {*FishModelParameters.model_fields, *dir(FishModelParameters), *_OTHER_CAUSES, "law"}
+    """Whether a stock's name can also be that of its table, its results and a prey's table."""
+    keys = (*FishModelParameters.model_fields, *dir(FishModelParameters), "law")
+    taken = {*keys, *_WORDS_OF_RESULTS}
     is_word = isinstance(name, str) and re.fullmatch(WORD, name)
     return bool(is_word) and (name in BARENTS_FISH or name not in taken)
 
 
 @cache
-def _in_own_sea(barents: type[FishModelParameters]) -> Any:
+def _in_own_sea(barents: type[FishModelParameters], absent: tuple[str, ...]) -> Any:
     keys = {"stocks": (list[Word], restated(...)), "predators": (list[Word], restated([]))}
-    without_defaults = with_keys(barents, {**keys, **dict.fromkeys(BARENTS_FISH)})
+    without_defaults = with_keys(barents, {**keys, **dict.fromkeys(absent)})
     return with_tables(without_defaults, (("sea", OwnSea),))

@@ -135,6 +135,9 @@ class SeaParameters(Parameters):
         sizes = self.area_size * (len(self.labels) if len(self.area_size) == 1 else 1)
         return Areas(self.labels, tuple(sizes))
 
+    def require_temperature(self, stock: str) -> None:
+        """Refuse an area that has no temperature of its own, since this stock follows it."""
+
     @model_validator(mode="after")
     def _check_lists(self) -> Self:
         if len(set(self.labels)) < len(self.labels):
@@ -159,6 +162,13 @@ class OwnSea(SeaParameters):
     def labels(self) -> tuple[str, ...]:
         """The names."""
         return tuple(self.areas)
+
+    def require_temperature(self, stock: str) -> None:
+        """As `SeaParameters.require_temperature`."""
+        for key in (f"area_{name}" for name in self.areas):
+            if key not in self.temperature.model_fields_set and not self.temperature.file:
+                cause = f"this key is needed, since the food or the growth of {stock} follows it."
+                raise BadKeyError(f"sea.temperature.{key}", cause)
 
 
 @cache

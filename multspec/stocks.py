@@ -1,8 +1,7 @@
 """The table of one stock in the food web: its life cycle, its food and its growth."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -35,7 +34,7 @@ from fishstock.growth import (
 )
 from fishstock.handover import lacks_owner
 from fishstock.maturity import Maturity, MaturityByLength
-from fishstock.migration import Distribution, Migration, SpawningRun
+from fishstock.migration import Migration, SpawningRun
 from fishstock.population import PopulationParameters, StockParameters
 from fishstock.sources import scenario_c
 from fishstock.stock import Stock
@@ -70,17 +69,7 @@ class Fish(StockParameters):
     seasonal_growth: SeasonalGrowth = SeasonalGrowth()
 
     def check(self, areas: Areas, stocks: list[str]) -> None:
-        """Refuse what does not suit the sea. A rate that has no default must be stated."""
-        if not self.growth.has_own_law:
-            is_fed = self.growth_law == "feeding"
-            self.require("growth.length_rate" if is_fed else "seasonal_growth.rate")
-
-    def require(self, key: str) -> None:
-        """Refuse a key of an inner table that is neither stated nor has a default."""
-        table, _, name = key.partition(".")
-        inner = getattr(self, table)
-        if not getattr(inner, name) and name not in inner.model_fields_set:
-            raise BadKeyError(key, "this key is needed.")
+        """Refuse what does not suit the sea."""
 
     @property
     def uses_temperature(self) -> bool:
@@ -109,7 +98,7 @@ class Fish(StockParameters):
 
     def _growth_takes(self, given: str) -> bool:
         if self.growth.has_own_law:
-            return given in self.growth.own_choice[self.growth.law].split()
+            return given in self.growth.arguments
         return self.growth_law == "feeding"
 
     def grower(self, stock: Stock, others: Mapping[str, Stock]) -> Grower:
@@ -306,9 +295,6 @@ class OwnedStock(Fish, PopulationParameters):
     def check(self, areas: Areas, stocks: list[str]) -> None:
         """As `Fish.check`."""
         super().check(areas, stocks)
-        self.require("start.file")
-        if not self.recruitment.has_own_law:
-            self.require("recruitment.maximum")
         if self.larval_predation.predator not in ("", *stocks):
             cause = f'must be one of the stocks, {", ".join(stocks)}, or "" for none.'
             raise BadKeyError("larval_predation.predator", cause)
@@ -416,13 +402,3 @@ class ClassedStock(OwnedStock):
         """Whether there are any at the end of this month."""
         first = self.maturing_month
         return (month - first) % 12 < (self.spawning_month - first) % 12
-
-
-@cache
-def stock_table(life_cycle: str, eats_fish: bool) -> type[Fish]:
-    """The keys of a stock that has no defaults of its own."""
-    life = {"classes": ClassedStock, "borrowed": BorrowedStock}.get(life_cycle, OgiveStock)
-    body: dict[str, Any] = {"__doc__": life.__doc__, "__module__": __name__}
-    if life is not BorrowedStock:
-        body |= {"__annotations__": {"migration": Distribution}, "migration": Distribution()}
-    return type(life.__name__, (life, FishEater if eats_fish else PlanktonFeeder), body)

@@ -198,7 +198,8 @@ def _interface(parameters: AssessmentParameters) -> Interface:
         }
     for name, prey in parameters.surveyed.items():
         if prey.rule != "none":
-            takes[f"{name}_survey_biomass"] = Input((), "kt", f"Surveyed maturing {name}")
+            meaning = f'Surveyed maturing {name}, for vpa.{name}.basis = "survey"'
+            takes[f"{name}_survey_biomass"] = Input((), "kt", meaning)
             gives[f"{name}_quota"] = Output((), "kt", "Quota for the season", occasional=True)
         state[f"{name}_last_quota"] = Variable((), "kt", "The last quota given")
     return Interface([Phase(PHASE, "advise", takes, gives)], dimensions, state)

@@ -10,6 +10,7 @@ from mammals.population.herd import Herd
 
 DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 TJ_PER_WATT_DAY = 86_400 / 1e12
+TJ_PER_MJ = 1e-6
 
 
 def gompertz_weights(curve: Gompertz, ages: int) -> Array:
@@ -45,7 +46,21 @@ def monthly_need(energy: Energy, weights: Array, random: np.random.Generator | N
     return np.outer(30 * TJ_PER_WATT_DAY * np.maximum(rate, 0), weights)
 
 
-TJ_PER_MJ = 1e-6
+def appetite(need: Array, weight_factor: Array) -> Array:
+    """E = E0 C^(-1/2) at the normal feeding level, from the need E0: Tjelta (1993), eq. 12, 20."""
+    intake: Array = need / np.sqrt(weight_factor)
+    return intake
+
+
+def weight_factor_change(surplus: Array, body_energy: Array) -> Array:
+    """The change in C, (E - E0) / (mu w), with both in one unit: Tjelta (1993), eq. 18 and 19."""
+    return surplus / body_energy
+
+
+def lean_survival(weight_factor: Array, years: float) -> Array:
+    """min(C, 1)^years, the factor on the survival of lean animals: Tjelta (1993), eq. 4 and 21."""
+    survival: Array = np.minimum(weight_factor, 1) ** years
+    return survival
 
 
 class Metabolism:
@@ -77,11 +92,7 @@ class Metabolism:
 
 
 class FedMetabolism(Metabolism):
-    """Animals whose weight factor C follows their food: Tjelta (1993), eq. 12 and 18-21.
-
-    In each of the n steps of a month, intake is in proportion to C^(-1/2), a surplus over the
-    normal need changes C by (E - E0) / (mu w), and survival is multiplied by min(C, 1)^(1/(12n)).
-    """
+    """Animals whose weight factor C follows their food, in each step of a month: Tjelta (1993)."""
 
     def __init__(
         self,
@@ -111,9 +122,9 @@ class FedMetabolism(Metabolism):
         for step in range(self._steps):
             if step:
                 number, factor = self._step(number, factor, self._intakes[-1] - need, survival)
-            appetite = need / np.sqrt(factor)
-            energy += (number * appetite).sum(axis=1)
-            self._intakes.append(appetite * response[:, None])
+            wanted = appetite(need, factor)
+            energy += (number * wanted).sum(axis=1)
+            self._intakes.append(wanted * response[:, None])
         self._wanted = eaten * energy[1:, None]
         return self._wanted
 
@@ -137,5 +148,6 @@ class FedMetabolism(Metabolism):
     def _step(
         self, number: Array, factor: Array, surplus: Array, survival: Array
     ) -> tuple[Array, Array]:
-        survivors = number * survival * np.minimum(factor, 1) ** self._starvation
-        return survivors, np.maximum(factor + surplus / self._body_energy, self._lowest)
+        survivors = number * survival * lean_survival(factor, self._starvation)
+        change = weight_factor_change(surplus, self._body_energy)
+        return survivors, np.maximum(factor + change, self._lowest)

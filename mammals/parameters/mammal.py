@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, get_args
 
 from pydantic import model_validator
 
@@ -19,11 +19,14 @@ from coupler.parameters import (
     Parameters,
     Word,
     assumed,
+    inner_table,
     parameter,
+    with_default,
     with_keys,
     with_tables,
 )
 from coupler.plausibility import table_if_readable
+from fishstock.areas import BARENTS_AREAS, BARENTS_FISH, check_by_prey
 from fishstock.handover import lacks_owner
 from mammals.parameters.feeding import (
     KJ_PER_G,
@@ -41,6 +44,7 @@ from mammals.parameters.feeding import (
 from mammals.parameters.population import ConstantRates, Migration, Processes, Start
 from mammals.parameters.sources import Amount, Year
 from mammals.sea import BARENTS_SEA, Sea, shared_sea
+from popdyn.functional_responses import ResponseLaw
 
 _SUITABLE = "suitability diet.other_food"
 _RESPONSE = f"{_SUITABLE} diet.reference_prey"
@@ -72,6 +76,9 @@ class MammalParameters(Parameters):
     main_keys = "enabled"
 
     sea: ClassVar[Sea] = BARENTS_SEA
+    is_own_stock: ClassVar[bool] = False
+    bundled_animal: ClassVar[str] = "whale"
+    """The stock of the Barents Sea whose numbers, migration and catches the defaults are."""
 
     animal: Word = parameter(
         "whale", "", "Its name in the results, and among the fish model's `predators`."
@@ -114,7 +121,9 @@ class MammalParameters(Parameters):
     def for_run(cls, table: Mapping[str, Any], shared: Mapping[str, Any]) -> type[Self]:
         """This table, for the areas and the prey of the run's fish model."""
         sea = shared_sea(shared)
-        return cls if sea == cls.sea else _in_sea(cls, sea)
+        animal = table.get("animal", cls.model_fields["animal"].default)
+        is_own_stock = animal != cls.bundled_animal or sea.areas.labels != BARENTS_AREAS.labels
+        return _in_sea(cls, sea, is_own_stock) if is_own_stock or sea != cls.sea else cls
 
     @property
     def prey_input(self) -> str:
@@ -138,13 +147,33 @@ class MammalParameters(Parameters):
         return self
 
     @model_validator(mode="after")
+    def _states_its_own(self) -> Self:
+        if not self.is_own_stock:
+            return self
+        areas, prey, _ = self.sea
+        for key, stated in (
+            ("start.number", self.start.model_fields_set & {"number", "recorded"}),
+            ("migration.distribution", self.migration.model_fields_set or areas.number == 1),
+        ):
+            if not stated:
+                raise BadKeyError(key, "this key is needed.")
+        if self.diet.law != "logit" and self.suitability.model_fields_set.isdisjoint(prey):
+            cause = f"needs a value for each fish that it eats, out of {', '.join(prey)}."
+            raise BadKeyError("suitability", cause)
+        return self
+
+    @model_validator(mode="after")
     def _suits_the_sea(self) -> Self:
         areas, prey, _ = self.sea
         self.migration.check("migration", areas.number)
         areas.check("diet.other_food", self.diet.other_food)
-        for key in Logit.by_prey if self.diet.law == "logit" else ():
-            if len(getattr(self.logit, key)) != len(prey):
-                raise BadKeyError(f"logit.{key}", f"needs a value for each of {', '.join(prey)}.")
+        if self.diet.law == "logit":
+            check_by_prey("logit", self.logit, Logit.by_prey, prey)
+        has_bundled_prey = areas.labels == BARENTS_AREAS.labels and set(prey) <= set(BARENTS_FISH)
+        is_response = self.diet.law in get_args(ResponseLaw)
+        if is_response and self.diet.reference_prey == MEAN_PREY and not has_bundled_prey:
+            cause = f'the law "{self.diet.law}" needs a table of {", ".join(prey)}.'
+            raise BadKeyError("diet.reference_prey", cause)
         return self
 
     def doubts(self, run: Surroundings) -> Iterator[Doubt]:
@@ -229,19 +258,32 @@ _OF_NEW_PREY = {
         parameter(5.0, "kJ/g", "Of this prey.", assumed("a lean fish"), plausible=KJ_PER_G),
     ),
 }
+# A stock of the user's own has no past, and no hunt until one is stated.
+_OF_OWN_STOCK = {
+    "start.ages": [],
+    "migration.distribution": [[1.0]],
+    "invasions.distribution": [[1.0]],
+    "hunt.rate": 0.0,
+    "hunt.pup_rate": 0.0,
+    "hunt.recorded": [],
+    "catch_history": "",
+    "rmp.survey_history": "",
+}
 
 
 @lru_cache(maxsize=64)
-def _in_sea(mammal: type[MammalParameters], sea: Sea) -> Any:
+def _in_sea(mammal: type[MammalParameters], sea: Sea, is_own_stock: bool) -> Any:
     """A subclass whose tables by prey have a key for each prey of this sea."""
-    new = [name for name in sea.prey if name not in mammal.sea.prey]
-    # Another sea has no use for the keys of the Barents Sea's fish.
-    is_other = sea.areas.labels != mammal.sea.areas.labels
-    gone = dict.fromkeys(name for name in mammal.sea.prey if is_other and name not in sea.prey)
-    tables: Any = tuple(
-        (name, with_keys(type(mammal.model_fields[name].default), gone | dict.fromkeys(new, key)))
+    new = [name for name in sea.prey if is_own_stock or name not in BARENTS_FISH]
+    gone = dict.fromkeys(BARENTS_FISH if is_own_stock else ())
+    tables = tuple(
+        (name, with_keys(inner_table(mammal, name), gone | dict.fromkeys(new, key)))
         for name, key in _OF_NEW_PREY.items()
     )
     kind = with_tables(mammal, tables)
-    kind.sea = sea
+    if is_own_stock:
+        other_food = inner_table(mammal, "diet").model_fields["other_food"].default[:1]
+        for key, default in {**_OF_OWN_STOCK, "diet.other_food": other_food}.items():
+            kind = with_default(kind, key, default)
+    kind.sea, kind.is_own_stock = sea, is_own_stock
     return kind

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic_core import to_jsonable_python
 
 from coupler import DataFile, InputError, data_path
-from coupler.parameters import BadKeyError, Parameters
+from coupler.parameters import BadKeyError, Parameters, inner_table
 from mammals.parameters.original_formats import Line, read_lines
 from mammals.parameters.population import Move, first_bad_move
 from mammals.parameters.sources import LAST_YEAR, MAX_ANIMALS
@@ -101,13 +102,13 @@ def with_original_files(table: Any, kind: type[Parameters], layout: Layout) -> A
     except InputError as error:
         raise BadKeyError("original_files", str(error)) from None
     resolved = table.keys() >= kind.model_fields.keys() - {"animal", "birth_factors"}
-    defaults = kind().model_dump(mode="json") if resolved else {}
     merged = {key: dict(part) if isinstance(part, dict) else part for key, part in table.items()}
     for key, value in values.items():
         group, _, name = key.rpartition(".")
         stated = merged.setdefault(group, {}) if group else merged
-        default = defaults.get(group, {}) if group else defaults
-        if isinstance(stated, dict) and stated.get(name) == default.get(name):
+        field = (inner_table(kind, group) if group else kind).model_fields[name]
+        unstated = to_jsonable_python(field.default) if resolved else None
+        if isinstance(stated, dict) and stated.get(name) == unstated:
             stated[name] = value
     return merged | {"original_files": ""}
 
@@ -164,7 +165,7 @@ def _checked(
     """The key and value, if the run file would accept them."""
     group, name = key.split(".")
     try:
-        type(kind.model_fields[group].default).model_validate({name: value})
+        inner_table(kind, group).model_validate({name: value})
     except ValidationError as fault:
         rule = fault.errors()[0]["msg"].replace("Input should", "must")
         scale = f" / {entry.per:g}" if entry.per != 1 else ""

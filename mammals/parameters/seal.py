@@ -146,7 +146,9 @@ class SealHunt(Parameters):
 
 
 class SealParameters(MammalParameters):
-    """A stock of seals. What is not stated is as for harp seals in the 1997 reference run."""
+    """A stock of seals. Its rates, weights and needs are by default those of harp seals."""
+
+    bundled_animal = ""
 
     animal: Word = restated("seal")
     population: Literal["constant-rates", "ices"] = parameter(
@@ -194,6 +196,8 @@ class HarpSealHunt(SealHunt):
 
 class HarpSealParameters(SealParameters):
     """The harp seals of the White Sea and Barents Sea, with their stock and their catches."""
+
+    bundled_animal = "seal"
 
     start: tables.SealStart = tables.SealStart()
     hunt: HarpSealHunt = HarpSealHunt()

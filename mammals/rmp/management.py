@@ -17,17 +17,17 @@ _CV_DEGREES_OF_FREEDOM = 19
 
 
 def simulated_survey(
-    year: int, stock: float, capacity: float, bias: float, luck: np.random.Generator
+    year: int, stock: float, capacity: float, bias: float, random: np.random.Generator
 ) -> Survey:
     """An estimate of the stock aged 1 and over, as in the IWC's single-stock trials.
 
     At 60% of `capacity` its true CV is 0.4, and the CV that it reports about 0.2.
     """
     # Drawn before the sightings, so that they do not depend on the stock.
-    error = luck.normal(0, math.sqrt(_UNREPORTED_VARIANCE))
-    cv_error = luck.chisquare(_CV_DEGREES_OF_FREEDOM) / _CV_DEGREES_OF_FREEDOM
+    error = random.normal(0, math.sqrt(_UNREPORTED_VARIANCE))
+    cv_error = random.chisquare(_CV_DEGREES_OF_FREEDOM) / _CV_DEGREES_OF_FREEDOM
     per_sighting = _WHALES_PER_SIGHTING * capacity
-    sightings = int(luck.poisson(stock / per_sighting)) if stock > 0 else 0
+    sightings = int(random.poisson(stock / per_sighting)) if stock > 0 else 0
     cv = math.sqrt(math.log(1.02 + 0.48 / max(sightings, 1)) * cv_error)
     return Survey(year, bias * per_sighting * sightings * math.exp(error), max(cv, CV_RANGE[0]))
 
@@ -42,7 +42,10 @@ class Management:
         limit_year: The year for which it was computed.
     """
 
-    def __init__(self, rules: Rmp, context: Context, first_year: int, capacity: float) -> None:
+    def __init__(
+        self, rules: Rmp, context: Context, first_year: int, capacity: float, animal: str = "whale"
+    ) -> None:
+        self._animal = animal
         self._rules = rules
         self._context = context
         self._first_year = first_year
@@ -84,8 +87,8 @@ class Management:
         self.log[year - self._first_year, 0] = catch
 
     def _survey(self, year: int, stock: float) -> Survey:
-        luck = self._context.random("whale survey", year + 1)
-        return simulated_survey(year, stock, self._capacity, self._rules.survey_bias, luck)
+        random = self._context.random(f"{self._animal} survey", year + 1)
+        return simulated_survey(year, stock, self._capacity, self._rules.survey_bias, random)
 
     def _new_limit(self, catches: Mapping[int, float], surveys: list[Survey], year: int) -> float:
         # As in the IWC's trials, a survey that sees no whale ends the hunt.

@@ -43,12 +43,12 @@ def test_one_year_olds_enter_a_year_after_spawning_where_their_cohort_is(stock):
         maximum=100, half_saturation=50, age=1, month=1, length=10, earlier_spawners=150
     )
     nursery = Nursery(parameters, stock, Context("", Calendar(2000, 1, 12, 2)), BORN)
-    whereabouts = np.tile([0.2, 0.8], (12, 4, 1))
-    nursery.release(Date(0, 2000, 1), whereabouts)
+    distribution = np.tile([0.2, 0.8], (12, 4, 1))
+    nursery.release(Date(0, 2000, 1), distribution)
     assert stock.number[:, 1].tolist() == [[7.5, 7.5, 0, 0], [30, 30, 0, 0]]
     assert stock.biomass.sum() == pytest.approx(75 * 0.007)
     nursery.spawn(2000, 50 * BORN)
-    nursery.release(Date(12, 2001, 1), whereabouts)
+    nursery.release(Date(12, 2001, 1), distribution)
     assert stock.recruits == pytest.approx(75 + 50)
 
 

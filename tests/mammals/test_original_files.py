@@ -65,6 +65,12 @@ def test_parseal_gives_the_bundled_1993_seals(folder):
         assert read["harp-seal"][table] == bundled["harp-seal"][table]
 
 
+def test_the_files_are_read_in_a_sea_with_other_area_sizes(folder):
+    keys = {"minke.original_files": folder, "multspec.sea.area_size": [5e4] * 7}
+    for run in (load_run("reference", keys), load_run("reference").changed(keys)):
+        assert run.components["minke"].parameters.suitability.cod == 0.05
+
+
 def test_a_stated_key_wins_and_the_resolved_run_needs_no_files(folder):
     keys = {"harp-seal.original_files": folder, "harp-seal.hunt.rate": 0.018, "years": 2}
     run = load_run("harp-seal-alone", keys)

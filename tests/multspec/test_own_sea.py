@@ -1,5 +1,6 @@
 """Any stocks in any areas, and the user's own laws."""
 
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import coupler
 from coupler import InputError, load_run, simulate
+from coupler.runfile.run import run_from_table
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BENGUELA, POLAR_COD = EXAMPLES / "benguela/benguela.toml", EXAMPLES / "polar-cod/polar-cod.toml"
@@ -16,7 +18,7 @@ BENGUELA, POLAR_COD = EXAMPLES / "benguela/benguela.toml", EXAMPLES / "polar-cod
 LAWS = """
 import numpy as np
 
-def growth(length, weight, feeding_level, temperature, length_rate, weight_rate=0, power=-0.3):
+def growth(length, weight, feeding_level, temperature, length_rate, weight_rate, power=-0.3):
     warmth = temperature + 1.9
     heavier = weight_rate * weight**0.48 * (feeding_level - 0.03) * warmth
     return length_rate * length**power * feeding_level * warmth, heavier
@@ -35,6 +37,9 @@ def intake(density, half_saturation):
 
 def negative(length):
     return -length
+
+def clashing(length, steepness=0.7):
+    return 0 * length
 
 def broken(spawners):
     return 1 / 0
@@ -81,6 +86,7 @@ def test_an_argument_of_a_law_is_a_key_of_its_table(laws):
         ("maturity", "negative", "negative gave -2.5, but must give values from 0 to 1"),
         ("growth", "negative", "must return two things"),
         ("recruitment", "broken", "broken failed: ZeroDivisionError"),
+        ("maturity", "clashing", "`steepness` is a key of this table"),
         ("recruitment", "absent", r"cod.recruitment.law: .* has no 'absent'"),
     ],
 )
@@ -95,7 +101,14 @@ def test_a_bad_law_is_refused_before_the_run_starts(laws, table, function, cause
     ("key", "value", "cause"),
     [
         ("multspec.stocks", ["shallow_hake", "deep_hake", "sea"], "'sea' cannot name a stock"),
-        ("multspec.stocks", ["shallow_hake", "deep_hake", "ling"], "ling.seasonal_growth.rate"),
+        ("multspec.stocks", ["shallow_hake", "deep_hake", "ling"], "ling.natural_mortality"),
+        ("multspec.stocks", ["shallow_hake", "deep_hake", "prey"], "'prey' cannot name"),
+        ("multspec.stocks", ["deep_hake", "deep_hake_stock"], "results of deep_hake have"),
+        ("multspec.deep_hake.growth_law", "feeding", "growth.length_rate: .* growth.weight_rate"),
+        ("multspec.deep_hake.larval_predation.predator", "deep_hake", "larval_mortality: this"),
+        ("multspec.deep_hake.recruitment.law", "depensatory", "steepness: this key is needed"),
+        ("fur-seal.diet.law", "type-2", "reference_prey: .* needs a table of shallow_hake"),
+        ("vpa.ling", {"basis": "survey"}, "ling.escapement: this key is needed"),
         ("multspec.sea.area_size", [1, 2, 3], "area_size: needs 2 values"),
         ("multspec.deep_hake.migration.distribution", [[0, 0]], "has no fish in any area"),
         ("multspec.deep_hake.feeding.law", "logit", "needs a value for each of shallow_hake"),
@@ -107,6 +120,83 @@ def test_a_bad_law_is_refused_before_the_run_starts(laws, table, function, cause
 def test_what_does_not_suit_the_sea_is_refused(key, value, cause):
     with pytest.raises(InputError, match=cause):
         load_run(BENGUELA, {key: value})
+    with pytest.raises(InputError, match=cause):  # As in a sweep.
+        load_run(BENGUELA).changed({key: value})
+
+
+def benguela(without="", **renamed):
+    """The example's own keys, less one, and with other names for its stocks."""
+    text = BENGUELA.read_text().replace('file = "', f'file = "{BENGUELA.parent.as_posix()}/')
+    for old, new in renamed.items():
+        text = text.replace(old, new)
+    table = inner = tomllib.loads(text)
+    del table["format"]
+    *path, last = without.split(".")
+    for name in path:
+        inner = inner[name]
+    inner.pop(last, None)
+    return table
+
+
+@pytest.mark.parametrize(
+    "key",
+    [
+        "multspec.deep_hake.maturity.median_length",
+        "multspec.deep_hake.seasonal_growth.largest",
+        "multspec.deep_hake.recruitment.half_saturation",
+        "multspec.deep_hake.recruitment.length",
+        "multspec.deep_hake.grid.length_groups",
+        "multspec.sea.temperature.area_slope",
+        "fur-seal.start.number",
+        "fur-seal.migration.distribution",
+        "fur-seal.suitability",
+    ],
+)
+def test_a_new_stock_must_state_what_has_no_fit_default(key):
+    with pytest.raises(InputError, match=f"{key}: (this key is needed|needs a value)"):
+        run_from_table("sea", benguela(key))
+
+
+@pytest.mark.filterwarnings("error")
+def test_cod_and_herring_in_another_sea_have_no_barents_defaults():
+    table = benguela("fur-seal.suitability.cod", shallow_hake="herring", deep_hake="cod")
+    table["vpa"] = {"model": table["vpa"]["model"], "cod": {}}
+    components = run_from_table("baltic", table).components
+    assert components["fur-seal"].parameters.suitability.cod == 0
+    (assessed,) = components["vpa"].parameters.stocks.items()
+    assert (assessed[0], assessed[1].start_quota) == ("cod", None)
+
+
+def test_new_whales_have_no_past_of_the_minke_and_their_own_surveys():
+    whale = {"model": "mammals.minke:Minke", "start": {"number": 2000}}
+    whale |= {"migration": {"distribution": [[1, 1]]}, "suitability": {"deep_hake": 1}}
+    table = benguela() | {name: {**whale, "animal": name} for name in ("sei", "fin", "brydes")}
+    table["multspec"]["predators"] += ["sei", "fin", "brydes"]
+    managed = {"hunt": {"rule": "rmp"}, "rmp": {"survey_interval": 1}}
+    results = simulate(
+        run_from_table("whales", table, {"years": 1, "sei": managed, "fin": managed})
+    )
+    assert not results["brydes_catch"].any()
+    # The RMP's limit is a few per cent of the stock at most.
+    assert results["sei_catch"].sum() < 200
+    assert np.nansum(results["sei_survey"]) != np.nansum(results["fin_survey"])
+
+
+def test_the_logits_defaults_are_refused_for_prey_in_another_order():
+    with pytest.raises(InputError, match=r"intercept: needs a value for each of cod, .* refuge"):
+        load_run("scenario-c", {"multspec.stocks": ["cod", "capelin", "herring"]})
+
+
+@pytest.mark.parametrize("month", [1, 2, 12])
+def test_those_that_are_to_spawn_are_on_the_grounds(month):
+    """All of age 4 and over go to the shelf, where no others live."""
+    hake = {"spawning_month": month, "maturity": {"law": "area"}, "fishing": {"mortality": 0}}
+    hake["migration"] = {"distribution": [[0, 1]], "mobility": 1, "spawning_grounds": [1, 0]}
+    hake["migration"]["spawning"] = [0, 0, 0, 0, 1]
+    results = simulate(BENGUELA, {"years": 2, "multspec.deep_hake": hake})
+    by_age = results["deep_hake_stock_biomass"][10 + month]
+    spawners = by_age[3 if month == 1 else 4 :].sum()
+    assert results["deep_hake_spawning_biomass"][11 + month] == pytest.approx(spawners)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +221,7 @@ def test_any_stock_may_spawn_once_and_die():
     maturity = polar_cod.pop("maturity")
     polar_cod |= {"life_cycle": "classes", "spawning_mortality": 1, "male_maturity": maturity}
     polar_cod |= {"female_maturity": maturity, "maturing_month": 11}
-    results = simulate(coupler.runfile.run.run_from_table("once", table, {"years": 2}))
+    results = simulate(run_from_table("once", table, {"years": 2}))
     mature = results["polar_cod_stock_biomass"].sum(axis=1) - results["polar_cod_immature_biomass"]
     assert (mature > 1e-9).tolist() == [
         month in (11, 12, 1) for month in [10, 11, 12, *range(1, 10)]

@@ -249,6 +249,7 @@ def other_sea(sea):
 def test_a_stock_of_any_name_is_assessed_managed_and_exported(other_sea, tmp_path):
     keys = {"vpa.hake": {"rule": "fixed_f", "first_age": 3}, "sea.recruit_noise": 0}
     keys["vpa.anchovy"] = {"basis": "survey", "rule": "escapement", "predator": "hake"}
+    keys["vpa.anchovy"]["escapement"] = 200
     found = launch(other_sea, out=tmp_path / "run", in_process=True, overrides=keys)
     np.testing.assert_allclose(found.vpa_hake_kt[6:], found.true_hake_kt[6:], rtol=1e-4)
     np.testing.assert_allclose(found.true_hake_f[-3:], 0.2, rtol=0.1)

@@ -24,6 +24,7 @@ from coupler.parameters import (
     published,
     restated,
     stated_table,
+    with_default,
     with_keys,
     with_tables,
     within,
@@ -44,6 +45,7 @@ _SCENARIO_C = "Hagen and Schweder (2005), section 7"
 _AS_WORKING_GROUP = assumed("As the working groups of the 1990s did")
 _USUAL_CATCH = assumed("A usual catch of the stock")
 _BASIS = '"ages" assesses the stock by VPA. "survey" goes by one survey of its maturing part.'
+_BARENTS_AREAS = tuple(range(1, 8))
 _STAND_IN = "A stand-in for CapTool, matched to the capelin advice for 2024"
 
 
@@ -326,15 +328,17 @@ class AssessmentParameters(Parameters):
     def for_run(cls, table: Mapping[str, Any], shared: Mapping[str, Any]) -> type[Self]:
         """A table for each stock that is stated, and for the built-in ones that the sea has."""
         oldest_ages = shared.get("oldest_ages", {})
-        is_barents = oldest_ages.keys() <= BUILT_IN.keys()
+        is_barents = tuple(shared.get("areas", _BARENTS_AREAS)) == _BARENTS_AREAS
+        built_in = BUILT_IN if is_barents else {}
+        is_own = not is_barents or not oldest_ages.keys() <= BUILT_IN.keys()
         kinds: dict[str, type[Parameters] | None] = {}
         for name in {**BUILT_IN, **table}:
-            own = stated_table(table, name)
-            if name in BUILT_IN and not (is_barents or name in oldest_ages or name in table):
+            own, usual = stated_table(table, name), built_in.get(name)
+            if name not in table and is_own and not (usual and name in oldest_ages):
                 kinds[name] = None
             elif name in BUILT_IN or name in oldest_ages or own.keys() & {"oldest_age", "basis"}:
-                by_survey = own.get("basis", "survey" if name == "capelin" else "") == "survey"
-                kinds[name] = _table_class(name, by_survey, oldest_ages.get(name))
+                by_survey = own.get("basis", usual is SurveyedParameters and "survey") == "survey"
+                kinds[name] = _table_class(usual, by_survey, oldest_ages.get(name))
         return cls if kinds == BUILT_IN else cast(type[Self], _with_stocks(*kinds.items()))
 
     @property
@@ -445,17 +449,21 @@ BUILT_IN: dict[str, type[Parameters]] = {
     "herring": HerringParameters,
     "capelin": SurveyedParameters,
 }
-"""The stocks that need no table, since they have defaults of their own."""
+"""The stocks that need no table in the Barents Sea, since they have defaults of their own."""
 
 
 @cache
-def _table_class(name: str, by_survey: bool, oldest_age: int | None) -> type[Parameters]:
+def _table_class(
+    usual: type[Parameters] | None, by_survey: bool, oldest_age: int | None
+) -> type[Parameters]:
     if by_survey:
-        return SurveyedParameters
-    kind = StockParameters if name == "capelin" else BUILT_IN.get(name, StockParameters)
+        if usual is SurveyedParameters:
+            return usual
+        return with_default(with_default(SurveyedParameters, "escapement", ...), "predator", "")
+    kind = usual if usual and usual is not SurveyedParameters else StockParameters
     if oldest_age in (None, kind.model_fields["oldest_age"].default):
         return kind
-    return with_keys(kind, {"oldest_age": (int, restated(oldest_age))})
+    return with_default(kind, "oldest_age", oldest_age)
 
 
 @cache

@@ -21,7 +21,7 @@ from vpa.methods.solve import solve
 SERIES = {
     "catch_number": ("millions", "Reported catch"),
     "catch_biomass": ("kt", "Reported catch"),
-    "survey": ("1", "Survey index of numbers"),
+    "survey": ("1", 'Survey index of numbers, for basis = "ages"'),
     "survey_weight": ("kg", "Mean weight in the survey"),
     "survey_maturity": ("1", "Mature share in the survey"),
 }
