@@ -4,7 +4,7 @@ PACKAGES := popdyn coupler fishstock multspec hermod mammals vpa iceland ecomode
 TO_RUN := .venv/.ready-to-run
 TO_DEVELOP := .venv/.ready-to-develop
 
-.PHONY: run test validate pins lint reference bench clean
+.PHONY: run test validate pins lint reference docs bench clean
 
 run: $(TO_RUN)  ## Run the 1997 paper's reference run, and write its report
 	$(BIN)/coupler launch reference --report
@@ -30,12 +30,15 @@ lint: $(TO_DEVELOP)  ## Check style, types and the rules between the packages
 reference: $(TO_RUN)  ## Write docs/reference/ from the declarations
 	$(BIN)/python docs/write_reference.py
 
+docs: $(TO_DEVELOP)  ## Build the manual as a site, in site/
+	$(BIN)/mkdocs build
+
 bench: $(TO_DEVELOP)  ## Measure speed against Gadget, or against a yardstick without it
 	$(BIN)/python -m compileall -q $(PACKAGES)
 	$(BIN)/python -m benchmarks
 
 clean:  ## Remove the environment and caches, but no results
-	rm -rf .venv* build dist *.egg-info .*_cache
+	rm -rf .venv* build dist site *.egg-info .*_cache
 
 $(TO_RUN): pyproject.toml constraints.txt
 	$(call install,.)

@@ -303,7 +303,7 @@ def pages() -> dict[str, str]:
             index.append([f"[{page}]({page}.md)", f"`{spec.model}`", *counts])
     written["assumed-and-fitted"] = doubtful
     written["README"] = [
-        "# Reference",
+        "# Keys and variables",
         "- [The keys of a run file](run-file.md)\n"
         "- [The keys of outside programs and BMI models](programs.md)\n"
         "- [What is assumed or fitted](assumed-and-fitted.md)\n"
