@@ -262,9 +262,19 @@ def _with_present_keys(table: dict[str, Any], present: Mapping[str, str]) -> dic
 def present_key(parameters: Parameters, key: str) -> str:
     """Today's name of a dotted key of this table, which may be that of an earlier release."""
     first, dot, rest = key.partition(".")
-    first = parameters.former_keys.get(first, first)
-    inner = getattr(parameters, first, None)
-    return first + dot + (present_key(inner, rest) if isinstance(inner, Parameters) else rest)
+    name, bracket, index = first.partition("[")
+    name = parameters.former_keys.get(name, name)
+    inner = getattr(parameters, name, None)
+    rest = present_key(inner, rest) if isinstance(inner, Parameters) else rest
+    return name + bracket + index + dot + rest
+
+
+def former_key(parameters: Parameters, key: str) -> str:
+    """The name that a dotted key of this table had before it was renamed, if it was."""
+    name, dot, rest = key.partition(".")
+    inner = getattr(parameters, name, None)
+    name = next((old for old, new in parameters.former_keys.items() if new == name), name)
+    return name + dot + (former_key(inner, rest) if isinstance(inner, Parameters) else rest)
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,7 @@ def with_partners(
         "model": "coupler.legacy:Declared",
         "dimensions": dimensions,
         "phases": phases,
+        "shares": earlier.shared,
         "program": {"mode": "replayed", "file": str(recorded.path.resolve()), "variables": names},
     }
     return run_from_table(alone.name, table, overrides)

@@ -96,7 +96,8 @@ def sensitivity(
         progress: Called after each run.
     """
     whole = load_run(run, overrides)
-    space = Space(whole, _entries(whole, keys or {}, spread), heading="keys")
+    ranges = {whole.present_key(key): given for key, given in (keys or {}).items()}
+    space = Space(whole, _entries(whole, ranges, spread), heading="keys")
     space.warn_of(whole)
     variant = variant_changes(policy, {}) if isinstance(policy, str) else dict(policy or {})
     whole.changed(variant)  # Refuses a bad policy before any run is made.

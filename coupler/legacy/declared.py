@@ -124,6 +124,9 @@ class DeclaredParameters(Declarations):
     state: dict[Word, VariableTable] = parameter(
         {}, "", "What a component that joins by hand gives to a checkpoint."
     )
+    shares: dict[Word, Any] | None = parameter(
+        None, "", "What it states for the other components, as a fish model does its areas."
+    )
 
     def untaken(self, taken: Collection[str]) -> list[str]:
         """The outputs that are meant for another component, but are not among `taken`."""
@@ -141,6 +144,11 @@ class Declared(Component[DeclaredParameters]):
         """What the run file declares."""
         state = {name: Variable(**_arguments(name, v)) for name, v in parameters.state.items()}
         return replace(parameters.interface(), state=state)
+
+    @classmethod
+    def shares(cls, parameters: DeclaredParameters) -> dict[str, Any]:
+        """What the run file states."""
+        return parameters.shares or {}
 
     def act(self, phase: str, date: Date, inputs: Inputs) -> Outputs:
         """Nothing of its own."""

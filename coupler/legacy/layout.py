@@ -14,7 +14,7 @@ from coupler.errors import suggest
 from coupler.legacy.declared import DeclaredParameters
 from coupler.legacy.fortran import Format, parse_format
 from coupler.legacy.settings import ProgramSettings, RecordSettings
-from coupler.parameters import Parameters, describe
+from coupler.parameters import Parameters, describe, former_key
 from coupler.validation import Blame
 
 STAMPS = ("year", "month", "step", "days", "phase", "seed", "replicate", "next_year")
@@ -104,6 +104,7 @@ class Vocabulary:
                 continue
             if value.dtype.kind in "bif":
                 found[PARAMETERS + key] = value
+                found[PARAMETERS + former_key(self.parameters, key)] = value
         return found
 
     def labels(self, variable: Variable) -> list[list[object]]:

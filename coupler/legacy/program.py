@@ -22,7 +22,7 @@ from coupler.legacy.journal import JOURNAL, RESTART, Journalled, pack, unpack, w
 from coupler.legacy.layout import PARAMETERS, Vocabulary, stamps, under
 from coupler.legacy.process import Process
 from coupler.legacy.settings import FileSettings
-from coupler.parameters import describe
+from coupler.parameters import describe, former_key
 from coupler.references import data_path
 from coupler.validation import Blame
 
@@ -124,6 +124,7 @@ class ProgramPlan:
             for described in describe(self.parameters)
             if described.value != usual.get(described.key)
             and PARAMETERS + described.key not in told
+            and PARAMETERS + former_key(self.parameters, described.key) not in told
         ]
         shown = ", ".join(untold[:5]) + f" and {len(untold) - 5} more" * (len(untold) > 5)
         cause = f"the run sets {shown}, but no file passes that on to the program."

@@ -1,7 +1,7 @@
 """The `[fit]` table of a run file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, field_validator, model_validator
@@ -221,6 +221,16 @@ class FitSettings(Parameters):
     def fitted_keys(self) -> list[str]:
         """Every key that the fit moves."""
         return [key for name, free in self.parameters.items() for key in (name, *free.also)]
+
+    def renamed(self, present_key: Callable[[str], str]) -> Self:
+        """This table, in which the keys of the run have their present names."""
+        free = {
+            present_key(key): entry.model_copy(update={"also": list(map(present_key, entry.also))})
+            for key, entry in self.parameters.items()
+        }
+        found = {present_key(key): value for key, value in self.found.items()}
+        only = list(map(present_key, self.only))
+        return self.model_copy(update={"parameters": free, "found": found, "only": only})
 
 
 def _flatten(tables: dict[str, Any], prefix: str) -> Iterator[tuple[str, dict[str, Any]]]:

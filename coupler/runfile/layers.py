@@ -4,7 +4,7 @@ import copy
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -102,6 +102,23 @@ class Layers:
         for key, value in overrides.items():
             option = key.option if isinstance(key, OptionKey) else "--set"
             self.add(nest(key, value), option, Path.cwd(), is_file=False)
+
+    def rename(self, present_key: Callable[[str], str]) -> bool:
+        """Give the user's keys their present names, so that the last layer wins under any name.
+
+        Returns whether any had a former name.
+        """
+        renamed = {present_key(key) for key in self.own_values if present_key(key) != key}
+        keys = [key for key in self.own_values if present_key(key) in renamed]
+        keys.sort(key=lambda key: self.own_values[key].layer)
+        moved = []
+        for key in keys:
+            table, _, name = key.rpartition(".")
+            moved.append((key, look_up(self.values, table).pop(name), self.own_values.pop(key)))
+        for key, value, own in moved:
+            self.own_values[present_key(key)] = own
+            self._merge(self.values, nest(present_key(key), value), (), own.origin)
+        return bool(moved)
 
     def error(self, key: Sequence[str | int], cause: str) -> InputError:
         """An error that names the key and whatever set it."""

@@ -243,6 +243,10 @@ def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> 
     except InputError as error:
         lines = (f"{layers.top}: {line}" for line in str(error).splitlines())
         raise InputError("\n".join(lines)) from None
+    run = Run(name, settings, components, schedule)
+    if layers.rename(run.present_key):
+        return _resolve(name, layers, None)
+    settings = settings.model_copy(update={"fit": settings.fit.renamed(run.present_key)})
     return Run(name, settings, components, schedule, own_values=layers.own_values)
 
 

@@ -41,8 +41,7 @@ def warnings_of_runs(runs: Mapping[str, Run]) -> Iterator[str]:
 
 def _changed_by_user(keys: Keys) -> Iterator[tuple[str, OwnValue]]:
     """A file that only repeats a default changes nothing."""
-    for former, own in keys.run.own_values.items():
-        key = keys.run.present_key(former)
+    for key, own in keys.run.own_values.items():
         declared = keys.described.get(key)
         if not (own.replaces_default and declared and declared.value == declared.default):
             yield key, own

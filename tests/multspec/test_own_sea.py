@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import coupler
 from coupler import InputError, load_run, simulate
+from coupler.partners import with_partners
 from coupler.runfile.run import run_from_table
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -248,10 +249,11 @@ def test_the_mammals_other_food_follows_the_size_of_the_areas():
     assert after == pytest.approx(2 * before)
 
 
-def test_a_former_key_changes_only_its_own_value():
-    run = load_run("scenario-c", {"multspec.capelin.herring_effect.worst": 4000})
-    larvae = run.components["multspec"].parameters.capelin.larval_predation
-    assert (larvae.law, larvae.worst) == ("ramp", 4000)
+def test_a_mammal_among_recorded_partners_has_their_sea(tmp_path):
+    keys = {"multspec.sea.area_size": [1e4], "multspec.prey_lengths.seal.cod": [5, 20]}
+    together = coupler.launch(POLAR_COD, years=1, overrides=keys, out=tmp_path, in_process=True)
+    alone = simulate(with_partners(load_run("harp-seal-alone"), "harp-seal", tmp_path))
+    assert_allclose(alone["seal_demand"], together["seal_demand"], rtol=1e-12)
 
 
 @pytest.mark.validation
