@@ -1,1 +1,1 @@
-"""What capelin, cod and herring have in common, for the two fish models to build on."""
+"""What all fish stocks have in common, for the two fish models to build on."""

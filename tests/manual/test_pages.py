@@ -1,4 +1,4 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run and print what it shows, and its links lead somewhere."""
 
 import json
 import os
@@ -10,6 +10,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+from tests.manual.figures import rows_not_printed
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -42,6 +44,16 @@ def play():
 def test_the_examples_run(page, play, tmp_path):
     status, transcript = play(page, tmp_path)
     assert status == 0 and "Traceback" not in transcript, transcript[-4000:]
+    assert not rows_not_printed(page.read_text(), transcript), transcript[-4000:]
+
+
+@pytest.mark.parametrize(
+    ("figures", "right"),
+    [("−38 | 2,448.0", True), ("38 | 2,448", False), ("−38.0", False), ("2,448 | −38", False)],
+)
+def test_a_wrong_figure_is_noticed(figures, right):
+    page = f"<!-- as printed -->\n\n| Law | Catch |\n|---|---|\n| Of 1997 | {figures} |\n"
+    assert (not rows_not_printed(page, "type-2 -38.4 +2 2448.01\n")) == right
 
 
 @pytest.mark.parametrize(
