@@ -5,8 +5,9 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import typer
 
@@ -115,6 +116,11 @@ def forecast(
     print(f"\nThe results are in:\n{test.folder}")
 
 
+class _Method(Enum):
+    MORRIS = "morris"
+    SOBOL = "sobol"
+
+
 def sensitivity(
     run: Annotated[str, typer.Argument(metavar="RUN", help="A bundled run or a run file.")],
     column: Annotated[str, typer.Option(metavar="NAME", help="The summary column to explain.")],
@@ -143,7 +149,7 @@ def sensitivity(
     per: Annotated[
         str, typer.Option(metavar="NAME", help="Divide by this column, or by its change.")
     ] = "",
-    method: Annotated[Literal["morris", "sobol"], typer.Option(help="The method.")] = "morris",
+    method: Annotated[_Method, typer.Option(help="The method.")] = _Method.MORRIS,
     samples: Annotated[
         int | None, typer.Option(metavar="N", help="Default: 10 for Morris, 128 for Sobol.")
     ] = None,
@@ -169,7 +175,7 @@ def sensitivity(
     ranges = dict(map(_key_and_range, keys or ()))
     with _study(assignments, workers, scheduler, force) as options:
         options["overrides"] = with_options(options["overrides"], years=years)
-        options |= {"keys": ranges, "spread": spread, "method": method, "samples": samples}
+        options |= {"keys": ranges, "spread": spread, "method": method.value, "samples": samples}
         found = importance.sensitivity(
             run, column, out=out, over=over, policy=changes, per=per, **options
         )
