@@ -75,7 +75,7 @@ def catch_per_predator(
 
     def slope(column: int, picks: Picks) -> Array:
         means = np.moveaxis(series[:, :, picks].mean(axis=-1), (0, 1), (-1, -2))
-        fit = np.linalg.pinv(means[..., 1:], rtol=_ROUNDING) @ means[..., :1]
+        fit = np.linalg.pinv(means[..., 1:], rcond=_ROUNDING) @ means[..., :1]
         return np.asarray(fit[..., column, 0] / changes[column])
 
     design = series[1:, :, usable].mean(axis=-1).T
