@@ -8,6 +8,7 @@ rests on numba's internals, so only the version that the tests cover takes that 
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -18,6 +19,8 @@ from numba.core.runtime import rtsys
 
 TESTED_NUMBA = "0.68."
 _IS_TESTED = numba.__version__.startswith(TESTED_NUMBA)
+# Each wrapper that is left out saves time in compiling.
+_njit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
 
 
 def start() -> None:
@@ -29,9 +32,14 @@ def start() -> None:
         cpu_target.target_context.refresh()
 
 
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The numba form of a `function` that only kernels call. It is cached as a part of them."""
+    return _njit(function, no_cpython_wrapper=True)  # type: ignore[no-any-return]
+
+
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """The numba form of `function`. It is compiled, or read from the cache, when first called."""
-    dispatcher: Any = numba.njit(error_model="numpy")(function)
+    dispatcher: Any = _njit(function)
     try:
         dispatcher._cache = _Cache(function)
     except RuntimeError:

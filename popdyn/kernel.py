@@ -26,16 +26,17 @@ def kernel(function: Function) -> Function:
 
 
 @cache
-def _compiled(function: FunctionType) -> Callable[..., Any]:
+def _compiled(function: FunctionType, from_python: bool = True) -> Callable[..., Any]:
     """A copy of `function` for numba, in which each function that it calls is compiled too."""
-    from popdyn.compiler import compiled
+    from popdyn.compiler import compiled, inlined
 
     names = dict(function.__globals__)
     for name in function.__code__.co_names:
         called = getattr(names.get(name), "__wrapped__", names.get(name))
         if isinstance(called, FunctionType):
-            names[name] = _compiled(called)
-    return compiled(FunctionType(function.__code__, names, argdefs=function.__defaults__))
+            names[name] = _compiled(called, from_python=False)
+    copy = FunctionType(function.__code__, names, argdefs=function.__defaults__)
+    return compiled(copy) if from_python else inlined(copy)
 
 
 def load_compiler() -> None:
