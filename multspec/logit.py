@@ -14,12 +14,11 @@ from coupler.doubts import (
 from coupler.parameters import NonNegative, Parameters, assumed, parameter
 from fishstock.sources import scenario_c
 from fishstock.stock import Stock
-from popdyn.diets import logit_odds, logit_shares
+from popdyn.diets import fill_odds, logit_shares
 from popdyn.feeding import fixed_intake
 
 _TABLE_15, _TABLE_16 = scenario_c("Table 15"), scenario_c("Table 16")
 _PER_KT = {"kg/nmi2": 1e6, "t/nmi2": 1e3}
-_BY_PREY = (-1, 1, 1)
 
 
 class LogitFeeding(Parameters):
@@ -96,19 +95,22 @@ class LogitDiet:
         by_age = stock.grid.at_each_age
         yearly = by_age(logit.ration) + drawn[0] * by_age(logit.ration_sd)
         self._monthly_ration = np.resize(np.maximum(yearly, 0.0) / 12, stock.number.shape[1])
-        self._unit = _PER_KT[logit.prey_unit]
-        scarce = np.divide(logit.scarce_below, _PER_KT["t/nmi2"])
-        self._scarce = np.maximum(scarce, 1e-100).reshape(_BY_PREY)
+        areas, _, lengths = stock.number.shape
+        unit, places = _PER_KT[logit.prey_unit], areas * lengths
+        self._unit = np.full(places, unit)
+        self._scarce = np.tile(logit.scarce_below, (places, 1)) / _PER_KT["t/nmi2"]
         self._coefficients = (
-            np.reshape(logit.intercept + drawn[1:-2] * logit.intercept_sd, _BY_PREY),
+            logit.intercept + drawn[1:-2] * logit.intercept_sd,
             logit.slope + drawn[-2] * logit.slope_sd,
-            max(logit.log_slope + drawn[-1] * logit.log_slope_sd, 0.0),
-            np.reshape(logit.refuge, _BY_PREY) * self._unit / _PER_KT["t/nmi2"],
+            np.full(len(logit.refuge), max(logit.log_slope + drawn[-1] * logit.log_slope_sd, 0.0)),
+            np.array(logit.refuge) * unit / _PER_KT["t/nmi2"],
         )
 
     def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
         """[food, area, age, length] in kt. The maximum `ration` plays no part."""
-        odds = logit_odds(density * self._unit, *self._coefficients)
-        odds *= np.minimum(density / self._scarce, 1.0)
-        shares = logit_shares(odds.transpose(1, 2, 0))
+        preys, areas, lengths = density.shape
+        by_place = density.reshape(preys, -1).T
+        odds = np.empty_like(by_place)
+        fill_odds(by_place, self._unit, self._scarce, *self._coefficients, odds)
+        shares = logit_shares(odds).reshape(areas, lengths, preys)
         return fixed_intake(self._stock.cells[0], self._monthly_ration, shares)

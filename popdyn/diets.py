@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from popdyn.arrays import Array
+from popdyn.arrays import Array, Values
+from popdyn.kernel import kernel
 
 _TINY = 1e-300
 _LARGEST_PREDICTOR = 300.0
@@ -20,12 +21,12 @@ def eaten_per_energy(preferred: Array, energy_content: Array) -> Array:
 
 
 def logit_odds(
-    abundance: Array,
-    intercept: Array,
-    linear: Array | float,
-    logarithmic: Array | float,
-    threshold: Array | float = 0.0,
-) -> Array:
+    abundance: Values,
+    intercept: Values,
+    linear: float,
+    logarithmic: Values | float,
+    threshold: Values | float = 0.0,
+) -> Values:
     """The mass of each prey in the diet for each unit of other food.
 
     exp(theta), with theta = alpha + beta (B - l) + gamma ln(B - l), and 0 where B <= l: Hagen and
@@ -34,8 +35,34 @@ def logit_odds(
     """
     above = abundance - threshold
     predictor = intercept + linear * above + logarithmic * np.log(np.maximum(above, _TINY))
-    odds: Array = np.exp(np.minimum(predictor, _LARGEST_PREDICTOR)) * (above > 0)
+    odds: Values = np.exp(np.minimum(predictor, _LARGEST_PREDICTOR)) * (above > 0)
     return odds
+
+
+@kernel
+def fill_odds(
+    amount: Array,
+    unit: Array,
+    scarce: Array,
+    intercept: Array,
+    linear: float,
+    logarithmic: Array,
+    threshold: Array,
+    odds: Array,
+) -> None:
+    """Put the `logit_odds` of each `amount` [place, prey] into `odds`.
+
+    `unit` [place] turns an amount into an abundance. Below the amount that is `scarce`
+    [place, prey], the odds fall in proportion to it.
+    """
+    for place in range(len(amount)):
+        for prey in range(len(intercept)):
+            there = amount[place, prey]
+            odds[place, prey] = logit_odds(
+                there * unit[place], intercept[prey], linear, logarithmic[prey], threshold[prey]
+            )
+            if there < scarce[place, prey]:
+                odds[place, prey] *= there / scarce[place, prey]
 
 
 def logit_shares(odds: Array) -> Array:

@@ -8,7 +8,7 @@ from coupler import Array
 from mammals.parameters.feeding import Logit
 from mammals.parameters.mammal import MammalParameters
 from mammals.sea import read_prey
-from popdyn.diets import eaten_per_energy, logit_odds
+from popdyn.diets import eaten_per_energy, fill_odds
 from popdyn.functional_responses import ResponseLaw, relative_intake, type_2
 
 
@@ -94,17 +94,14 @@ class LogitDiet(SuitabilityDiet):
         super().__init__(parameters)
         logit = parameters.logit
         per_kt = {"t": 1e3, "kt": 1.0, "kg/nmi2": 1e6 / self._sizes, "t/nmi2": 1e3 / self._sizes}
-        self._unit = np.asarray(per_kt[logit.prey_unit], dtype=np.float64)
-        self._coefficients = logit_coefficients(logit, random)
+        self._unit = np.resize(per_kt[logit.prey_unit], len(self._sizes))
+        self._coefficients = *logit_coefficients(logit, random), np.zeros(len(logit.intercept))
         self._food[:, -1] = 1.0
-        scarce = np.outer(self._sizes / 1e3, logit.scarce_below)
-        self._scarce = np.maximum(scarce, 1e-300) if scarce.any() else None
+        self._scarce = np.outer(self._sizes / 1e3, logit.scarce_below)
 
     def eaten(self, month: int, fish: Array) -> Array:
         """The kt of each food per TJ of normal need, given the kt of fish by area and prey."""
-        self._fish[:] = logit_odds(fish * self._unit, *self._coefficients)
-        if self._scarce is not None:
-            self._fish *= np.minimum(fish, self._scarce) / self._scarce
+        fill_odds(fish, self._unit, self._scarce, *self._coefficients, self._food)
         return eaten_per_energy(self._food, self.energy_content)
 
 
