@@ -1,4 +1,4 @@
-"""Print every speed ratio beside its target. Name measures to print only those."""
+"""Print every speed ratio. Name groups of measures to print only those."""
 
 import sys
 import tempfile
@@ -28,9 +28,9 @@ FINER_GRIDS = {
 }
 
 
-def show(measure: str, figure: float, target: str = "") -> None:
+def show(measure: str, figure: float) -> None:
     """Print one line of the table."""
-    print(f"{measure:<66}{figure:7.2f}  {target}", flush=True)
+    print(f"{measure:<66}{figure:7.2f}", flush=True)
 
 
 def simulation(name: str, overrides: dict[str, object]) -> Callable[[], float]:
@@ -43,28 +43,32 @@ def launch(scratch: Path, **environment: str) -> Cost:
     return command_cost(LAUNCH, scratch, environment)
 
 
+def headline(baseline: Baseline, scratch: Path) -> None:
+    """The main figures: in one process, as five with checkpoints, and when compiling."""
+    twenty_years = partial(baseline.seconds, 20)
+    ratio = in_turn(twenty_years, simulation("reference", {}), 11)
+    show("Reference run in one process: times as fast, in CPU", ratio)
+    ratio = in_turn(partial(baseline.seconds, 100), simulation("scenario-c", {}), 3)
+    show("A managed century against an unmanaged one: times as fast", ratio)
+    ratio = in_turn(lambda: launch(scratch).elapsed, twenty_years, 5)
+    show("Five-process command, elapsed, over Gadget's 20 years", ratio)
+    cold = launch(scratch, NUMBA_CACHE_DIR=str(scratch / "cold")).elapsed
+    show("The first launch, which compiles, over a later one", cold / launch(scratch).elapsed)
+
+
 def in_process(baseline: Baseline, scratch: Path) -> None:
-    """CPU per simulated year."""
-    for words, assessing, target in (("off", False, 5), ("on", True, 3)):
-        ours = simulation("reference", {"vpa.enabled": assessing})
-        ratio = in_turn(partial(baseline.seconds, 20), ours, 25)
-        show(f"Reference run, assessments {words}: times as fast", ratio, f"at least {target}")
-    ratio = in_turn(simulation("scenario-c", {}), partial(baseline.seconds, 100), 5)
-    show("A managed century, over Gadget's unmanaged one", ratio, "at most 1")
+    """The models without the assessment."""
+    ours = simulation("reference", {"vpa.enabled": False})
+    ratio = in_turn(partial(baseline.seconds, 20), ours, 25)
+    show("Reference run, assessments off: times as fast", ratio)
 
 
 def processes(baseline: Baseline, scratch: Path) -> None:
     """Five processes, with checkpoints."""
-    ratio = in_turn(lambda: launch(scratch).elapsed, partial(baseline.seconds, 20))
-    show("Five-process command, elapsed, over Gadget's 20 years", ratio, "at most 6")
     ratio = in_turn(lambda: launch(scratch).cpu, partial(baseline.seconds, 20), 3)
-    show("The same, CPU of all processes", ratio, "at most 6")
-    show("The same, MB in the largest process", peak_megabytes(LAUNCH, scratch), "at most 300")
-    show("An exchange through the hub, in bare round trips", hub.hub_ratio(), "at most 3.5")
-    cold = launch(scratch, NUMBA_CACHE_DIR=str(scratch / "cold"))
-    show(
-        "The first launch, which compiles, over a later one", cold.elapsed / launch(scratch).elapsed
-    )
+    show("Five-process command, CPU of all, over Gadget's 20 years", ratio)
+    show("The same, MB in the largest process", peak_megabytes(LAUNCH, scratch))
+    show("An exchange through the hub, in bare round trips", hub.hub_ratio())
 
 
 def start_up(baseline: Baseline, scratch: Path) -> None:
@@ -75,7 +79,7 @@ def start_up(baseline: Baseline, scratch: Path) -> None:
             lambda: command_cost([sys.executable, "-c", "import numpy"], scratch).elapsed,
             15,
         )
-        show(f"coupler {option}, over importing numpy", ratio, "at most 2")
+        show(f"coupler {option}, over importing numpy", ratio)
 
 
 def scaling(baseline: Baseline, scratch: Path) -> None:
@@ -86,22 +90,21 @@ def scaling(baseline: Baseline, scratch: Path) -> None:
     def mean_of_ten() -> float:
         return sum(usual() for _ in range(10)) / 10
 
-    show("200 years over 20", in_turn(longer, mean_of_ten), "at most 10")
+    show("200 years over 20", in_turn(longer, mean_of_ten))
     finer = simulation("reference", {"vpa.enabled": False, **FINER_GRIDS})
-    show("Ten times the length groups", in_turn(finer, mean_of_ten), "at most 10")
+    show("Ten times the length groups", in_turn(finer, mean_of_ten))
     short, long = (peak_megabytes([*LAUNCH, "--years", years], scratch) for years in ("20", "200"))
     show("MB more memory for 200 years than for 20", long - short)
     show("MB of results in 200 years", (scratch / "out/results.nc").stat().st_size / 2**20)
 
 
 MEASURES: dict[str, Callable[[Baseline, Path], object]] = {
+    "headline": headline,
     "in-process": in_process,
     "processes": processes,
     "start-up": start_up,
     "scaling": scaling,
-    "ensemble": lambda *_: show(
-        "Ensemble, 2 workers against 1", ensemble.speed_up(), "at least 1.7"
-    ),
+    "ensemble": lambda *_: show("Ensemble, 2 workers against 1", ensemble.speed_up()),
     "assessment": lambda *_: assessment.main(),
     "gadget": lambda _, scratch: gadget.main(scratch),
     "catch-limit": lambda *_: catch_limit.main(),

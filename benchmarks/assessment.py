@@ -16,7 +16,7 @@ from vpa.assessment.settings import choose
 from vpa.methods.settings import Method
 
 YEARS, AGES, FLEETS = 50, 12, 3
-TARGETS: dict[Method, float] = {"laurec-shepherd": 0.02, "xsa": 0.1}
+METHODS: list[Method] = ["laurec-shepherd", "xsa"]
 TAPERS = {"20-year taper": {}, "no taper": {"taper_range": 100, "taper_power": 0}}
 
 
@@ -61,7 +61,7 @@ def main() -> None:
     `vpa.assess` also unpacks one xarray dataset and builds another, which a managed run does not.
     """
     stock, unit = noisy_stock(), min(yardstick() for _ in range(3))
-    for method, target in TARGETS.items():
+    for method in METHODS:
         for taper, keys in TAPERS.items():
             settings: dict[str, Any] = {"method": method, "q_plateau_age": 8, **keys}
             assess = partial(estimate, stock_from(stock), choose(None, settings))
@@ -73,7 +73,7 @@ def main() -> None:
             )
             print(
                 f"{method:16} {taper:14} {iterations:3} iterations {1e3 * plain:5.2f} ms = "
-                f"{plain / unit:.4f} yardsticks (target {target}); with xarray {wrapped / unit:.4f}"
+                f"{plain / unit:.4f} yardsticks; with xarray {wrapped / unit:.4f}"
             )
 
 

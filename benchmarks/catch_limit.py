@@ -16,7 +16,7 @@ CATCHES = {
     for year in range(1870, YEAR)
 }
 SURVEYS = [Survey(year, 28_000 + 900 * (year % 7), 0.2) for year in range(1924, YEAR, 5)]
-TARGETS = {"fine": (FINE, 1.0), "coarse": (COARSE, 0.05)}
+GRIDS = {"fine": FINE, "coarse": COARSE}
 
 
 def limit(grid: Grid) -> float:
@@ -27,12 +27,12 @@ def limit(grid: Grid) -> float:
 def main() -> None:
     """Print each grid's limit and its cost in the best of ten calls."""
     unit = min(yardstick() for _ in range(3))
-    for name, (grid, target) in TARGETS.items():
+    for name, grid in GRIDS.items():
         whales = limit(grid)
         seconds = min(timeit.repeat(partial(limit, grid), timer=process_time, number=1, repeat=10))
         print(
             f"{name:<7}{whales:7.1f} whales {1e3 * seconds:6.1f} ms "
-            f"{seconds / unit:6.3f} yardsticks (target {target})"
+            f"{seconds / unit:6.3f} yardsticks"
         )
 
 

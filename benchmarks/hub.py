@@ -20,7 +20,6 @@ from coupler.parameters import Parameters
 from coupler.runfile.run import run_from_table
 from coupler.transport.hub import HubTransport
 
-TARGET = 3.5
 CELLS = 5000
 
 _BARE_ECHO = """
@@ -98,4 +97,4 @@ def _bare(folder: Path) -> Iterator[Callable[[], object]]:
 
 
 if __name__ == "__main__":
-    print(f"An exchange through the hub costs {hub_ratio():.2f} round trips (at most {TARGET}).")
+    print(f"An exchange through the hub costs {hub_ratio():.2f} round trips.")

@@ -17,4 +17,4 @@ def main(scratch: Path) -> None:
     program = Path(sys.executable).with_name("ecomodels")
     line = [program, "osmose", "run", folder, "--years", "10", "--out", "osmose", "--force"]
     ratio = in_turn(lambda: command_cost(line, scratch).cpu, yardstick, 3)
-    print(f"Ten years of OSMOSE: {ratio:.0f} yardsticks (target 500)")
+    print(f"Ten years of OSMOSE: {ratio:.0f} yardsticks")
