@@ -89,8 +89,9 @@ class FishPredator:
             there = self._prey.by_size * granted
             obtained = laws.suitable_density(there, *self._tastes[month - 1])
             laws.cut_intake(self._intake, self._density, obtained)
-        laws.level_reached(self._intake, self._ration, self.feeding_level, self.other_food)
+        laws.other_food_eaten(self._intake, self.other_food)
         if self._needs_ration:
+            laws.level_reached(self._intake, self._ration, self.feeding_level)
             rows = self._stock.cells[2]
             laws.mean_level(self.feeding_level, self._ration, rows, self.level_by_age)
 

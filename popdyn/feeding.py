@@ -283,21 +283,27 @@ def cut_intake(intake: Array, sought: Array, obtained: Array) -> None:
 
 
 @kernel
-def level_reached(intake: Array, ration: Array, level: Array, other_food: Array) -> None:
-    """Put each cell's intake over its maximum `ration`, at most 1, into its feeding `level`.
-
-    The last food is also summed into `other_food` [area].
-    """
+def other_food_eaten(intake: Array, eaten: Array) -> None:
+    """Sum the last food of an `intake` into `eaten` [area]."""
     foods, areas, ages, lengths = intake.shape
-    by_food = intake.reshape(foods, level.size)
+    by_length = np.empty(lengths)
+    for area in range(areas):
+        by_length[:] = 0.0
+        for age in range(ages):
+            for length in range(lengths):
+                by_length[length] += intake[foods - 1, area, age, length]
+        eaten[area] = 0.0
+        for length in range(lengths):
+            eaten[area] += by_length[length]
+
+
+@kernel
+def level_reached(intake: Array, ration: Array, level: Array) -> None:
+    """Put each cell's intake over its maximum `ration`, at most 1, into its feeding `level`."""
+    by_food = intake.reshape(len(intake), level.size)
     most, reached = ration.reshape(level.size), level.reshape(level.size)
-    for cell in range(level.size):
-        reached[cell] = by_food[foods - 1, cell]
-    other_food[:] = 0.0
-    for cell in range(ages * lengths):
-        for area in range(areas):
-            other_food[area] += reached[np.uint64(area * ages * lengths + cell)]
-    for food in range(foods - 1):
+    reached[:] = 0.0
+    for food in range(len(intake)):
         for cell in range(level.size):
             reached[cell] += by_food[food, cell]
     for cell in range(level.size):

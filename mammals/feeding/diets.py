@@ -94,7 +94,7 @@ class LogitDiet(SuitabilityDiet):
         super().__init__(parameters)
         logit = parameters.logit
         per_kt = {"t": 1e3, "kt": 1.0, "kg/nmi2": 1e6 / self._sizes, "t/nmi2": 1e3 / self._sizes}
-        self._unit = np.resize(per_kt[logit.prey_unit], len(self._sizes))
+        self._unit = np.resize(np.asarray(per_kt[logit.prey_unit], np.float64), len(self._sizes))
         self._coefficients = *logit_coefficients(logit, random), np.zeros(len(logit.intercept))
         self._food[:, -1] = 1.0
         self._scarce = np.outer(self._sizes / 1e3, logit.scarce_below)
