@@ -113,6 +113,7 @@ class LifeCycle(ABC):
 
     Attributes:
         grounds: The share of the spawning in each area.
+        matrices: The shares that migrate, as [month, group, to, from].
         distribution: Where a cohort is on the first of each month, as [month, age, area].
         immature_classes: New fish enter these first classes, in equal parts.
         fished: 0 for each group that the fishery spares, or None if it spares none.
@@ -120,6 +121,7 @@ class LifeCycle(ABC):
 
     stock: Stock
     grounds: Array
+    matrices: Array
     distribution: Array
     immature_classes = 1
     fished: Array | None = None
@@ -140,9 +142,9 @@ class LifeCycle(ABC):
     def spawn(self, dying: float) -> tuple[Array, float]:
         """Let a share of the spawners die. Return their kt by area, and the kt of immature fish."""
 
-    @abstractmethod
     def migrate(self, month: int) -> None:
         """Move the fish."""
+        self.stock.migrate(self.matrices[month - 1])
 
     @abstractmethod
     def observe(self, survey: Survey, context: Context, date: Date) -> dict[str, Array | float]:

@@ -14,9 +14,8 @@ from coupler import (
     Variable,
     data_path,
 )
-from mammals.component import Mammal, Species
+from mammals.component import Mammal, Species, mammal_interface, quota_input
 from mammals.feeding.metabolism import gompertz_weights, von_bertalanffy_weights
-from mammals.interface import mammal_interface, quota_input
 from mammals.parameters.whale import MANAGED_YEARS, MinkeParameters
 from mammals.population.herd import Catch
 from mammals.population.start import WhaleStart, whale_start

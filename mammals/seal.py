@@ -6,9 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from coupler import Array, Context, Interface, Output, Variable
-from mammals.component import Mammal, Species
+from mammals.component import Mammal, Species, mammal_interface, quota_input
 from mammals.feeding.metabolism import gompertz_weights
-from mammals.interface import mammal_interface, quota_input
 from mammals.parameters.seal import IcesRates, SealParameters
 from mammals.population.herd import Catch
 from mammals.population.life_history import LifeHistory, constant_rates, young_and_older

@@ -30,8 +30,8 @@ class MatureShare(LifeCycle):
         is_early = month == 1 and isinstance(migration, Distribution)
         setting_out = np.append(going[1:], going[-1]) if is_early else going
         matrices = migration.matrices(areas, month, setting_out)
-        self._matrices = with_table(matrices, migration.file, ages, areas)
-        self.distribution = follow_cohort(self._matrices, self.grounds, month + _MONTHS_TO_HATCH)
+        self.matrices = with_table(matrices, migration.file, ages, areas)
+        self.distribution = follow_cohort(self.matrices, self.grounds, month + _MONTHS_TO_HATCH)
         migration.place_spawners(self.distribution, going)
         self._is_by_area = parameters.maturity.law == "area"
         self._ogive = parameters.maturity.at(stock.midpoints)
@@ -53,10 +53,6 @@ class MatureShare(LifeCycle):
         elif dying:
             stock.kill("spawning", np.outer(np.full(stock.ages, dying), self._ogive))
         return spawners * self.grounds, float(all_biomass.sum()) - spawners
-
-    def migrate(self, month: int) -> None:
-        """As `LifeCycle.migrate`."""
-        self.stock.migrate(self._matrices[month - 1])
 
     def observe(self, survey: Survey, context: Context, date: Date) -> dict[str, Array | float]:
         """A survey by age."""
@@ -85,8 +81,8 @@ class MatureClasses(LifeCycle):
         self.grounds = migration.grounds(areas, month)
         matrices = migration.matrices(areas, month, np.array([0.0, 1.0]))
         matrices = with_table(matrices, migration.file, _STAGES, areas)
-        self._matrices = np.repeat(matrices, SEXES * stock.ages, axis=1)
-        immature = self._matrices[:, : stock.ages]
+        self.matrices = np.repeat(matrices, SEXES * stock.ages, axis=1)
+        immature = self.matrices[:, : stock.ages]
         self.distribution = follow_cohort(immature, self.grounds, month + _MONTHS_TO_HATCH)
         self.fished = np.repeat([0.0, 1.0], SEXES * stock.ages)
         self._mature_fish = stock.of_groups(self.fished)
@@ -115,10 +111,6 @@ class MatureClasses(LifeCycle):
         stock.kill("spawning", dying * self._mature_fish)
         stock.regroup(self._mature_fish, self._other_stage)
         return spawners, immature
-
-    def migrate(self, month: int) -> None:
-        """As `LifeCycle.migrate`."""
-        self.stock.migrate(self._matrices[month - 1])
 
     def observe(self, survey: Survey, context: Context, date: Date) -> dict[str, Array | float]:
         """The immature fish, and a survey of those that have matured or else would."""

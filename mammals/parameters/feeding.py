@@ -12,7 +12,8 @@ from coupler.doubts import (
     unchosen,
 )
 from coupler.parameters import Parameters, assumed, parameter
-from mammals.parameters.sources import Amount, multspec_1997, note_1993, scenario_c
+from fishstock.sources import scenario_c
+from mammals.parameters.sources import Amount, multspec_1997, note_1993
 
 MEAN_PREY = "bundled:data/mammals/mean-prey.csv"
 PREY_KT = {"*": (0, 1e5)}

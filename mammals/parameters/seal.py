@@ -22,11 +22,12 @@ from coupler.parameters import (
     published,
     restated,
 )
+from fishstock.sources import scenario_c
 from mammals.parameters import seal_tables as tables
 from mammals.parameters.mammal import MammalParameters
 from mammals.parameters.original_files import SEAL_FILES, with_original_files
 from mammals.parameters.population import recorded_doubts, require_distinct_years
-from mammals.parameters.sources import MAX_AGES, Animals, Year, multspec_1997, scenario_c
+from mammals.parameters.sources import MAX_AGES, Animals, Year, multspec_1997
 
 _ICES = published("ICES WGHARP, the assessment of the White Sea/Barents Sea stock for 2017")
 

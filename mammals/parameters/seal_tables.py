@@ -1,6 +1,7 @@
 """The harp seal's defaults for the tables that it shares with the whale."""
 
 from coupler.parameters import Month, fitted, restated
+from fishstock.sources import scenario_c
 from mammals.parameters.feeding import (
     ByArea,
     ByPrey,
@@ -22,7 +23,7 @@ from mammals.parameters.population import (
     Migration,
     Start,
 )
-from mammals.parameters.sources import Animals, multspec_1997, note_1993, scenario_c
+from mammals.parameters.sources import Animals, multspec_1997, note_1993
 
 _START = fitted("the stock of March 1991 as the 1997 paper describes it, and its Table 3")
 # October 1992. The invasions of the 1980s left few seals of 4-6 years, and fewer of 7-10.

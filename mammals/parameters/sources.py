@@ -23,8 +23,3 @@ def multspec_1997(where: str = "Appendix 2") -> Source:
 def note_1993(where: str = "parameter files") -> Source:
     """A value of the note on the mammals in MULTSPEC."""
     return published(f"Tjelta (1993), {where}")
-
-
-def scenario_c(where: str) -> Source:
-    """A value of the Scenario C documentation."""
-    return published(f"Hagen and Schweder (2005), {where}")
