@@ -260,6 +260,7 @@ _OF_NEW_PREY = {
 }
 # A stock of the user's own has no past, and no hunt until one is stated.
 _OF_OWN_STOCK = {
+    "start.number": 0.0,
     "start.ages": [],
     "migration.distribution": [[1.0]],
     "invasions.distribution": [[1.0]],

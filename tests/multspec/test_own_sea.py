@@ -11,6 +11,7 @@ import coupler
 from coupler import InputError, load_run, simulate
 from coupler.partners import with_partners
 from coupler.runfile.run import run_from_table
+from coupler.runfile.warnings import run_warnings
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BENGUELA, POLAR_COD = EXAMPLES / "benguela/benguela.toml", EXAMPLES / "polar-cod/polar-cod.toml"
@@ -181,6 +182,10 @@ def test_new_whales_have_no_past_of_the_minke_and_their_own_surveys():
     # The RMP's limit is a few per cent of the stock at most.
     assert results["sei_catch"].sum() < 200
     assert np.nansum(results["sei_survey"]) != np.nansum(results["fin_survey"])
+
+
+def test_a_new_mammals_number_is_not_judged_by_the_minke_whales():
+    assert not list(run_warnings(load_run(BENGUELA, {"fur-seal.start.number": 500})))
 
 
 def test_the_logits_defaults_are_refused_for_prey_in_another_order():
