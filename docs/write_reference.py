@@ -142,7 +142,8 @@ def model_keys(run: Run, component: str) -> list[Key]:
     parameters = run.components[component].parameters
     table = type(parameters)
     in_run = {key.name: key.default for key in keys(table, parameters)}
-    in_fit = [key.partition("[")[0] + "." for key in run.settings.fit.fitted_keys]
+    fit = run.settings.fit
+    in_fit = [key.partition("[")[0] + "." for key in (*fit.fitted_keys, *fit.found)]
     listed = []
     for key in keys(table, table()):
         if key.kind != "fitted" and any(f.startswith(f"{component}.{key.name}.") for f in in_fit):

@@ -11,7 +11,7 @@ from coupler.doubts import (
     Surroundings,
     unchosen,
 )
-from coupler.parameters import parameter
+from coupler.parameters import parameter, published
 from fishstock.areas import BARENTS_AREAS, Areas
 from fishstock.maturity import Maturity
 from fishstock.migration import Migration, with_table
@@ -27,6 +27,7 @@ from popdyn.regrouping import age_and_mature
 AREAS = Areas((*range(1, BARENTS_AREAS.number + 3),), ())  # No law here asks for their size.
 LOFOTEN, COAST, NORWEGIAN_SEA = np.eye(AREAS.number)[[0, 7, 8]]
 _HATCHING_MONTH = 6
+_ALL_DRIFT_IN = published("Bogstad et al. (1997), Model structure")
 
 # An immature herring's stage is its age, up to "coastal". All mature herring are adults.
 STAGES = ("larva", "yearling", "juvenile", "emigrant", "coastal", "adult")
@@ -39,7 +40,9 @@ class HerringMigration(Migration):
         "1990s", "", "Adults winter in area 1, or in the Norwegian Sea as in the 1950s"
     )
     drift: float = unpublished_share(0.5, "Share of the larvae that drifts on each month")
-    barents: float = unpublished_share(0.9, "Share of the young that grows up in the Barents Sea")
+    barents: float = parameter(
+        1.0, "1", "Share of the young that grows up in the Barents Sea", _ALL_DRIFT_IN, ge=0, le=1
+    )
     east: float = unpublished_share(0.3, "Of the young in the Barents Sea, the share in area 5")
     north: float = unpublished_share(0.1, "Of the young in areas 2-4 and 6, area 6's share")
     finnmark: float = unpublished_share(0.5, "Of the young in areas 2-4, area 3's share")

@@ -93,7 +93,7 @@ class CodFeeding(Feeding):
         [2, 3, 4], "1", "When the wintering herring are out of the fjords", APPENDIX_1
     )
     reference_prey: DataFile = restated(
-        "bundled:data/barents/reference_prey.csv", assumed("the means of the reference run")
+        "bundled:data/barents/prey_by_area.csv", assumed("the means of the reference run")
     )
     suitability: CodTaste = CodTaste()
 

@@ -11,7 +11,8 @@ START = "year,month,age,number_millions,length_cm,weight_kg\n"
 
 @pytest.fixture(scope="module")
 def alone():
-    return simulate("hermod-alone", {"years": 10})
+    """The young leave at the model's default pace. The fitted one is slower."""
+    return simulate("hermod-alone", {"years": 10, "hermod.migration.emigration": 0.3})
 
 
 def one_cohort(tmp_path, row, **overrides):

@@ -19,6 +19,7 @@ import numpy as np
 import pytest
 
 import coupler
+from coupler.bundled import bundled_runs
 
 STORED = Path(__file__).with_name("0.1.0")
 
@@ -44,6 +45,19 @@ def test_a_checkpoint_goes_on_as_before(name, years, tmp_path, capsys):
 def test_a_resolved_run_file_gives_the_same_result(tmp_path):
     coupler.launch(STORED / "reference/run.toml", years=8, out=tmp_path / "out", in_process=True)
     assert_same_summary(tmp_path / "out/summary.csv", STORED / "reference.csv")
+
+
+def test_the_run_with_the_old_values_gives_the_old_result(tmp_path):
+    coupler.launch("reference-0.1.0", years=8, out=tmp_path / "out", in_process=True)
+    assert_same_summary(tmp_path / "out/summary.csv", STORED / "reference.csv")
+
+
+def test_so_does_another_run_that_is_made_to_extend_it(tmp_path):
+    text = bundled_runs()["scenario-c"].read_text()
+    old = tmp_path / "old.toml"
+    old.write_text(text.replace('extends = "reference"', 'extends = "reference-0.1.0"'))
+    coupler.launch(old, years=11, out=tmp_path / "out", in_process=True)
+    assert_same_summary(tmp_path / "out/summary.csv", STORED / "scenario-c.csv")
 
 
 def test_a_half_done_ensemble_is_finished_as_before(tmp_path, capsys):

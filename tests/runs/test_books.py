@@ -56,7 +56,8 @@ def test_the_books_balance_for_every_stock_and_month(case):
 
 
 def test_nobody_eats_more_than_is_there():
-    results = simulate("reference", {"years": 2, **HARSH})
+    all_sizes = {"multspec.shortest_prey": 0}  # Then `prey_biomass` has the larvae that cod eat.
+    results = simulate("reference", {"years": 2, **HARSH, **all_sizes})
     eaten = sum(results[f"{predator}_consumption"] for predator in ("cod", "whale", "seal"))
     assert (eaten <= 0.95 * results["prey_biomass"] * (1 + 1e-12)).all()
     assert (results["whale_consumption"] < 0.5 * results["whale_demand"]).any()
