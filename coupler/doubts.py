@@ -12,6 +12,7 @@ __all__ = ["Doubt", "Surroundings", "idle", "unchosen"]
 # Shares that were printed with two decimals may miss 1 by this much.
 _ROUNDING = 0.025
 _NEARLY_ALL = 0.99
+FROM_CHECKPOINT = "the run starts from `checkpoints.start_from`"
 
 
 class Doubt(NamedTuple):
@@ -41,12 +42,14 @@ class Surroundings:
         givers: The component that gives each variable.
         takers: A component that takes each variable.
         parameters: The table of each component.
+        is_branch: Whether the run takes its first state from a checkpoint.
     """
 
     calendar: Calendar
     givers: Mapping[str, str]
     takers: Mapping[str, str]
     parameters: Mapping[str, Any]
+    is_branch: bool = False
 
     def years(self, month: int | None = None) -> range:
         """The calendar years that the run touches, or those in which it has this month."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from coupler import Array, Calendar, DataFile, Date, InputError, data_path
 from coupler.doubts import (
+    FROM_CHECKPOINT,
     Doubt,
     Surroundings,
     idle,
@@ -80,8 +81,15 @@ class Start(Parameters):
             years = table.integers("year")
             if self.updates:
                 yield from years_outside("file", years, run.years(), self.file)
-            if len(set(zip(years, table.integers("month"), strict=True))) == 1:
+            is_single = len(set(zip(years, table.integers("month"), strict=True))) == 1
+            if is_single:
                 yield idle("updates", "`file` has only one stock")
+            if run.is_branch and (is_single or not self.updates):
+                yield idle("file factor age_factors length_cv bundled_scaling", FROM_CHECKPOINT)
+            coming = table.numbers("age") + (table.numbers("month") > 6)
+            if coming.min() > 1:
+                cause = "`file` has no such fish, as an autumn age counts as the next"
+                yield idle("bundled_scaling.age_1", cause, "bundled_scaling.age_2")
             for row, column, cause in _unlikely_rows(table, grid):
                 yield Doubt("file", str(table.error(row, column, cause)))
 

@@ -88,6 +88,10 @@ class PopulationParameters(StockParameters):
 
     def doubts_for(self, stock: str, run: Surroundings) -> Iterator[Doubt]:
         """Those of the tables that need to know their stock."""
+        age, length = self.recruitment.age, self.recruitment.length
+        if (0.4 + 0.2 * age) * self.grid.longest < length <= self.grid.longest:
+            grid = f"on a grid that ends at {self.grid.longest:g} cm"
+            yield Doubt("recruitment.length", f"{length:g} cm is long for age {age}, {grid}.")
         recruits = self.recruitment.doubts_for(self.spawning_month, run)
         yield from within("recruitment", self.recruitment, recruits)
         yield from within("fishing", self.fishing, self.fishing.doubts_for(stock, run))

@@ -40,6 +40,7 @@ class Keys:
             {variable: call.component for variable, call in run.schedule.sources.items()},
             {variable: name for name, spec in specs.items() for variable in spec.interface.inputs},
             {name: spec.parameters for name, spec in specs.items()},
+            is_branch=bool(run.settings.checkpoints.start_from),
         )
         return [
             doubt

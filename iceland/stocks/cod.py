@@ -11,6 +11,7 @@ import numpy as np
 
 from coupler import Context, Date, Dimension, Inputs, Interface, Output, Outputs, Phase, Variable
 from coupler.doubts import (
+    FROM_CHECKPOINT,
     Doubt,
     Surroundings,
     idle,
@@ -220,6 +221,8 @@ class CodParameters(StockParameters):
     def doubts(self, run: Surroundings) -> Iterator[Doubt]:
         """The keys of predators and prey that the run lacks."""
         yield from super().doubts(run)
+        if run.is_branch:
+            yield idle("start_number start_weight start_cv", FROM_CHECKPOINT)
         if "whale_pressure" not in run.givers:
             yield idle("minke", "the run has no whales", "natural_mortality")
         if not self.minke.mortality:

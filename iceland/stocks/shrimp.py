@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from coupler import Context, Date, Inputs, Interface, Output, Outputs, Phase, Variable
 from coupler.doubts import (
+    FROM_CHECKPOINT,
     Doubt,
     Surroundings,
     idle,
@@ -63,6 +64,8 @@ class ShrimpParameters(StockParameters):
         """The keys of a rule that never applies, and of cod that the run lacks."""
         yield from super().doubts(run)
         yield from first_catch_doubts(self.first_catches, "harvest_share", run)
+        if run.is_branch:
+            yield idle("start_biomass", FROM_CHECKPOINT)
         if "cod_immature_biomass" not in run.givers:
             yield idle("cod_effect", "the run has no cod")
 

@@ -1,6 +1,6 @@
 """The tables of a mammal's population. The defaults here are the minke whale's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -208,9 +208,12 @@ def require_distinct_years(key: str, years: list[int]) -> None:
 
 
 def recorded_doubts(
-    years: list[int], month: int, rule_keys: str, run: Surroundings
+    rows: Sequence[Sequence[float]], month: int, rule_keys: str, run: Surroundings
 ) -> Iterator[Doubt]:
-    """A hunt's recorded `years` that the run lacks, or that leave none to the keys of its rules."""
+    """Of a hunt's recorded catches: their unit, their years, and the years left to its rules."""
+    years = [int(row[0]) for row in rows]
+    for catch in [catch for row in rows for catch in row[1:] if catch < 100 and catch % 1][:1]:
+        yield Doubt("recorded", f"{catch:g} is no whole number. Count animals, not thousands.")
     yield from years_outside("recorded", years, run.years(month))
     if set(years) >= set(run.years(month)):
         yield idle(rule_keys, "`recorded` has the catch of every year of the run", "recorded")

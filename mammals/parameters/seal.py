@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from coupler.doubts import (
+    FROM_CHECKPOINT,
     Doubt,
     Surroundings,
     idle,
@@ -140,8 +141,9 @@ class SealHunt(Parameters):
         yield from unchosen(
             "rule", self.rule, {r: f"{keys} processes.catch" for r, keys in rules.items()}
         )
-        years = [row[0] for row in self.recorded]
-        yield from recorded_doubts(years, self.month, " ".join(["rule", *rules.values()]), run)
+        yield from recorded_doubts(
+            self.recorded, self.month, " ".join(["rule", *rules.values()]), run
+        )
         if self.rule == "level" and self.target == 1:
             yield idle("years_to_target", "`target` is 1", "target")
 
@@ -180,6 +182,8 @@ class SealParameters(MammalParameters):
     def doubts(self, run: Surroundings) -> Iterator[Doubt]:
         """The keys of the other population."""
         yield from super().doubts(run)
+        if run.is_branch:
+            yield idle("start", FROM_CHECKPOINT)
         rates = "rates.mortality rates.young_mortality rates.birth_rates"
         yield from unchosen(
             "population", self.population, {"constant-rates": rates, "ices": "ices"}

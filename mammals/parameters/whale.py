@@ -8,6 +8,7 @@ from pydantic import AfterValidator, model_validator
 
 from coupler import DataFile, InputError
 from coupler.doubts import (
+    FROM_CHECKPOINT,
     Doubt,
     Surroundings,
     idle,
@@ -122,6 +123,12 @@ class Rmp(Parameters):
         """The quantile of the posterior that is the limit."""
         return tuned_quantile(self.tuning) if self.quantile is None else self.quantile
 
+    def doubts(self, run: Surroundings) -> Iterator[Doubt]:
+        """Each survey brings a new limit anyway."""
+        if self.interval > self.survey_interval:
+            cause = "a limit is computed after each survey, and those come sooner"
+            yield idle("interval", cause, "survey_interval")
+
 
 class WhaleHunt(Parameters):
     """Whaling. It takes no calves, and only whales that are in areas 1-7."""
@@ -156,9 +163,7 @@ class WhaleHunt(Parameters):
 
     def doubts(self, run: Surroundings) -> Iterator[Doubt]:
         """Recorded catches come before any rule."""
-        yield from recorded_doubts(
-            [row[0] for row in self.recorded], self.month, "rate first_quota", run
-        )
+        yield from recorded_doubts(self.recorded, self.month, "rate first_quota", run)
 
 
 class MinkeParameters(MammalParameters):
@@ -205,6 +210,8 @@ class MinkeParameters(MammalParameters):
     def doubts(self, run: Surroundings) -> Iterator[Doubt]:
         """The keys of the other populations, weights and rules of the hunt."""
         yield from super().doubts(run)
+        if run.is_branch and self.population == "constant-rates" and self.hunt.rule == "rate":
+            yield idle("start", FROM_CHECKPOINT)
         populations = {"constant-rates": "rates", "density-dependent": "density_dependence"}
         yield from unchosen("population", self.population, populations)
         curves = {"von-bertalanffy": "von_bertalanffy", "gompertz": "gompertz"}

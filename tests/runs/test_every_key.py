@@ -10,7 +10,7 @@ from coupler import InputError, load_run, simulate
 from coupler.runfile.keys import Keys
 from coupler.runfile.warnings import run_warnings
 
-pytestmark = pytest.mark.validation
+pytestmark = [pytest.mark.validation, pytest.mark.timeout(1800)]
 
 # Most keys show in the first years. The others get a run that is long enough for assessments.
 YEARS = (2, 15)
@@ -19,6 +19,12 @@ QUIET = {
     "*.grid.*": "a stock of two models can only change in both",
     "vpa.*.oldest_age": "it must be that of the fish model",
     "minke.rmp.tuning": "it takes four values only",
+    "*.fleets.*.share": "the shares must sum to 1",
+    "*.cod.recruitment.cannibalism*": "only in years with more young cod than the first 15 have",
+    "vpa.window_years": "only in a run that is longer than the window",
+    "vpa.*.tuning.max_iterations": "only if an assessment does not converge",
+    "vpa.*.tuning.tolerance": "a small change ends at the same iteration",
+    "vpa.*.tuning.f_shrinkage_years": "only for an age that the survey misses",
 }
 
 
@@ -30,11 +36,11 @@ def scaled(value, factor, step):
     return value * factor or step
 
 
-def moves(value):
+def moves(value, step):
     """Nearby values, of which the first that the run accepts is tried."""
     if value is None:
-        return [0.3, 8]
-    nudged = [scaled(value, factor, step) for factor, step in ((1.3, 0.01), (0.7, 0.01), (0.9, 0))]
+        return [0.3, 8, 10, 13]
+    nudged = [scaled(value, factor, step) for factor in (1.3, 0.7, 0.9)]
     return [*nudged, value[1:]] if isinstance(value, list) else nudged
 
 
@@ -49,7 +55,7 @@ def numeric_keys(keys):
 
 
 def moved(run, key, value):
-    for other in moves(value):
+    for other in moves(value, step=40 if key.endswith("discard_below") else 0.01):
         with suppress(InputError):
             return other, run.changed({key: other})
     return None, None
@@ -75,7 +81,7 @@ def test_every_key_acts_or_is_warned_of(name):
             assert any(f"{key}: no effect" in warning for warning in run_warnings(changed))
             idle[key] = other
         elif not any(differ(unmoved[n], simulate(changed, {"years": n})) for n in YEARS):
-            silent.append(key)
+            silent += [key] * (key not in " ".join(run_warnings(changed)))
     # What is said to have no effect has none. But an anomaly and its effect would wake each other.
     idle = {key: value for key, value in idle.items() if "temperature_effect" not in key}
     before, after = unmoved[YEARS[-1]].summary, simulate(run, idle | {"years": YEARS[-1]}).summary
@@ -84,4 +90,5 @@ def test_every_key_acts_or_is_warned_of(name):
         for column in before
         if not np.array_equal(before[column].values, after[column].values, equal_nan=True)
     ]
-    assert (silent, [column for column in acting if "temperature" not in column]) == ([], [])
+    assert not silent, "\n".join(silent)
+    assert not [column for column in acting if "temperature" not in column]

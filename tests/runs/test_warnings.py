@@ -52,6 +52,9 @@ no-whales | minke.hunt.rate=0 | minke.enabled is false
 multspec-alone | multspec.herring.natural_mortality=0.02 | no component lends the run its herring
 minke-alone | years=2; minke.hunt.rate=0 | recorded has the catch of every year
 minke-alone | minke.hunt.recorded=[[1993,200],[95,200]] | has 95, outside
+minke-alone | minke.hunt.recorded=[[1993,0.213]] | Count animals, not thousands
+minke-alone | checkpoints.start_from=old; minke.start.number=5e4 | starts from checkpoints
+reference | multspec.capelin.recruitment.length=15 | 15 cm is long for age 0
 minke-alone | minke.hunt.month=1 | in month 1 no whale is in the sea's areas
 minke-alone | minke.processes.catch=false; minke.hunt.rate=0.1 | processes.catch is false
 minke-alone | minke.migration.distribution=[[0.5,0.3,0,0,0,0,0,0]] | sum to 0.8, and are rescaled

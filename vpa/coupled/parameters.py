@@ -294,7 +294,14 @@ class SurveyedParameters(Parameters):
         0.03, "1", "A predator's stomach content by weight.", published(_SCENARIO_C), symbol="r"
     )
     overlap_days: float = parameter(
-        60.0, "days", "How long they meet.", published(_SCENARIO_C), symbol="D", ge=0, le=366
+        60.0,
+        "days",
+        "How long they meet.",
+        published(_SCENARIO_C),
+        symbol="D",
+        ge=0,
+        le=366,
+        plausible=(5, 366),
     )
 
     def doubts(self, run: Surroundings) -> Iterator[Doubt]:
@@ -434,6 +441,9 @@ class AssessmentParameters(Parameters):
                 "never assessed"
             )
             yield idle(keys, cause, f"min_years {name}.history")
+        if run.calendar.start_month == 1 and f"{name}_quota" in run.takers:
+            first = f"The first year's quota is `{_stock_table(name, run)[0]}.fishing.first_quota`."
+            yield Doubt(f"{name}.start_quota", f"acts only after a year without a catch. {first}")
         yield from within(tuning, stock.tuning, stock.tuning.doubts_under(self.method))
 
 
