@@ -103,23 +103,31 @@ class FeedingGrowth(Growth):
     length_rate: float = parameter(
         0.0, "1", "Factor of length growth, in cm", ge=0, le=100, plausible=(0, 20)
     )
-    length_exponent: float = parameter(0.0, "1", "Power of length in it", ge=-3, le=3)
+    length_exponent: float = parameter(0.0, "1", "Power of length in length growth", ge=-3, le=3)
     length_warming: float = parameter(
-        1.0, "1", "Factor of T in it", APPENDIX_2, plausible=(-10, 10)
+        1.0, "1", "Factor of temperature in length growth", APPENDIX_2, plausible=(-10, 10)
     )
     length_offset: float = parameter(
-        1.9, "1", "Added to T in it", APPENDIX_2, plausible=(-200, 200)
+        1.9,
+        "1",
+        "Added to the temperature term of length growth",
+        APPENDIX_2,
+        plausible=(-200, 200),
     )
     weight_rate: float = parameter(
         0.0, "1", "Factor of weight growth, in kg", ge=0, le=10, plausible=(0, 1)
     )
-    weight_exponent: float = parameter(1.0, "1", "Power of weight in it", gt=0, le=1)
+    weight_exponent: float = parameter(1.0, "1", "Power of weight in weight growth", gt=0, le=1)
     maintenance: float = parameter(0.0, "1", "Feeding level that just keeps the weight", ge=0, le=1)
     weight_warming: float = parameter(
-        1.0, "1", "Factor of T in weight growth", APPENDIX_2, plausible=(-10, 10)
+        1.0, "1", "Factor of temperature in weight growth", APPENDIX_2, plausible=(-10, 10)
     )
     weight_offset: float = parameter(
-        1.9, "1", "Added to T in weight growth", APPENDIX_2, plausible=(-200, 200)
+        1.9,
+        "1",
+        "Added to the temperature term of weight growth",
+        APPENDIX_2,
+        plausible=(-200, 200),
     )
 
 

@@ -56,7 +56,10 @@ class Temperature(Parameters):
     )
     file: DataFile = parameter("", "", "Climate by month and area, in place of means and season")
     anomalies: DataFile = parameter(
-        "", "", "Anomaly by year; 0 in years outside the table", plausible={"anomaly_degc": (-5, 5)}
+        "",
+        "",
+        "Warming by year, as a table `year,anomaly_degC`; 0 in other years",
+        plausible={"anomaly_degc": (-5, 5)},
     )
     noise: float = parameter(
         0.0, "degC", "Standard deviation of a random anomaly", ge=0, le=5, plausible=(0, 3)

@@ -337,11 +337,15 @@ class MaleGrowth(Parameters):
     length_rate: float | None = parameter(
         None, "1", "Factor of length growth, in cm", ge=0, le=100, plausible=(0, 20)
     )
-    length_exponent: float | None = parameter(None, "1", "Power of length in it", ge=-3, le=3)
+    length_exponent: float | None = parameter(
+        None, "1", "Power of length in length growth", ge=-3, le=3
+    )
     weight_rate: float | None = parameter(
         None, "1", "Factor of weight growth, in kg", ge=0, le=10, plausible=(0, 1)
     )
-    weight_exponent: float | None = parameter(None, "1", "Power of weight in it", gt=0, le=1)
+    weight_exponent: float | None = parameter(
+        None, "1", "Power of weight in weight growth", gt=0, le=1
+    )
 
 
 class ClassedStock(OwnedStock):
