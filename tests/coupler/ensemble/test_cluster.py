@@ -119,7 +119,7 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(ensemble, tmp_path):
 
 
 def test_the_slurm_script_ends_when_its_scheduler_cannot_start(pond, tmp_path):
-    page = (Path(__file__).parents[3] / "docs/clusters.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/ensembles.md").read_text(encoding="utf-8")
     script = page.split("```bash\n")[1].split("```")[0].replace("ib0", "no-such-interface")
     line = ["bash", "-c", script, "ensemble.sh", pond, "--replicates", "9", "--out", "study"]
     job = {"PATH": f"{COUPLER.parent}{os.pathsep}{os.environ['PATH']}", "SLURM_JOB_ID": "7"}
