@@ -38,6 +38,10 @@ def leaves(table, at=""):
 def is_missing():
     """Whether a dotted name begins as a key does, but is neither part of one nor code or a file."""
     keys = {key for run in RUNS for key in Keys(load_run(run)).described}
+    # A key of a table that is empty by default exists if a run accepts it.
+    in_empty_tables = {"multspec.prey_lengths.whale.cod": [5, 40]}
+    load_run("reference", in_empty_tables)
+    keys |= set(in_empty_tables)
     keys |= {key.name for key in declared_keys(RunSettings, RunSettings())}
     keys |= {key.name for key in declared_keys(Declarations)}
     keys |= {f"program.{key.name}" for key in declared_keys(ProgramSettings)}
