@@ -45,8 +45,6 @@ _KEYS_OF_STRONG_YEARS = {
 class Recruitment(LawTable):
     """The stock-recruitment curve, what else moves a year class, and the size of recruits."""
 
-    main_keys = "maximum"
-
     given = ("spawners", "maximum", "year")
 
     law: Curve = parameter("beverton-holt", "", f"The curve, {OR_OWN}")
