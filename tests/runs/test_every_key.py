@@ -21,6 +21,7 @@ QUIET = {
     "minke.rmp.tuning": "it takes four values only",
     "*.fleets.*.share": "the shares must sum to 1",
     "*.cod.recruitment.cannibalism*": "only in years with more young cod than the first 15 have",
+    "vpa.cod.plus_group": "in `reference` the ages of mean F allow only the oldest age",
     "vpa.window_years": "only in a run that is longer than the window",
     "vpa.*.tuning.max_iterations": "only if an assessment does not converge",
     "vpa.*.tuning.tolerance": "a small change ends at the same iteration",
