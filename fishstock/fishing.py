@@ -146,6 +146,7 @@ class Fishing(LengthSelection):
             "kt",
             f"Quota of {stock}, by `vpa.{stock}.rule`",
             lagged=True,
+            optional=bool(self.catches),
             default=self.first_quota,
         )
         return {f"{stock}_quota": quota} if self.control == "quota" else {}

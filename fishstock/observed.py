@@ -15,7 +15,7 @@ from coupler.doubts import (
     idle,
     years_outside,
 )
-from coupler.parameters import Parameters, assumed, parameter
+from coupler.parameters import NonNegative, Parameters, assumed, parameter
 from coupler.plausibility import table_if_readable
 from coupler.tables import Table, read_table
 from fishstock.grid import Grid
@@ -56,6 +56,13 @@ class Start(Parameters):
     )
     factor: float = parameter(
         1.0, "1", "Multiplies all numbers in the file", ge=0, plausible=(0.01, 50)
+    )
+    age_factors: list[NonNegative] = parameter(
+        [1.0],
+        "1",
+        "Multiply them too, from age 0 on. The last holds for older ages",
+        min_length=1,
+        plausible=(0, 50),
     )
     bundled_scaling: Scaling = Scaling()
     largest_biomass: float = parameter(
@@ -149,6 +156,7 @@ def _read_stocks(
     by_biomass = biomass_shares(stock.midpoints, by_number)
     for row, (year, month, age, place, number, _, weight) in enumerate(rows):
         number *= start.factor * by_age[min(age + (month > 6), 3)]
+        number *= start.age_factors[min(age, len(start.age_factors) - 1)]
         number *= scaling.last if (year, month) == last else 1.0
         biomass[year, month] += number * weight
         if biomass[year, month] > start.largest_biomass:

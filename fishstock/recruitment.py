@@ -98,6 +98,9 @@ class Recruitment(LawTable):
     noise: float = parameter(
         0.0, "1", "Standard deviation of log recruits", ge=0, le=3, plausible=(0, 2)
     )
+    noise_limit: float | None = parameter(
+        None, "1", "The most standard deviations by which the noise may move a year class", gt=0
+    )
     deviations: dict[int, Annotated[float, Field(ge=-10, le=10)]] = parameter(
         {},
         "",
@@ -161,6 +164,8 @@ class Recruitment(LawTable):
             yield idle("earlier_spawners", cause, "maximum start.factor")
         first = min(first_to_enter, spawned[0]) if self.earlier_spawners else spawned[0]
         yield from years_outside("deviations", self.deviations, range(first, spawned.stop))
+        if not self.noise:
+            yield idle("noise_limit", "`noise` is 0", "noise")
         if self.deviations.keys() >= set(range(first, spawned.stop)):
             yield idle("noise", "`deviations` has every year of the run", "deviations")
 
@@ -209,7 +214,8 @@ class Nursery:
             deviation += settings.deviations[year]
         elif settings.noise:
             random = self._context.random(f"{self._stock.name} recruitment", year)
-            deviation += settings.noise * random.standard_normal()
+            limit = settings.noise_limit or math.inf
+            deviation += settings.noise * min(max(random.standard_normal(), -limit), limit)
         survival = laws.fry_survival(immature, settings.cannibalism_above, settings.cannibalism)
         self.year_class(year)[:] = self._recruits(spawners, year) * (survival * math.exp(deviation))
 

@@ -1,6 +1,11 @@
 """The `multspec` program."""
 
+from typing import Annotated
+
+import typer
+
 from coupler.command_line import new_app, run_app
+from coupler.options import Assignments, Force, InProcess, Out
 from coupler.standalone import alone_command
 
 _EXAMPLE = "multspec run --years 10"
@@ -11,6 +16,49 @@ app.command("run")(
         "multspec-alone", "Run the fish model alone, with no herring and no mammals.", _EXAMPLE
     )
 )
+
+
+@app.command()
+def cost(
+    runs: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[RUN]...", help="Default: barents and barents-switching."),
+    ] = None,
+    replicates: Annotated[int, typer.Option(metavar="N", help="Parameter draws.")] = 36,
+    future: Annotated[int, typer.Option(metavar="N", min=1, help="Years to go on for.")] = 32,
+    split: Annotated[
+        list[str] | None,
+        typer.Option(metavar="MAMMAL", help="Split this one's cost by prey. Default: the first."),
+    ] = None,
+    out: Out = None,
+    assignments: Assignments = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")
+    ] = None,
+    in_process: InProcess = False,
+    force: Force = False,
+) -> None:
+    """Find the catch that each extra whale and each extra seal costs, with 90% intervals.
+
+    Example: multspec cost --out cost
+    """
+    from coupler.cluster import Cluster
+    from coupler.runfile.layers import parse_assignments
+    from multspec.cost import costs
+
+    folder, tables = costs(
+        runs or ["barents", "barents-switching"],
+        replicates=replicates,
+        future=future,
+        split=split,
+        out=out,
+        cluster=Cluster(workers, None, in_process),
+        overrides=parse_assignments(assignments or []),
+        force=force,
+    )
+    for table in filter(lambda table: table.rows, tables):
+        print(f"{table.caption}\n\n{table}\n")
+    print(f"The results are in:\n{folder}")
 
 
 def main() -> None:

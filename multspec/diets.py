@@ -19,7 +19,7 @@ from fishstock.sources import APPENDIX_2
 from fishstock.stock import Stock
 from multspec.logit import LogitDiet, LogitFeeding
 from multspec.suitability import Suitability
-from popdyn.feeding import feeding_level, grazed_food, saturating_intake
+from popdyn.feeding import feeding_level, grazed_food, interference, saturating_intake
 from popdyn.functional_responses import ResponseLaw, relative_intake
 
 
@@ -72,6 +72,13 @@ class Feeding(LawTable):
         gt=0,
         plausible=(0.1, 1e5),
     )
+    half_saturation_doubled_at: float | None = parameter(
+        None,
+        "kt",
+        "Interference: `half_saturation` is multiplied by 1 + B / this",
+        gt=0,
+        plausible=(1, 1e6),
+    )
     reference_prey: DataFile = parameter(
         "",
         "",
@@ -99,6 +106,7 @@ class Feeding(LawTable):
     def doubts(self, run: Surroundings) -> Iterator[Doubt]:
         """The keys of the other laws."""
         other_food = "other_food other_food_per_age other_food_halved_at"
+        other_food += " half_saturation_doubled_at"
         laws = {"feeding-level": f"half_saturation {other_food}", "logit": "logit"}
         for law in get_args(ResponseLaw):
             power = " exponent" * (law in ("type-3", "switching"))
@@ -127,7 +135,8 @@ class FeedingLevelDiet:
     def __init__(
         self, feeding: Feeding, stock: Stock, prey: Sequence[str], prey_biomass: Array
     ) -> None:
-        self._half_saturation = feeding.half_saturation
+        self._undisturbed = feeding.half_saturation
+        self._doubled_at = feeding.half_saturation_doubled_at
         self._halved_at = feeding.other_food_halved_at
         self._own_biomass = prey_biomass[:, prey.index(stock.name)]
         ages = np.arange(stock.number.shape[1]) % stock.ages
@@ -136,7 +145,12 @@ class FeedingLevelDiet:
 
     def intake(self, month: int, temperature: Array, ration: Array, density: Array) -> Array:
         """As `Diet.intake`."""
-        return saturating_intake(ration, density, self._other_food(), self._half_saturation)
+        return saturating_intake(ration, density, self._other_food(), self._half_saturation())
+
+    def _half_saturation(self) -> float:
+        if self._doubled_at is None:
+            return self._undisturbed
+        return interference(self._undisturbed, sum(self._own_biomass.tolist()), self._doubled_at)
 
     def _other_food(self) -> Array:
         """Its density as [area, group]."""
@@ -183,7 +197,7 @@ class ResponseDiet(FeedingLevelDiet):
         to_reference = self._reference_biomass[month - 1] / np.maximum(self._prey_biomass, 1e-9)
         present = _all_food(density, self._other_food())
         reference = _all_food(density * to_reference.T[:, :, None], self._untouched)
-        level = feeding_level(reference.sum(axis=-1, keepdims=True), self._half_saturation)
+        level = feeding_level(reference.sum(axis=-1, keepdims=True), self._half_saturation())
         level = np.minimum(np.maximum(level, 1e-12), 1 - 1e-12)
         relative = relative_intake(self._law, present, reference, level, self._exponent)
         return _by_cell(level * relative, ration)

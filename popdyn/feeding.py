@@ -56,6 +56,14 @@ def grazed_food(untouched: Array, grazers: float, halved_at: float) -> Array:
     return untouched / (1 + grazers / halved_at)
 
 
+def interference(half_saturation: float, predators: float, doubled_at: float) -> float:
+    """The half saturation h (1 + B / doubled_at) of `predators` B, in kt, that hinder each other.
+
+    Beddington (1975), and DeAngelis, Goldstein and O'Neill (1975).
+    """
+    return half_saturation * (1 + predators / doubled_at)
+
+
 def appetite(temperature: Values, rate: float) -> Values:
     """The most that a fish of 1 kg eats, rate exp(0.104 T - 0.000112 T³), with T in °C.
 

@@ -164,8 +164,9 @@ class Uncertainty:
         """Move each draw until its run has the errors that the slopes foretold.
 
         A model curves, so a normal draw may fit far worse than it should. Gauss-Newton steps with
-        the slopes at hand mend that. A draw is dropped if its run fails, or if what is left of
-        the departure is larger than the residuals themselves.
+        the slopes at hand mend that. Half of the runs go only part of the way to the draw, where
+        such a step still holds, and the correction is taken to grow as the square of the way. A
+        draw is dropped if its run fails, or if the departure left is larger than the residuals.
         """
         targets = self._objective.targets
         scatters = [self.streaks.get(t.name, Streaks()).scatter for t in targets.columns]
@@ -173,22 +174,37 @@ class Uncertainty:
         stiffness = np.sqrt(self._priors + self._ranges)
         stacked = np.vstack([targets.weighted(self._slopes, weights), np.diag(stiffness)])
         basis, triangle = np.linalg.qr(stacked)
-        best, departures = list(drawn), np.full(len(drawn), np.inf)
-        trials = dict(enumerate(drawn))
-        for _ in range(corrections + 1):
+
+        def departure(aim: Array, trial: Array, errors: Array) -> Array:
+            foretold = self._errors + self._slopes @ (aim - self.point)
+            return np.append(
+                targets.weighted(errors - foretold, weights), stiffness * (trial - aim)
+            )
+
+        def mended(trial: Array, off: Array) -> Array:
+            step = bounded_solution(triangle, -basis.T @ off, -trial, 1 - trial)
+            return np.clip(trial + step, 0, 1)
+
+        bends = np.zeros((len(drawn), len(self.point)))
+        for way in np.linspace(0, 1, corrections // 2 + 2)[1:-1]:
+            aims = self.point + way * (np.array(drawn) - self.point)
+            partway = np.clip(aims + way**2 * bends, 0, 1)
+            for i, errors in enumerate(self._objective.errors(list(partway))):
+                if not np.isnan(errors[0]):
+                    off = departure(aims[i], partway[i], errors)
+                    bends[i] = (mended(partway[i], off) - aims[i]) / way**2
+        trials = dict(enumerate(np.clip(drawn + bends, 0, 1)))
+        best, departures = list(trials.values()), np.full(len(drawn), np.inf)
+        for _ in range(corrections - corrections // 2 + 1):
             found = self._objective.errors(list(trials.values()))
             for (i, trial), errors in zip(list(trials.items()), found, strict=True):
-                foretold = self._errors + self._slopes @ (drawn[i] - self.point)
-                off = np.append(
-                    targets.weighted(errors - foretold, weights), stiffness * (trial - drawn[i])
-                )
+                off = departure(drawn[i], trial, errors)
                 if np.isnan(errors[0]) or off @ off >= departures[i]:
                     trials[i] = (trial + best[i]) / 2
                     continue
                 best[i], departures[i] = trial, off @ off
-                step = bounded_solution(triangle, -basis.T @ off, -trial, 1 - trial)
-                trials[i] = np.clip(trial + step, 0, 1)
-                if np.linalg.norm(triangle @ step) < 1:
+                trials[i] = mended(trial, off)
+                if np.linalg.norm(triangle @ (trials[i] - trial)) < 1:
                     del trials[i]
         allowed = np.count_nonzero(weights) + len(self.point)
         return [point for point, left in zip(best, departures, strict=True) if left <= allowed]

@@ -90,3 +90,22 @@ def test_births_are_multiplied_from_a_year_on(usual):
     results = run(**{"harp-seal__birth_factors": {"1980": 3, "1992": 0.5, "1994": 0}})
     assert results["seal_births"][5] == pytest.approx(0.5 * usual["seal_births"][5])
     assert not results["seal_births"][17]
+
+
+def test_half_saturation_is_doubled_by_a_stock_of_the_stated_size():
+    everything = run(multspec__shortest_prey=0)["prey_biomass"][0, :, 2].sum()
+    hindered = run(multspec__cod__feeding__half_saturation_doubled_at=everything)
+    doubled = run(multspec__cod__feeding__half_saturation=2 * 0.0054)
+    assert_allclose(hindered["cod_consumption"][0], doubled["cod_consumption"][0])
+
+
+def test_age_factors_multiply_the_start_stock(usual):
+    results = run(multspec__cod__start__age_factors=[1, 1, 2, 3])
+    ratio = results["cod_january_number"][3, 1:] / usual["cod_january_number"][3, 1:]
+    assert_allclose(ratio, [1, 2] + [3] * 8)
+
+
+def test_the_noise_keeps_within_its_limit(usual):
+    results = run(hermod__recruitment={"noise": 2, "noise_limit": 1e-3})
+    ratio = results["herring_recruits"][8] / usual["herring_recruits"][8]
+    assert abs(np.log(ratio)) == pytest.approx(2e-3)

@@ -25,6 +25,7 @@ RUNS = {
     "no plankton": ("reference", {"multspec.sea.plankton_peak": [0] * 7}),
     "scenario C": ("scenario-c", {"years": 9}),
     "unreported catch": ("scenario-c", CHEATING),
+    "the real sea": ("barents", {"years": 33}),
     "fish alone": ("multspec-alone", {}),
     "herring alone": ("hermod-alone", {}),
     **{
