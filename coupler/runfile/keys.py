@@ -16,6 +16,7 @@ from coupler.parameters import (
 from coupler.runfile.run import Run
 
 _MOST_NAMED_INSTEAD = 4
+_FIRST_KEYS = 3
 _ENDINGS = re.compile(r"(?<=\w{4})(ing|es|s|e|ed)$")
 
 
@@ -62,8 +63,12 @@ class Keys:
         return f"no effect, since {doubt.text}.{instead}".replace("`", "")
 
     def main(self) -> list[Described]:
-        """Those that their tables call main keys, if they are in use and can act."""
+        """The main keys that are in use and can act. A model that names none gives its first."""
         names = [prefix + key for prefix, table in self._tables for key in table.main_keys.split()]
+        for component in self.run.components:
+            own = [key for key in self.described if key.startswith(f"{component}.")]
+            if set(own).isdisjoint(names):
+                names += own[1 : 1 + _FIRST_KEYS]  # After `enabled`.
         listed = [self.described[name] for name in names if not self.why_idle(name)]
         return [each for each in listed if each.value not in (None, "", "none")]
 

@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from coupler import InputError, launch, load_run, open_results, resume, simulate
-from coupler.ensemble.policies import policy_of
+from coupler.ensemble.policies import assumptions
 from coupler.replicating import run_ensemble
 from coupler.tables import read_table
 from iceland.cli import app
@@ -47,7 +47,7 @@ def test_scenarios_a_and_d_agree_with_table_3(scenario):
     }.items(),
 )
 def test_a_scenario_changes_only_what_defines_it(scenario, keys):
-    base, other = (policy_of("", load_run(f"iceland-{s}")).assumptions() for s in ("a", scenario))
+    base, other = (assumptions(load_run(f"iceland-{s}").as_table()) for s in ("a", scenario))
     assert {key for key in base if base[key] != other[key]} == keys
 
 

@@ -45,6 +45,7 @@ def test_a_second_process_reads_the_cache(tmp_path, version, loads_compiler):
 
 @pytest.mark.parametrize("harm", ["empty", "cut", "in the way"])
 def test_a_harmed_cache_file_is_only_a_miss(tmp_path, monkeypatch, harm):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))  # numba may read its settings again.
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
 
     def hits():

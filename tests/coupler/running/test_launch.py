@@ -86,7 +86,7 @@ def test_a_new_run_file_equals_its_parent_with_or_without_its_comments(farm, tmp
     expected = coupler.load_run(farm, {"description": "A variant of farm"}).as_table()
     assert coupler.load_run(path).as_table() == expected
     text = path.read_text()
-    assert "## Growth in each field and step (kt, G1)\n# growth = 10.0" in text
+    assert "## Growth in each field and step (kt, G1)\n# grass.growth = 10.0" in text
     path.write_text(re.sub(r"(?m)^# (\S+ = )", r"\1", text))
     assert coupler.load_run(path).as_table() == expected
     with pytest.raises(coupler.InputError, match="exists already"):
