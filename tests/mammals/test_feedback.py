@@ -76,7 +76,7 @@ def test_the_notes_experiment(alone, yearly):
         return yearly(alone("harp-seal", keys, base="seals-1993"))["seals"]
 
     without = stock({"processes.feedback": False})
-    assert without == pytest.approx(401_341, rel=0.02)
+    assert without == pytest.approx(401_341, rel=0.02)  # Tjelta (1993), Table 1.
     assert stock({})[-1] == pytest.approx(without[-1], rel=0.01)
     demanding = stock({"diet.normal_density": 0.3})[-1]
     assert demanding < 0.92 * without[-1]
