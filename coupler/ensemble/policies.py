@@ -166,7 +166,7 @@ def parse_sweeps(options: Iterable[str]) -> dict[str, list[Any]]:
             raise InputError(f"--sweep {option}: expected KEY=VALUE,VALUE, such as years=10,20.")
         if key in sweeps:
             raise InputError(f"--sweep {key}: given twice. Put all its values in one option.")
-        _check_commas(key, [piece.strip() for piece in text.split(",")])
+        _check_commas(key, text)
         try:
             sweeps[key] = tomllib.loads(f"values = [{text}]")["values"]
         except (ValueError, RecursionError):
@@ -174,8 +174,9 @@ def parse_sweeps(options: Iterable[str]) -> dict[str, list[Any]]:
     return sweeps
 
 
-def _check_commas(key: str, pieces: list[str]) -> None:
+def _check_commas(key: str, text: str) -> None:
     """A comma parts values, so one that was meant within a number, as in 1,500, cuts it in two."""
+    pieces = [piece.strip() for piece in text.split(",")]
     place = f"--sweep {key}={','.join(pieces)}"
     advice = "Commas part the values, so write 1500 without one, and a half as 0.5."
     is_padded = re.fullmatch(r"0\d+", pieces[0])  # As the months 04,05,06.
@@ -184,7 +185,8 @@ def _check_commas(key: str, pieces: list[str]) -> None:
         if re.match(r"[-+\[\d]*\d,0\d", pair) and not is_padded:
             raise InputError(f"{place}: '{pair}' is one number cut in two. {advice}")
         if group := re.match(r"[-+]?([1-9]\d{0,2}),(\d{3})(?!\d)", pair):
-            is_doubtful |= int(group[2]) > 10 * int(group[1])  # 50,100 is a likely sweep.
+            # Within a longer sweep, as 50,100,200, values of like size are likely.
+            is_doubtful |= pair == text or int(group[2]) > 10 * int(group[1])
     if all(piece.isdecimal() for piece in pieces):
         # The two halves of several numbers, as in 0,5,1,2, go up and down in turn.
         rises = [float(other) > float(one) for one, other in pairwise(pieces)]

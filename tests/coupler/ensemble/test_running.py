@@ -58,14 +58,28 @@ def test_a_number_cut_at_its_comma_is_refused(text):
         parse_sweeps([f"catch={text}"])
 
 
-@pytest.mark.parametrize("text", ["1,500", "0,12,500", "150,250,175,500", "0,5,1,2", "1.500,2.500"])
+@pytest.mark.parametrize(
+    "text",
+    ["1,500", "250,500", "250,500 kt", "0,12,500", "150,250,175,500", "0,5,1,2", "1.500,2.500"],
+)
 def test_values_that_may_be_cut_numbers_are_spelt_out(text, capsys):
     parse_sweeps([f"catch={text}"])
-    assert f"values, {text.replace(',', ' | ')}." in capsys.readouterr().err
+    (warning,) = capsys.readouterr().err.splitlines()
+    assert f"values, {text.replace(',', ' | ')}." in warning
 
 
 @pytest.mark.parametrize(
-    "text", ["0,500,1000", "1,10,100", "50,100,200", "100,0,200", "04,05,10", "0.5,0.05", "1_000,0"]
+    "text",
+    [
+        "0,500,1000",
+        "1,10,100",
+        "50,100,200",
+        "100,0,200",
+        "250, 500",
+        "04,05,10",
+        "0.5,0.05",
+        "1_000,0",
+    ],
 )
 def test_usual_sweeps_draw_no_warning(text, capsys):
     assert len(parse_sweeps([f"catch={text}"])["catch"]) == text.count(",") + 1
