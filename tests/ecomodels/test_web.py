@@ -7,6 +7,7 @@ from coupler import InputError, load_run, simulate
 from ecomodels.web.model import Web
 
 CHAIN = Path(__file__).parents[2] / "examples/ecomodels/web/food-chain.toml"
+# From a separate program of the food chain of McCann and Yodzis (1994), with K = 0.99.
 STATE_AT_100 = [0.80452478, 0.23880438, 0.71597616]
 
 

@@ -39,6 +39,7 @@ def test_the_fit_is_that_of_ices(fit, reference_data):
 
 
 def test_catch_options(fit):
+    """Worked out apart from this code, by ICES's rules at its fit. They are not ICES's advice."""
     found = advice(fit, 0.14, 0.5)
     expected = {"nmax": 2_118_667, "equilibrium_catch": 17_721, "pbr_catch": 39_403}
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-4)
@@ -53,6 +54,7 @@ def test_the_data_of_2019_are_near_that_years_assessment(reference_data):
 
 
 def test_the_potential_biological_removal_of_2019():
+    """The stock, its errors and the removal are those of Biuw and others (2019)."""
     removal = options.potential_biological_removal(220_290 + 1_276_898, 14_845 + 90_119, 0.5)
     assert removal == pytest.approx(42_344, abs=1)
 
