@@ -9,8 +9,9 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from coupler.clock import Calendar, Date
+from coupler.clock import STEPS_PER_YEAR, Calendar, Date, Step
 from coupler.declarations import Array, Inputs, Interface, Outputs
+from coupler.errors import InputError
 from coupler.parameters import Parameters
 
 ParametersT = TypeVar("ParametersT", bound=Parameters)
@@ -59,11 +60,14 @@ class Component(ABC, Generic[ParametersT]):
 
     Set `brief` if a phase takes about a millisecond or less, and starts no thread or process. The
     processes of a run in which all are brief share one core, where they wake each other sooner.
+
+    A model whose rates hold for one length of step names it as its `required_step`.
     """
 
     parameter_class: ClassVar[type[Parameters]] = Parameters
     allows_dry_run: ClassVar[bool] = False
     brief: ClassVar[bool] = False
+    required_step: ClassVar[Step | None] = None
     rehearsed: ClassVar[bool] = False
     """The earlier name of `allows_dry_run`. A subclass may set either."""
 
@@ -74,6 +78,8 @@ class Component(ABC, Generic[ParametersT]):
         cls.allows_dry_run = cls.rehearsed = own.get("allows_dry_run", own.get("rehearsed"))
 
     def __init__(self, parameters: ParametersT, context: Context) -> None:
+        if (step := self.required_step) and context.calendar.steps_per_year != STEPS_PER_YEAR[step]:
+            raise InputError(f'the model needs step = "{step}".')
         self.parameters = parameters
         self.context = context
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
-from typer import Option
+from typer import Argument, Option
 
 Out: TypeAlias = Annotated[
     Path | None, Option(metavar="DIR", help="The output folder. Default: a new one under results/.")
@@ -24,3 +24,11 @@ Force: TypeAlias = Annotated[
     bool, Option("--force", help="Replace the results that the folder holds.")
 ]
 Report: TypeAlias = Annotated[bool, Option("--report", help="Also write report.html.")]
+ReportByDefault: TypeAlias = Annotated[bool, Option(help="Write report.html.")]
+Workers: TypeAlias = Annotated[
+    int | None, Option(metavar="N", help="Local worker processes. Default: one a core.")
+]
+Scheduler: TypeAlias = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
+]
+RunName: TypeAlias = Annotated[str, Argument(metavar="RUN", help="A bundled run, or a run file.")]

@@ -98,9 +98,9 @@ def replicate(
     return outcome
 
 
-def print_outcome(outcome: Outcome) -> None:
-    """Print the main statistics, and the folder on the last line. Raise if replicates failed."""
-    print(statistics_table(outcome.statistics, outcome.policies))
+def print_outcome(outcome: Outcome, table: str = "") -> None:
+    """Print a table, by default the main statistics, and the folder. Raise if replicates failed."""
+    print(table or statistics_table(outcome.statistics, outcome.policies))
     print(f"\nThe results are in:\n{outcome.folder}", flush=True)
     if outcome.failed:
         raise RunError(f"{outcome.failed} of the replicates failed. The others are written.")

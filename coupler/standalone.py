@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from coupler.errors import InputError
 from coupler.options import Assignments, Force, NoCheckpoints, Out, Seed, Years
 
 
@@ -42,9 +41,9 @@ def alone_command(run_name: str, summary: str, example: str) -> Callable[..., No
             resolved = load_run(run_name, overrides)
         else:
             from coupler.partners import with_partners
+            from coupler.saving import refuse_own_folder
 
-            if out is not None and out.resolve() == partners.resolve():
-                raise InputError(f"--out: {out} holds the partners' results. Name another folder.")
+            refuse_own_folder(out, partners)
             component = run_name.removesuffix("-alone")
             resolved = with_partners(load_run(run_name), component, partners, overrides)
         launch_and_print(resolved, out=out, in_process=True, force=force)

@@ -3,6 +3,7 @@
 Equation numbers and symbols are those of Plagányi (2007).
 """
 
+from itertools import product
 from typing import Self
 
 import numpy as np
@@ -29,6 +30,7 @@ from coupler import (
 from coupler.errors import suggest
 from coupler.parameters import BadKeyError, Parameters, parameter
 from coupler.tables import read_table
+from coupler.tables.keyed import KeyedTable
 from popdyn.feeding import feeding_level
 
 
@@ -78,6 +80,7 @@ class Antarctic(Component[AntarcticParameters]):
     parameter_class = AntarcticParameters
     allows_dry_run = True
     brief = True
+    required_step = "year"
 
     @classmethod
     def declare(cls, parameters: AntarcticParameters) -> Interface:
@@ -101,8 +104,6 @@ class Antarctic(Component[AntarcticParameters]):
 
     def __init__(self, parameters: AntarcticParameters, context: Context) -> None:
         super().__init__(parameters, context)
-        if context.calendar.steps_per_year != 1:
-            raise InputError('the rates are yearly, so the run needs step = "year".')
         regions, predators = parameters.regions.values(), parameters.predators.values()
         stocks = [[region.stocks.get(name) for name in parameters.predators] for region in regions]
         self.present = np.array([[stock is not None for stock in row] for row in stocks])
@@ -164,19 +165,11 @@ class Antarctic(Component[AntarcticParameters]):
             return {}
         keys = ("year", "region", "predator")
         table = read_table(data_path(self.parameters.catches), [*keys, "catch"])
-        table.require_unique(*keys)
-        regions, predators = list(self.parameters.regions), list(self.parameters.predators)
-        stocks = zip(
-            table.texts("region", regions), table.texts("predator", predators), strict=True
-        )
-        years, caught = table.integers("year"), table.numbers("catch")
-        catches = {year: np.zeros(self.number.shape) for year in years}
-        for row, (region, predator) in enumerate(stocks):
-            stock = regions.index(region), predators.index(predator)
-            if not self.present[stock]:
-                raise table.error(row, "predator", f"{region} has no stock of {predator}.")
-            catches[years[row]][stock] = caught[row]
-        return catches
+        years = sorted(set(table.integers("year")))
+        cells = product(years, self.parameters.regions, self.parameters.predators)
+        keyed = KeyedTable(table, keys, cells, sparse=True)
+        keyed.refuse([~self.present] * len(years), "predator", "the region has no such stock.")
+        return dict(zip(years, keyed.numbers("catch").reshape(-1, *self.number.shape), strict=True))
 
 
 def columns(results: Results) -> dict[str, Column]:

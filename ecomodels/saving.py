@@ -1,12 +1,11 @@
 """Write a command's tables and report to its output folder."""
 
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from coupler.output.atomic import write_atomically
-from coupler.output.folder import REPORT, claim_folder
+from coupler import saving
+from coupler.output.folder import REPORT
 from coupler.output.summary import csv_text
 from coupler.report import Section, Table, write_page
 
@@ -24,16 +23,12 @@ def save(
     force: bool,
 ) -> Path:
     """Write each table under its file name, and the page. Warnings head it, and are printed."""
-    for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
-    if warnings:
-        sections = [Section("Warnings", warnings), *sections]
-    with claim_folder(out, name, force=force, writes=tables) as folder:
-        for file, columns in tables.items():
-            rows = zip(*columns.values(), strict=True)
-            write_atomically(folder / file, csv_text(list(columns), rows))
-        write_page(folder / REPORT, title, sections)
-    return folder
+    files: saving.Files = {
+        file: csv_text(list(columns), zip(*columns.values(), strict=True))
+        for file, columns in tables.items()
+    }
+    files[REPORT] = lambda path: write_page(path, title, [Section("Warnings", warnings), *sections])
+    return saving.save(out, name, files, warnings, force=force)
 
 
 def shown(columns: Columns, rows: slice = slice(None), caption: str = "") -> Table:

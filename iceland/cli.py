@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from coupler.command_line import new_app, run_app
-from coupler.options import Assignments, Force, Out, Seed, Years
+from coupler.options import Assignments, Force, Out, ReportByDefault, Seed, Years
 
 app = new_app(
     "Whales, cod, capelin and shrimp off Iceland, after Stefánsson and others (1997).",
@@ -37,7 +37,7 @@ def run(
         bool, typer.Option("--resume", help="Add replicates or scenarios to a finished folder.")
     ] = False,
     force: Force = False,
-    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    report: ReportByDefault = True,
 ) -> None:
     """Run scenarios from 1995 to 2023 in this process."""
     from coupler.cluster import Cluster

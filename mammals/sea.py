@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from coupler import Array, InputError, data_path
 from coupler.tables import read_table
+from coupler.tables.keyed import KeyedTable
 from fishstock.areas import BARENTS_AREAS, BARENTS_FISH, Areas
 
 MAX_PREY_KT = 1e9
@@ -61,26 +63,14 @@ def read_prey(reference: str, sea: Sea = BARENTS_SEA) -> PreyTable:
     path = data_path(reference)
     table = read_table(path, prey)
     keys = [name for name in ("year", "month", "area") if name in table.columns]
-    if keys:
-        table.require_unique(*keys)
-    elif len(table) > 1:
+    if not keys and len(table) > 1:
         raise InputError(f"{path}: several rows need a column 'year', 'month' or 'area'.")
-    years = np.array(table.integers("year", 0, 20_000) if "year" in keys else [0])
-    months = np.array(table.integers("month", 1, 12) if "month" in keys else [1])
-    places = areas.read(table, "area") if "area" in keys else [0]
-    labels = {
-        "year": range(years.min(), years.max() + 1),
-        "month": range(1, 13),
-        "area": areas.labels,
-    }
-    shape = [len(labels[name]) if name in keys else 1 for name in labels]
-    biomass = np.full([*shape, len(prey)], np.nan)
-    fish = np.column_stack([table.numbers(name, 0, MAX_PREY_KT) for name in prey])
-    biomass[years - years.min(), months - 1, places] = fish
-    for gap in np.argwhere(np.isnan(biomass[..., 0]))[:1]:
-        place = [f"{n} {labels[n][i]}" for n, i in zip(labels, gap, strict=True) if n in keys]
-        raise InputError(f"{path}: there is no row for {', '.join(place)}.")
+    years = table.integers("year", 0, 20_000) if "year" in keys else [0]
+    axes = {"year": range(min(years), max(years) + 1), "month": range(1, 13), "area": areas.labels}
+    rows = KeyedTable(table, keys, product(*(axes[name] for name in keys))) if keys else table
+    fish = np.column_stack([rows.numbers(name, 0, MAX_PREY_KT) for name in prey])
+    biomass = fish.reshape(*(len(axes[name]) if name in keys else 1 for name in axes), len(prey))
     if "area" not in keys:
         biomass = biomass * (np.array(areas.sizes) / sum(areas.sizes))[:, None]
     every_cell = (len(biomass), 12, areas.number, len(prey))
-    return PreyTable(int(years.min()), np.broadcast_to(biomass, every_cell))
+    return PreyTable(min(years), np.broadcast_to(biomass, every_cell))

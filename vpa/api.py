@@ -11,8 +11,7 @@ import xarray
 
 from coupler import InputError
 from coupler.errors import suggest
-from coupler.output.atomic import write_atomically
-from coupler.output.folder import claim_folder
+from coupler.saving import save
 from vpa.assessment import datasets, projection
 from vpa.assessment.datasets import result_dataset, retrospective_dataset
 from vpa.assessment.estimate import estimate
@@ -48,10 +47,7 @@ def read_stock(source: PathLike, *, index_file: str = "", fleet_file: str = "") 
 def write_stock(stock: xarray.Dataset, folder: PathLike, *, force: bool = False) -> Path:
     """Write a stock as Lowestoft files, and return the path of their index."""
     files = lowestoft_files(datasets.stock_from(stock))
-    with claim_folder(folder, "lowestoft", force=force, writes=FILE_NAMES) as claimed:
-        for name, text in files.items():
-            write_atomically(claimed / name, text)
-    return claimed / INDEX_FILE
+    return save(folder, "lowestoft", files, force=force, writes=FILE_NAMES) / INDEX_FILE
 
 
 def assess(

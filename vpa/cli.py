@@ -1,6 +1,5 @@
 """The `vpa` command."""
 
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, TypeAlias
@@ -58,8 +57,9 @@ def run(
     force: Force = False,
 ) -> None:
     """Assess a stock, and write its estimates, diagnostics, forecast and report."""
-    from coupler.output.folder import REPORT, claim_folder, require_free
+    from coupler.output.folder import REPORT, require_free
     from coupler.runfile.layers import parse_assignments
+    from coupler.saving import save
     from vpa.api import full_assessment
     from vpa.assessment import output
     from vpa.assessment.settings import choose
@@ -68,13 +68,13 @@ def run(
     choices = choose(settings, keys, "--set")
     require_free(out, force=force, writes=output.FILE_NAMES)
     result = full_assessment(source, choices, peels, forecast_f or [])
-    with claim_folder(out, "vpa", force=force, writes=output.FILE_NAMES) as folder:
-        _warn(result.attrs["warnings"])
-        output.write_files(folder, result, choices.settings)
-        if not no_report:
-            from vpa.assessment.report import write_report
+    files = output.result_files(result, choices.settings)
+    if not no_report:
+        from vpa.assessment.report import write_report
 
-            write_report(folder / REPORT, result)
+        files[REPORT] = lambda path: write_report(path, result)
+    warnings = result.attrs["warnings"].splitlines()
+    folder = save(out, "vpa", files, warnings, force=force, writes=output.FILE_NAMES)
     print(
         result.attrs["title"],
         output.verdict(result),
@@ -91,19 +91,13 @@ def run(
 @app.command(epilog="Example: vpa export results/reference --stock cod --out cod-data")
 def export(results: _Results, stock: _Stock = "", out: Out = None, force: Force = False) -> None:
     """Write a coupled run's catches and surveys as Lowestoft files."""
-    from coupler.output.atomic import write_atomically
-    from coupler.output.folder import claim_folder
+    from coupler.saving import refuse_own_folder, save
     from vpa.coupled.export import OTHER_FILES, exported_files
     from vpa.formats.writer import FILE_NAMES
 
-    _refuse_same_folder(results, out)
+    refuse_own_folder(out, results)
     files = exported_files(results, stock)
-    with claim_folder(
-        out, stock or "lowestoft", force=force, writes=FILE_NAMES + OTHER_FILES
-    ) as folder:
-        for name, text in files.items():
-            write_atomically(folder / name, text)
-    print(folder)
+    print(save(out, stock or "lowestoft", files, force=force, writes=FILE_NAMES + OTHER_FILES))
 
 
 @app.command(epilog="Example: vpa msvpa examples/msvpa --out cod-and-sprat")
@@ -122,54 +116,26 @@ def msvpa(
     launched with --set multspec.record_diet=true, and the young of one --stock are then set beside
     the truth.
     """
-    _refuse_same_folder(results, out)
+    from coupler.output.folder import REPORT
+    from coupler.saving import Files, refuse_own_folder, save
+    from vpa.assessment.output import long_table
+    from vpa.multispecies import output, own_tables, study
+
+    refuse_own_folder(out, results)
     if (results / "run.toml").exists() or (results / "results.nc").exists():
-        _msvpa_of_run(results, stock, out, force)
+        young = study.young_fish(results, stock)
+        table, warnings = study.means_table(young), young.attrs["warnings"].splitlines()
+        files: Files = {
+            f"young_{young.attrs['stock']}.csv": long_table(young, [*map(str, young)]),
+            REPORT: lambda path: study.write_report(path, young),
+        }
     elif stock:
         raise InputError(f"--stock: is for a coupled run, and {results} holds none.")
     else:
-        _msvpa_of_tables(results, out, force)
-
-
-def _msvpa_of_tables(tables: Path, out: Path | None, force: bool) -> None:
-    from coupler.output.atomic import write_atomically
-    from coupler.output.folder import REPORT, claim_folder
-    from vpa.multispecies import output
-    from vpa.multispecies.own_tables import assess_folder
-
-    results, warnings = assess_folder(tables)
-    with claim_folder(out, "msvpa", force=force, writes=output.FILE_NAMES) as folder:
-        _warn("\n".join(warnings))
-        for name, text in output.result_files(results).items():
-            write_atomically(folder / name, text)
-        output.write_report(folder / REPORT, results, warnings)
-    print(output.means_table(results), folder, sep="\n\n")
-
-
-def _msvpa_of_run(results: Path, stock: str, out: Path | None, force: bool) -> None:
-    from coupler.output.atomic import write_atomically
-    from coupler.output.folder import REPORT, claim_folder
-    from vpa.assessment.output import long_table
-    from vpa.multispecies.study import means_table, write_report, young_fish
-
-    compared = young_fish(results, stock)
-    table = f"young_{compared.attrs['stock']}.csv"
-    with claim_folder(out, "msvpa", force=force, writes=[table]) as folder:
-        _warn(compared.attrs["warnings"])
-        write_atomically(folder / table, long_table(compared, [*map(str, compared)]))
-        write_report(folder / REPORT, compared)
-    print(means_table(compared), folder, sep="\n\n")
-
-
-def _warn(lines: str) -> None:
-    for line in lines.splitlines():
-        print(f"Warning: {line}", file=sys.stderr)
-
-
-def _refuse_same_folder(results: Path, out: Path | None) -> None:
-    """--force would otherwise clear away the run that is being read."""
-    if out is not None and out.resolve() == results.resolve():
-        raise InputError(f"--out {out}: that is the input's own folder. Choose another.")
+        stocks, warnings = own_tables.assess_folder(results)
+        table, files = output.means_table(stocks), {**output.result_files(stocks)}
+        files[REPORT] = lambda path: output.write_report(path, stocks, warnings)
+    print(table, save(out, "msvpa", files, warnings, force=force), sep="\n\n")
 
 
 def main() -> None:

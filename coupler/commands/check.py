@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from coupler.errors import InputError, RunError
-from coupler.options import Assignments
+from coupler.options import Assignments, RunName
 
 if TYPE_CHECKING:
     from coupler.runfile.run import Run
 
 
 def check(
-    run: Annotated[str, typer.Argument(metavar="RUN", help="A bundled run, or a run file.")],
+    run: RunName,
     assignments: Assignments = None,
     conformance: Annotated[
         bool,

@@ -4,7 +4,17 @@ from typing import Annotated
 
 import typer
 
-from coupler.options import Assignments, Force, InProcess, Out, Seed, Years
+from coupler.options import (
+    Assignments,
+    Force,
+    InProcess,
+    Out,
+    ReportByDefault,
+    Scheduler,
+    Seed,
+    Workers,
+    Years,
+)
 
 
 def ensemble(
@@ -25,19 +35,15 @@ def ensemble(
             help="Make each run with each value. Several sweeps give every combination.",
         ),
     ] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     in_process: InProcess = False,
     resume: Annotated[
         bool,
         typer.Option("--resume", help="Add replicates or runs to a finished ensemble."),
     ] = False,
     force: Force = False,
-    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    report: ReportByDefault = True,
 ) -> None:
     """Compare runs over many replicates, all meeting the same random years.
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 import typer
 
 from coupler.errors import InputError
-from coupler.options import Assignments, Force, Out, Years
+from coupler.options import Assignments, Force, Out, RunName, Scheduler, Years
 from coupler.system import Terminated
 
 if TYPE_CHECKING:
@@ -27,9 +27,6 @@ To: TypeAlias = Annotated[
 Workers: TypeAlias = Annotated[
     int | None,
     typer.Option(metavar="N", help="Processes. With 1, Dask is not started. Default: one a core."),
-]
-Scheduler: TypeAlias = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
 ]
 _SECONDS_BETWEEN_LINES = 10
 
@@ -122,7 +119,7 @@ class _Method(Enum):
 
 
 def sensitivity(
-    run: Annotated[str, typer.Argument(metavar="RUN", help="A bundled run or a run file.")],
+    run: RunName,
     column: Annotated[str, typer.Option(metavar="NAME", help="The summary column to explain.")],
     out: Out = None,
     keys: Annotated[

@@ -5,11 +5,21 @@ from typing import Annotated
 
 import typer
 
-from coupler.options import Assignments, Force, InProcess, NoCheckpoints, Out, Report, Seed, Years
+from coupler.options import (
+    Assignments,
+    Force,
+    InProcess,
+    NoCheckpoints,
+    Out,
+    Report,
+    RunName,
+    Seed,
+    Years,
+)
 
 
 def launch(
-    run: Annotated[str, typer.Argument(metavar="RUN", help="A bundled run or a TOML run file.")],
+    run: RunName,
     out: Out = None,
     years: Years = None,
     seed: Seed = None,

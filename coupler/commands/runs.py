@@ -10,7 +10,7 @@ import typer
 
 from coupler.bundled import bundled_runs
 from coupler.errors import InputError, did_you_mean
-from coupler.options import Assignments
+from coupler.options import Assignments, RunName
 from coupler.system import quoted
 
 
@@ -54,7 +54,7 @@ def new(
 
 
 def keys(
-    run: Annotated[str, typer.Argument(metavar="RUN", help="A bundled run, or a run file.")],
+    run: RunName,
     words: Annotated[
         list[str] | None,
         typer.Argument(metavar="[WORD]...", help="Words or a paper's symbol. All must match."),

@@ -42,8 +42,7 @@ class Policy:
     @cached_property
     def settings(self) -> RunSettings:
         """The keys that belong to no component. Reading them imports no model."""
-        own = {key: value for key, value in self.table.items() if key in RunSettings.model_fields}
-        return RunSettings.model_validate(own)
+        return RunSettings.model_validate(RunSettings.keys_in(self.table))
 
     @property
     def years(self) -> range:

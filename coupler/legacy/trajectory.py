@@ -26,19 +26,12 @@ class Recorded:
     def __init__(self, place: Path, names: Sequence[str], *, required: bool = True) -> None:
         import netCDF4
 
-        from coupler.output.netcdf import FORMAT, open_netcdf, require_results_file
+        from coupler.output.netcdf import open_plain
 
         self.path = place / "results.nc" if place.is_dir() else place
-        require_results_file(self.path)
-        try:
-            file = open_netcdf(self.path)
-        except OSError as error:
-            raise InputError(f"{self.path}: not a readable netCDF file: {error}") from None
-        with file:
-            file.set_auto_mask(False)
-            version = getattr(file, "format_version", None)
-            if version != FORMAT or "time_bounds" not in file.variables:
-                raise InputError(f"{self.path}: not the results of one run, in format {FORMAT}.")
+        with open_plain(self.path) as file:
+            if "time_bounds" not in file.variables:
+                raise InputError(f"{self.path}: not the results of one run.")
             by_step = {
                 name: variable
                 for name, variable in file.variables.items()

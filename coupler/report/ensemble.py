@@ -82,9 +82,9 @@ def ensemble_titles(results: EnsembleResults) -> tuple[str, str]:
 
 
 def ensemble_sections(results: EnsembleResults, rows: Sequence[Statistic]) -> list[Section]:
-    """The sections that this ensemble has something to put in."""
+    """All sections of the page. Some may be empty."""
     baseline = results.policies[0]
-    sections = [
+    return [
         findings_section(results, rows),
         Section("Warnings", list(_warnings(results))),
         statistics_section(rows, results.policies),
@@ -93,7 +93,6 @@ def ensemble_sections(results: EnsembleResults, rows: Sequence[Statistic]) -> li
         *panel_sections(baseline.settings.ensemble.panels, results, "ensemble.panels"),
         _what_was_run(results),
     ]
-    return [section for section in sections if section.blocks]
 
 
 def _warnings(results: EnsembleResults) -> Iterator[str]:

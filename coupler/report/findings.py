@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.special import stdtrit
 
+from coupler.doubts import in_words
 from coupler.ensemble.results import EnsembleResults
 from coupler.ensemble.statistics import Statistic, model_statistics
 from coupler.report.blocks import Block, Plot, Section, number_text
@@ -113,10 +114,10 @@ def findings(results: EnsembleResults, changes: Sequence[Change]) -> Iterator[st
                 is_gain = change.statistic in model.gains
                 phrase = _phrase(change, is_gain, is_share=change.statistic in model.risks)
                 clauses[_VERBS[is_gain][change.value < 0]].append(phrase)
-        sentences = [f"{verb} {_listed(phrases)}" for verb, phrases in clauses.items() if phrases]
+        sentences = [f"{verb} {in_words(phrases)}" for verb, phrases in clauses.items() if phrases]
         if unsure := [change.quantity for change in moved if change.may_be_chance]:
-            sentences.append(f"makes no clear difference to {_listed(unsure, 'or')}")
-        unchanged = f"makes no difference to {_listed([each.quantity for each in own], 'or')}"
+            sentences.append(f"makes no clear difference to {in_words(unsure, 'or')}")
+        unchanged = f"makes no difference to {in_words([each.quantity for each in own], 'or')}"
         yield f"{opening}{run} {'. It '.join(sentences or [unchanged])}."
         opening = ""
     if changes and len(results.replicates) == 1:
@@ -138,10 +139,6 @@ def _phrase(change: Change, is_gain: bool, *, is_share: bool) -> str:
     amount = f"{number_text(size)} {'' if change.unit == '1' else change.unit}".strip()
     text = f"{amount} a year of {change.quantity}" if is_gain else f"{change.quantity} by {amount}"
     return f"{text} ({'; '.join(notes)})" if notes else text
-
-
-def _listed(items: Sequence[str], last: str = "and") -> str:
-    return f"{', '.join(items[:-1])} {last} {items[-1]}" if items[1:] else items[0]
 
 
 @styled

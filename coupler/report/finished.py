@@ -179,8 +179,7 @@ def _as_launched(home: Path, observations: PathLike | None) -> tuple[RunSettings
     overrides = _with_observations(observations)
     for key, value in overrides.items():
         layers.add(nest(key, value), "--observations", Path.cwd())
-    own = {key: value for key, value in layers.values.items() if key in RunSettings.model_fields}
-    settings = validate(RunSettings, own, layers.error)
+    settings = validate(RunSettings, RunSettings.keys_in(layers.values), layers.error)
     try:
         return settings, load_run(home / "run.toml", overrides), ""
     except InputError as error:

@@ -19,11 +19,11 @@ _TAG = re.compile(r"<[^>]*>")
 def write_page(
     path: str | os.PathLike[str], title: str, sections: Sequence[Section], subtitle: str = ""
 ) -> Path:
-    """Write a page of sections, and return its path."""
+    """Write a page of those sections that hold anything, and return its path."""
     file = Path(path)
     if file.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{file}: a page's file name must end in .html.")
-    text = page_text(title, sections, subtitle)
+    text = page_text(title, [section for section in sections if section.blocks], subtitle)
     file.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(file, text.encode(errors="replace"))
     return file

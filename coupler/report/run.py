@@ -51,13 +51,12 @@ _CAPTIONS = {
 def run_sections(run: FinishedRun) -> list[Section]:
     """The sections of the run's panels, and then those that every run has."""
     key = f"{run.folder / 'run.toml'}: report.panels"
-    sections = [
+    return [
         Section("Warnings", run.results.extinctions()),
         *(list(panel_sections(run.settings.report.panels, run, key)) or [plain_results(run)]),
         _in_figures(run),
         _what_was_run(run),
     ]
-    return [section for section in sections if section.blocks]
 
 
 def plain_results(run: FinishedRun) -> Section:

@@ -219,8 +219,7 @@ def run_from_table(
 
 def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> Run:
     layers.override(overrides or {})
-    own = {key: value for key, value in layers.values.items() if key in RunSettings.model_fields}
-    settings = validate(RunSettings, own, layers.error)
+    settings = validate(RunSettings, RunSettings.keys_in(layers.values), layers.error)
     functions: list[tuple[list[str | int], str]]
     functions = [(["summary", index], function) for index, function in enumerate(settings.summary)]
     functions += [(["tables", name], named) for name, named in settings.tables.items() if named]
@@ -229,7 +228,7 @@ def _resolve(name: str, layers: Layers, overrides: Mapping[str, Any] | None) -> 
             load_code(function)
         except InputError as error:
             raise layers.error(place, str(error)) from None
-    tables = [key for key in layers.values if key not in own]
+    tables = [key for key in layers.values if key not in RunSettings.model_fields]
     sharing_first = sorted(tables, key=lambda key: not _shares_with_others(layers.values[key]))
     shared: dict[str, Any] = {}
     specs = {key: _component(key, layers, shared) for key in sharing_first}

@@ -1,6 +1,6 @@
 """The keys of a run file that belong to no component."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, StringConstraints, model_validator
@@ -143,6 +143,11 @@ class RunSettings(Parameters):
     ensemble: Annotated[SerializeAsAny[EnsembleSettings], BeforeValidator(_with_its_statistics)] = (
         Field(default_factory=lambda: _with_its_statistics({}))
     )
+
+    @classmethod
+    def keys_in(cls, run: Mapping[str, Any]) -> dict[str, Any]:
+        """The part of a run's table that belongs to no component."""
+        return {key: value for key, value in run.items() if key in cls.model_fields}
 
     def headline_among(self, columns: Collection[str], by_default: int = 6) -> list[str]:
         """The summary columns that `headline` picks out, or else the first."""

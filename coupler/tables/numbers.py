@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-_PLAIN = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:([.,])\d*)?", re.ASCII)
 _SPACED_DECIMALS = re.compile(r"[-+]?\d+[.,]\d{3}( \d{3})* \d{1,3}", re.ASCII)
 
@@ -33,14 +33,18 @@ def read_number(cell: str) -> Reading | None:
     if _SPACED_DECIMALS.fullmatch(text):
         text = text.replace(" ", "")
     grouped = _GROUPED.fullmatch(text)
-    if _PLAIN.fullmatch(text):
-        value = float(text.replace(",", ".").lower().replace("d", "e"))
+    if (value := plain_number(text.replace(",", "."))) is not None:
         mark = "," if "," in text else "." if "." in text else ""
         return Reading(value, doubt=mark) if grouped else Reading(value, decimal=mark)
     if grouped and grouped[1] != grouped[2]:
         value = float(text.replace(grouped[1], "").replace(",", "."))
         return Reading(value, grouped[2] or "", grouped[1])
     return None
+
+
+def plain_number(word: str) -> float | None:
+    """A number as a program writes it, such as 1.5 or 1.5D3, or None if the word is none."""
+    return float(word.lower().replace("d", "e")) if _PLAIN.fullmatch(word) else None
 
 
 class Marks(NamedTuple):

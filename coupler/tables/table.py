@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coupler.declarations import Array
 from coupler.errors import InputError, suggest
@@ -45,6 +46,11 @@ class Table:
         """An error that names the file, the line and the column of a cell."""
         return InputError(f"{self.path}, line {self.lines[row]}, column '{column}': {cause}")
 
+    def refuse(self, is_wrong: ArrayLike, column: str, cause: str) -> None:
+        """Raise the `error` of the first row that `is_wrong`, if one is."""
+        if np.any(is_wrong):
+            raise self.error(int(np.argmax(is_wrong)), column, cause)
+
     def texts(self, column: str, choices: Sequence[str] = ()) -> list[str]:
         """A column of words. With `choices`, each is one of them, whatever its letter case."""
         cells = self._column(column)
@@ -75,6 +81,12 @@ class Table:
                 rule = f"at most {high:g}"
             raise self.error(row, column, f"must be {rule}, but is {values[row]:.10g}.")
         return values.copy()
+
+    def above(self, column: str, bound: float = 0.0, *, allow_empty: bool = False) -> Array:
+        """A column of numbers above a bound of 0 or more."""
+        values = self.numbers(column, allow_empty=allow_empty)
+        self.refuse(values <= bound, column, f"must be above {bound:g}.")
+        return values
 
     def integers(self, column: str, low: float = 0, high: float = np.inf) -> list[int]:
         """A column of whole numbers from `low` to `high`."""

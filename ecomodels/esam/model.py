@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 
 from coupler.errors import InputError, RunError
 from coupler.tables import read_table
-from ecomodels.keyed_table import KeyedTable
+from coupler.tables.keyed import KeyedTable
 from ecomodels.uncertainty import covariance, derivatives
 from popdyn.arrays import Array, ratio
 from popdyn.feeding import feeding_level

@@ -31,8 +31,7 @@ def write_report(
     path: Path, gadget: GadgetModel, result: Result, start: Mapping[str, Switch], verdict: str
 ) -> None:
     """Write the stocks, the scores, the data beside the model, and the switches since `start`."""
-    warnings = gadget.warnings(result)
-    sections = [Section("Warnings", warnings)] if warnings else []
+    sections = [Section("Warnings", gadget.warnings(result))]
     caption = "Biomass after each step, and what fleets and predators take in each year."
     sections.append(Section("Stocks", [Plot("stocks", _stocks(gadget, result), caption)]))
     scores = [
@@ -53,8 +52,7 @@ def write_report(
     if others := [each for each in compared if each not in indices]:
         caption = "Each point is an observation. On the line the model agrees with it."
         plots.append(Plot("agreement", _agreement(result, others), caption))
-    if plots:
-        sections.append(Section("Model and data", plots))
+    sections.append(Section("Model and data", plots))
     if start:
         sections.append(Section("Switches", [_switches(gadget.switches, start)]))
     folder = gadget.model.folder.resolve()

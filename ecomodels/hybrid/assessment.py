@@ -10,7 +10,7 @@ import xarray
 
 from coupler.errors import InputError, RunError
 from coupler.tables import read_table
-from ecomodels.keyed_table import KeyedTable
+from coupler.tables.keyed import KeyedTable
 from popdyn.arrays import Array, ratio
 from popdyn.baranov import share_taken
 from vpa import AssessmentWarning, assess, read_stock

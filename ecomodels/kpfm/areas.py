@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
-from coupler import Array, Context, Dimension, InputError, data_path
+from coupler import Array, Dimension, InputError, data_path
 from coupler.errors import suggest
 from coupler.parameters import Parameters
 from coupler.tables import Table, read_table
@@ -59,8 +59,8 @@ class Areas:
     def managed(self, column: str, high: float = np.inf) -> Array:
         """A column that every managed area must fill, with 0 for the boundary areas."""
         values = self.table.numbers(column, high=high, allow_empty=True)
-        for row in np.flatnonzero(np.isnan(values) & self.is_managed):
-            raise self.table.error(int(row), column, "an area with krill_g_per_m2 needs a number.")
+        cause = "an area with krill_g_per_m2 needs a number."
+        self.table.refuse(np.isnan(values) & self.is_managed, column, cause)
         return np.where(self.is_managed, values, 0.0)
 
     def places(self, table: Table, column: str) -> list[int]:
@@ -97,20 +97,6 @@ def _in_areas(base: type[InAreas], areas: Areas) -> type:
     return type(base.__name__, (base,), {"shared_areas": areas, "__module__": base.__module__})
 
 
-def positive(table: Table, column: str, above: float = 0.0) -> Array:
-    """A column whose numbers must all be above a bound."""
-    values = table.numbers(column)
-    for row in np.flatnonzero(values <= above):
-        raise table.error(int(row), column, f"must be above {above:g}.")
-    return values
-
-
 def seasons_of(table: Table) -> list[int]:
     """The `season` column, as 0 for summer and 1 for winter."""
     return [season - 1 for season in table.integers("season", 1, len(SEASONS))]
-
-
-def require_seasons(context: Context) -> None:
-    """Refuse a run whose steps are not summers and winters."""
-    if context.calendar.steps_per_year != len(SEASONS):
-        raise InputError('the rates are for a season, so the run needs step = "half-year".')

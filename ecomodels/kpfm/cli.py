@@ -7,7 +7,17 @@ from typing import Annotated, Any
 import typer
 
 from coupler.command_line import new_app
-from coupler.options import Assignments, Force, InProcess, Out, Report, Seed, Years
+from coupler.options import (
+    Assignments,
+    Force,
+    InProcess,
+    Out,
+    Report,
+    ReportByDefault,
+    Seed,
+    Workers,
+    Years,
+)
 from ecomodels.commands import launch_here
 
 _KPFM = "ecomodels kpfm run FOLDER --parameter-set mlt --option 3 --out by-stock"
@@ -51,17 +61,15 @@ def run_smom(
     years: Years = None,
     seed: Seed = None,
     assignments: Assignments = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")
-    ] = None,
+    workers: Workers = None,
     in_process: InProcess = False,
     force: Force = False,
-    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    report: ReportByDefault = True,
 ) -> None:
     """Run every parameter set with noise: unfished, and each option without and with feedback."""
-    from coupler import InputError, RunError
+    from coupler import InputError
     from coupler.cluster import Cluster
-    from coupler.replicating import replicate
+    from coupler.replicating import print_outcome, replicate
     from coupler.runfile.layers import parse_assignments, with_options
     from coupler.runfile.run import run_from_table
     from coupler.tables import read_table
@@ -83,12 +91,9 @@ def run_smom(
             runs[label] = run_from_table("smom", table, overrides)
     cluster = Cluster(workers, None, in_process)
     outcome = replicate(runs, replicates, out, cluster, force=force, report=report)
-    if isinstance(risks := outcome.policies[0].settings.ensemble, Risks):
-        shown = risks.table(outcome.statistics)
-        print(f"{shown.caption}:\n\n{shown}\n")
-    print(f"The results are in:\n{outcome.folder}", flush=True)
-    if outcome.failed:
-        raise RunError(f"{outcome.failed} of the replicates failed. The others are written.")
+    risks = outcome.policies[0].settings.ensemble
+    shown = risks.table(outcome.statistics) if isinstance(risks, Risks) else None
+    print_outcome(outcome, f"{shown.caption}:\n\n{shown}" if shown else "")
 
 
 def _run_table(folder: Path, parameter_set: str, option: int) -> dict[str, Any]:

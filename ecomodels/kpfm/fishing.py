@@ -20,7 +20,7 @@ from coupler import (
     Variable,
 )
 from coupler.parameters import BadKeyError, assumed, parameter
-from ecomodels.kpfm.areas import AREA, SEASONS, InAreas, require_seasons
+from ecomodels.kpfm.areas import AREA, SEASONS, InAreas
 from ecomodels.kpfm.krill import WATTERS
 from popdyn.arrays import ratio
 
@@ -57,6 +57,7 @@ class Manager(Component[ManagerParameters]):
     parameter_class = ManagerParameters
     allows_dry_run = True
     brief = True
+    required_step = "half-year"
 
     @classmethod
     def declare(cls, parameters: ManagerParameters) -> Interface:
@@ -75,7 +76,6 @@ class Manager(Component[ManagerParameters]):
 
     def __init__(self, parameters: ManagerParameters, context: Context) -> None:
         super().__init__(parameters, context)
-        require_seasons(context)
         self.is_managed = parameters.areas.is_managed
         self.first_krill = self.full_limit = self.historical_catch = np.zeros(len(self.is_managed))
         if parameters.option == 1:
@@ -113,6 +113,7 @@ class Fishery(Component[InAreas]):
     parameter_class = InAreas
     allows_dry_run = True
     brief = True
+    required_step = "half-year"
 
     @classmethod
     def declare(cls, parameters: InAreas) -> Interface:
@@ -126,7 +127,6 @@ class Fishery(Component[InAreas]):
 
     def __init__(self, parameters: InAreas, context: Context) -> None:
         super().__init__(parameters, context)
-        require_seasons(context)
         summer = parameters.areas.managed("summer_share_of_catch", high=1)
         self.season_shares = np.array([summer, 1 - summer])
 

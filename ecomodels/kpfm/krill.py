@@ -23,7 +23,7 @@ from coupler import (
 )
 from coupler.parameters import Parameters, assumed, parameter, published
 from coupler.tables import read_table
-from ecomodels.kpfm.areas import AREA, SEASONS, Areas, positive, require_seasons, seasons_of
+from ecomodels.kpfm.areas import AREA, SEASONS, Areas, seasons_of
 from popdyn.arrays import ratio
 from popdyn.baranov import fishing_mortality_for, share_taken
 from popdyn.recruitment import beverton_holt
@@ -54,6 +54,7 @@ class Krill(Component[KrillParameters]):
     parameter_class = KrillParameters
     allows_dry_run = True
     brief = True
+    required_step = "half-year"
 
     @classmethod
     def shares(cls, parameters: KrillParameters) -> dict[str, Any]:
@@ -86,9 +87,8 @@ class Krill(Component[KrillParameters]):
 
     def __init__(self, parameters: KrillParameters, context: Context) -> None:
         super().__init__(parameters, context)
-        require_seasons(context)
         areas = Areas(parameters.areas, parameters.parameter_set)
-        self.is_managed, self.size = areas.is_managed, positive(areas.table, "size_m2")
+        self.is_managed, self.size = areas.is_managed, areas.table.above("size_m2")
         self.most_recruits = areas.managed("recruits_max")
         self.half_saturation = np.maximum(areas.managed("recruits_half"), 1e-100)
         self.boundary, self.environment = self._read_forcing(areas)

@@ -22,7 +22,7 @@ from coupler import (
 )
 from coupler.parameters import parameter
 from coupler.tables import Table, read_table
-from ecomodels.kpfm.areas import AREA, SEASONS, InAreas, positive, require_seasons, seasons_of
+from ecomodels.kpfm.areas import AREA, SEASONS, InAreas, seasons_of
 from popdyn.arrays import ratio
 from popdyn.feeding import feeding_level
 
@@ -48,6 +48,7 @@ class Predators(Component[PredatorParameters]):
     parameter_class = PredatorParameters
     allows_dry_run = True
     brief = True
+    required_step = "half-year"
 
     @classmethod
     def declare(cls, parameters: PredatorParameters) -> Interface:
@@ -79,24 +80,22 @@ class Predators(Component[PredatorParameters]):
 
     def __init__(self, parameters: PredatorParameters, context: Context) -> None:
         super().__init__(parameters, context)
-        require_seasons(context)
         table, areas = parameters.read_colonies(), parameters.areas
         groups = list(dict.fromkeys(table.texts("group")))
         self.homes = [*map(groups.index, table.texts("group"))], areas.places(table, "area")
         self.shape = len(groups), len(areas.numbers)
         self.mortality = np.array([table.numbers(f"M_{season}") for season in SEASONS])
         self.ration = np.array([table.numbers(f"Qmax_{season}") for season in SEASONS])
-        self.half_density = np.array([positive(table, f"half_density_{name}") for name in SEASONS])
+        self.half_density = np.array([table.above(f"half_density_{name}") for name in SEASONS])
         self.lag = len(SEASONS) * np.array(table.integers("recruit_age"))
-        self.alpha, self.peak_stock = positive(table, "alpha"), positive(table, "S_peak", math.e)
-        self.gamma = np.log(positive(table, "R_peak") / self.alpha) / (np.log(self.peak_stock) - 1)
-        for row in np.flatnonzero(self.gamma <= 0):
-            raise table.error(int(row), "R_peak", "must be above alpha.")
+        self.alpha, self.peak_stock = table.above("alpha"), table.above("S_peak", math.e)
+        self.gamma = np.log(table.above("R_peak") / self.alpha) / (np.log(self.peak_stock) - 1)
+        table.refuse(self.gamma <= 0, "R_peak", "must be above alpha.")
         self.summer_power = table.numbers("phi")
         self.winter_power = np.nan_to_num(table.numbers("J", allow_empty=True))
         self.stated_shares = self._read_foraging(table)
         self.foraging = ratio(self.stated_shares, self.stated_shares.sum(axis=2, keepdims=True))
-        self.start = positive(table, "number")
+        self.start = table.above("number")
         self.numbers = np.tile(self.start, (self.lag.max(), 1))
         self.successes: Array = np.zeros(self.numbers.shape)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from coupler.errors import InputError
 from coupler.tables import Table, read_table
-from ecomodels.keyed_table import KeyedTable
+from coupler.tables.keyed import KeyedTable
 from popdyn.ageing import one_year_older
 from popdyn.arrays import Array
 from popdyn.bioenergetics import daily_ration, temperature_effect

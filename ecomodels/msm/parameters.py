@@ -8,7 +8,7 @@ import numpy as np
 
 from coupler.errors import InputError
 from coupler.tables import read_table
-from ecomodels.keyed_table import Key, KeyedTable
+from coupler.tables.keyed import Key, KeyedTable
 from ecomodels.msm.data import Data
 from popdyn.arrays import Array
 

@@ -1,6 +1,7 @@
 """The tables of OSMOSE's species: their lives, seasons, maps, and who can reach whom."""
 
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from coupler import Array, DataFile, InputError, data_path
 from coupler.parameters import parameter
 from coupler.tables import Table, read_table
+from coupler.tables.keyed import KeyedTable
 from ecomodels.grids import read_fields
 from ecomodels.osmose.plankton import GABES, MAP, SeaParameters
 
@@ -59,8 +61,12 @@ class Species:
         self.walk_range = np.array(table.integers("walk_range", high=10_000))
         self.ratio_low, self.ratio_high = column("size_ratio_low", 1), column("size_ratio_high", 1)
         self.food_lengths = groups.numbers("min_length"), groups.numbers("max_length")
-        _require_above(table, "size_ratio_high", "size_ratio_low")
-        _require_above(groups, "max_length", "min_length")
+        table.refuse(
+            self.ratio_high <= self.ratio_low, "size_ratio_high", "must be above size_ratio_low."
+        )
+        groups.refuse(
+            np.greater_equal(*self.food_lengths), "max_length", "must be above min_length."
+        )
         fecundity = column("female_share", high=1) * column("eggs_per_g")
         self.eggs_per_gram = fecundity * self._read_seasons(data_path(parameters.seasons), steps)
         self.increment = self._increments(table, steps)
@@ -93,11 +99,10 @@ class Species:
 
     def _read_seasons(self, path: Path, steps: int) -> Array:
         table = read_table(path, ["step", *self.names])
-        table.require_unique("step")
         if len(table) != steps:
             raise InputError(f"{path}: has {len(table)} steps, but the run has {steps} a year.")
-        order = np.argsort(table.integers("step", 1, steps))
-        return np.column_stack([table.numbers(name) for name in self.names])[order]
+        by_step = KeyedTable(table, ["step"], product(range(1, steps + 1)))
+        return np.column_stack([by_step.numbers(name) for name in self.names])
 
     def _read_maps(self, path: Path, sea: Array) -> NDArray[np.bool_]:
         read = read_fields(path, {"species": ("species",), "present": ("species", *MAP)})
@@ -127,8 +132,3 @@ class Species:
         counts = [len(own) for own in starts]
         self._first_stage = np.cumsum([0, *counts])
         self._stage_starts = np.array([own + [np.inf] * (max(counts) - len(own)) for own in starts])
-
-
-def _require_above(table: Table, upper: str, lower: str) -> None:
-    for row in np.flatnonzero(table.numbers(upper) <= table.numbers(lower)):
-        raise table.error(int(row), upper, f"must be above {lower}.")

@@ -11,7 +11,6 @@ from coupler import (
     Date,
     Dimension,
     Input,
-    InputError,
     Inputs,
     Interface,
     Output,
@@ -64,6 +63,7 @@ class Tuna(Component[TunaParameters]):
 
     parameter_class = TunaParameters
     allows_dry_run = True
+    required_step = "month"
 
     @classmethod
     def declare(cls, parameters: TunaParameters) -> Interface:
@@ -92,8 +92,6 @@ class Tuna(Component[TunaParameters]):
 
     def __init__(self, parameters: TunaParameters, context: Context) -> None:
         super().__init__(parameters, context)
-        if context.calendar.steps_per_year != 12:
-            raise InputError('the age classes are monthly, so the run needs step = "month".')
         grid = read_grid(data_path(parameters.grid))
         self.latitude, self.longitude = (np.array(grid[name].labels) for name in MAP)
         grown = share_dying(parameters.growth_rate * (np.arange(parameters.ages) + 0.5) / 12)

@@ -5,7 +5,7 @@ from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from coupler import Array, Component, Context, Dimension, Input, InputError, Output
+from coupler import Array, Component, Context, Dimension, Input, Output
 from coupler.doubts import (
     CatchCheck,
     Doubt,
@@ -78,12 +78,11 @@ class Stock(Component[StockParametersT], Generic[StockParametersT]):
 
     allows_dry_run = True
     brief = True
+    required_step = "year"
     catch_unit = "kt"
 
     def __init__(self, parameters: StockParametersT, context: Context) -> None:
         super().__init__(parameters, context)
-        if context.calendar.steps_per_year != 1:
-            raise InputError('step: the Icelandic model needs step = "year".')
         self.check = CatchCheck(context.name, self.catch_unit)
 
     def spread(self, purpose: str, size: int) -> Array:

@@ -37,6 +37,7 @@ from iceland.stocks.base import (
     paper,
     taken,
 )
+from popdyn.ageing import one_year_older
 from popdyn.arrays import Array
 from popdyn.baranov import fishing_mortality_for, share_taken
 from popdyn.recruitment import ricker
@@ -310,9 +311,8 @@ class Cod(Stock[CodParameters]):
         level = self._fishing_mortality(date, biomass, fishable, natural)
         total = natural + level * self._selection
 
-        survivors = number * np.exp(-total)
-        self.number = np.concatenate([[self._one_group(spawners, date.year)], survivors[:-1]])
-        self.number[-1] += survivors[-1]
+        self.number = one_year_older(number * np.exp(-total))
+        self.number[0] = self._one_group(spawners, date.year)
         self.cannibals = immature
         return {
             "cod_number": number,

@@ -1,7 +1,6 @@
 """`mammals assess-seals`: the ICES assessment of a harp seal stock."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -56,9 +55,9 @@ def assess_seals(
     Example: mammals assess-seals --catches catches.csv --pups pups.csv --fecundity fecundity.csv
     --maturity maturity.csv --out assessment
     """
-    from coupler.output.atomic import write_atomically
-    from coupler.output.folder import claim_folder
+    from coupler.output.console import Console
     from coupler.output.summary import csv_text
+    from coupler.saving import save
     from mammals.assessment.advice import advice, advice_text
     from mammals.assessment.data import read_seal_data
     from mammals.assessment.fit import Priors, fit_seals
@@ -76,14 +75,13 @@ def assess_seals(
     data = read_seal_data(catches, pups, fecundity, maturity, future_fecundity)
     files = {"catches": catches, "pups": pups, "fecundity": fecundity, "maturity": maturity}
     for table, doubt in data.doubts():
-        print(f"Warning: {files[table]}: {doubt}", file=sys.stderr)
+        Console().warn(f"{files[table]}: {doubt}")
     fit = fit_seals(data, priors)
     found = advice(fit, pup_share, recovery_factor)
     if out:
         future = Catch(pup_share * future_catch, (1 - pup_share) * future_catch)
         stock = estimated_stock(fit, found["year"] + years, future)
         rows = ([int(year), *values] for year, *values in zip(*stock, strict=True))
-        with claim_folder(out, "assessment", force=force, writes=[STOCK, ADVICE]) as folder:
-            write_atomically(folder / STOCK, csv_text(stock._fields, rows))
-            write_atomically(folder / ADVICE, json.dumps(found, indent=2) + "\n")
+        texts = {STOCK: csv_text(stock._fields, rows), ADVICE: json.dumps(found, indent=2) + "\n"}
+        save(out, "assessment", texts, force=force)
     print(json.dumps(found, indent=2) if as_json else advice_text(found))

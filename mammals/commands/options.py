@@ -1,4 +1,4 @@
-"""The options that several subcommands have."""
+"""The options that several subcommands have, and the percentiles that they print."""
 
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar
 
@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from coupler.parameters import Parameters
 
 TableT = TypeVar("TableT", bound="Parameters")
+
+PERCENTILES = {"5%": 0.05, "median": 0.5, "95%": 0.95}
 
 Tuning: TypeAlias = Annotated[
     float | None, typer.Option(metavar="LEVEL", help="0.72, 0.66, 0.62 or 0.60. Default: 0.72.")

@@ -1,19 +1,17 @@
 """`mammals rmp`: one catch limit."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from coupler.errors import InputError
-from mammals.commands.options import AsJson, Quantile, Slope, Tuning, from_options
+from mammals.commands.options import PERCENTILES, AsJson, Quantile, Slope, Tuning, from_options
 from mammals.rmp.tunings import PROTECTION_LEVEL, SLOPE, phase_out
 
 FORMAT = 1
 
-_PERCENTILES = {"5%": 0.05, "median": 0.5, "95%": 0.95}
 _ROWS = {
     "stock": ("Stock", ",.0f"),
     "capacity": ("Carrying capacity", ",.0f"),
@@ -41,6 +39,7 @@ def rmp(
 
     Example: mammals rmp --catches catches.csv --surveys surveys.csv --year 2020 --tuning 0.72
     """
+    from coupler.output.console import Console
     from mammals.parameters.whale import Rmp
     from mammals.rmp.catch_limit import COARSE, FINE, posterior
     from mammals.rmp.records import read_catches, read_surveys, survey_doubts
@@ -51,14 +50,15 @@ def rmp(
     if not used:
         raise InputError(f"{surveys}: there is no survey before {year}, the year of the limit.")
     history = read_catches(catches, year)
+    console = Console()
     if len(used) < len(estimates):
-        print(f"Note: the surveys from {year} on are not used.", file=sys.stderr)
+        console.note(f"Note: the surveys from {year} on are not used.")
     if not any(history.values()):
-        print(f"Note: with no catch before {year}, the RMP assumes one whale.", file=sys.stderr)
+        console.note(f"Note: with no catch before {year}, the RMP assumes one whale.")
     for doubt in survey_doubts(used, history, year):
-        print(f"Warning: {surveys}: {doubt}", file=sys.stderr)
+        console.warn(f"{surveys}: {doubt}")
     if 0 < max(history.values(), default=0) < 1:
-        print(f"Warning: {catches}: every catch is below 1. Count animals.", file=sys.stderr)
+        console.warn(f"{catches}: every catch is below 1. Count animals.")
     belief = posterior(history, used, year, COARSE if coarse else FINE)
     limit = belief.catch_limit(rules.chosen_quantile, rules.slope)
     quantities = (belief.stock, belief.capacity, belief.depletion, belief.productivity_edges)
@@ -73,7 +73,7 @@ def rmp(
         "catch_limit_after_phase_out": limit * phase_out(year, used[-1].year),
         "protection_probability": belief.protection_probability,
         "posterior": {
-            name: {label: belief.quantile(edges, share) for label, share in _PERCENTILES.items()}
+            name: {label: belief.quantile(edges, share) for label, share in PERCENTILES.items()}
             for name, edges in zip(_ROWS, quantities, strict=True)
         },
     }
@@ -90,7 +90,7 @@ def _text(found: dict[str, Any]) -> str:
             f"After phase-out: {found['catch_limit_after_phase_out']:,.1f} whales "
             f"({found['phase_out']:.0%}, since the last survey is from {found['last_survey']})"
         )
-    lines += ["", f"{'Posterior':<22}" + "".join(f"{label:>13}" for label in _PERCENTILES)]
+    lines += ["", f"{'Posterior':<22}" + "".join(f"{label:>13}" for label in PERCENTILES)]
     for name, (label, style) in _ROWS.items():
         cells = (f"{value:>13{style}}" for value in found["posterior"][name].values())
         lines.append(f"{label:<22}{''.join(cells)}")

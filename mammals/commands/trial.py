@@ -1,8 +1,7 @@
 """`mammals trial`: the IWC's single-stock trials of the RMP."""
 
 import json
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import nullcontext
 from enum import StrEnum
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from coupler.options import Force
-from mammals.commands.options import AsJson, Quantile, Slope, Tuning, from_options
+from mammals.commands.options import PERCENTILES, AsJson, Quantile, Slope, Tuning, from_options
 from mammals.rmp.tunings import SLOPE
 
 if TYPE_CHECKING:
@@ -30,7 +29,6 @@ class Case(StrEnum):
 
 
 _START = {Case.D: 0.99, Case.S: 0.60, Case.R: 0.30}
-_PERCENTILES = {"5%": 0.05, "median": 0.5, "95%": 0.95}
 
 
 def trial(
@@ -62,10 +60,9 @@ def trial(
     Example: mammals trial D --tuning 0.60
     """
     import numpy as np
-    from rich.console import Console
-    from rich.progress import track
 
     from coupler.output.atomic import write_atomically
+    from coupler.output.console import Console
     from coupler.output.folder import claim_folder
     from coupler.output.summary import csv_text
     from mammals.parameters.whale import DensityDependence, Rmp
@@ -78,10 +75,12 @@ def trial(
     rules = from_options(Rmp, tuning=tuning, quantile=quantile, slope=slope, **surveys)
     claim = claim_folder(out, "trial", force=force, writes=[TRAJECTORIES]) if out else nullcontext()
     with claim as folder:
-        shown: Iterable[int] = range(replicates)
-        if sys.stderr.isatty():
-            shown = track(shown, f"Trial {case}", console=Console(stderr=True), transient=True)
-        result = joined([run_replicate(law, rules, years, seed, number) for number in shown])
+        finished = []
+        with Console().progress(f"Trial {case}", 0, replicates) as advance:
+            for number in range(replicates):
+                finished.append(run_replicate(law, rules, years, seed, number))
+                advance(f"{number + 1}/{replicates}")
+        result = joined(finished)
         if folder:
             header = ["replicate", "year", "mature_stock", "catch"]
             write_atomically(folder / TRAJECTORIES, csv_text(header, list(_rows(result))))
@@ -93,7 +92,7 @@ def trial(
         "replicates": replicates,
         "years": years,
         "statistics": {
-            name: {label: float(np.quantile(values, p)) for label, p in _PERCENTILES.items()}
+            name: {label: float(np.quantile(values, p)) for label, p in PERCENTILES.items()}
             for name, values in result.statistics().items()
         },
         "catch_variation": result.catch_variation(),
@@ -112,7 +111,7 @@ def _text(found: dict[str, Any]) -> str:
         f"Trial {found['trial']}: {found['replicates']} replicates of {found['years']} years, "
         f"quantile {found['quantile']:g}, slope {found['slope']:g}",
         "",
-        f"{'Over the unexploited mature stock':<34}" + "".join(f"{p:>8}" for p in _PERCENTILES),
+        f"{'Over the unexploited mature stock':<34}" + "".join(f"{p:>8}" for p in PERCENTILES),
     ]
     for name, values in found["statistics"].items():
         cells = "".join(f"{value:>8.3f}" for value in values.values())

@@ -14,11 +14,11 @@ from pydantic_core import to_jsonable_python
 
 from coupler import DataFile, InputError, data_path
 from coupler.parameters import BadKeyError, Parameters, inner_table
+from coupler.tables.numbers import plain_number
 from coupler.text import read_text
 from mammals.parameters.population import Move, first_bad_move
 from mammals.parameters.sources import LAST_YEAR, MAX_ANIMALS
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _MEANT_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
 
 
@@ -258,11 +258,10 @@ def read_lines(path: Path, *, wrapped_comments: bool = False) -> list[Line]:
         # Files from DOS end in Ctrl-Z.
         words = re.split(r"[*#\x1a]", text, maxsplit=1)[0].split()
         for word in words:
-            if not _NUMBER.fullmatch(word.removesuffix("%")):
+            if (value := plain_number(word.removesuffix("%"))) is None:
                 if _MEANT_AS_NUMBER.match(word) or not (line.values or wrapped_comments):
                     raise line.error(f"'{word[:30]}' is not a number, such as 0.25.")
                 break
-            value = float(word.removesuffix("%").lower().replace("d", "e"))
             if not 0 <= value < math.inf:
                 raise line.error(f"{word[:30]} is {'negative' if value < 0 else 'too large'}.")
             line.values.append(value)

@@ -43,10 +43,9 @@ def read_surveys(path: Path) -> list[Survey]:
     """The rows of a table `year,estimate,cv`, oldest first."""
     table = read_table(path, ["year", "estimate", "cv"])
     years = table.years(consecutive=False)
-    estimates = table.numbers("estimate", 0, MAX_WHALES).tolist()
-    if 0 in estimates:
-        raise table.error(estimates.index(0), "estimate", "an estimate must be above 0.")
-    return sorted(map(Survey, years, estimates, read_cvs(table).tolist()))
+    estimates = table.numbers("estimate", 0, MAX_WHALES)
+    table.refuse(estimates == 0, "estimate", "an estimate must be above 0.")
+    return sorted(map(Survey, years, estimates.tolist(), read_cvs(table).tolist()))
 
 
 def read_cvs(table: Table) -> Array:

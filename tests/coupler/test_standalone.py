@@ -45,7 +45,7 @@ def test_the_options_reach_the_run(tmp_path):
 def test_partners_that_cannot_serve_are_refused(coupled, tmp_path):
     with pytest.raises(InputError, match="not the output folder of a run"):
         run_alone("hermod", "--partners", tmp_path)
-    with pytest.raises(InputError, match="holds the partners' results"):
+    with pytest.raises(InputError, match="the input's own folder"):
         run_alone("hermod", "--partners", coupled, "--out", coupled, "--force")
     (tmp_path / "run.toml").write_text("extends = 'reference'")
     with pytest.raises(InputError, match=r"did not keep herring_returned_number.*record=all"):

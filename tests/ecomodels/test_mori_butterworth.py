@@ -57,7 +57,7 @@ def test_no_more_are_caught_than_there_are(run):
             "south: there is no balance, as the births of whales",
         ),
         ({"predators.whales.ration": 4000}, "would eat 100,000 kt a year"),
-        ({"catches": "1780,south,seals,1"}, "line 2, column 'predator': south has no stock"),
+        ({"catches": "1780,south,seals,1"}, "line 2, column 'predator': the region has no such"),
     ],
 )
 def test_what_cannot_be_is_refused(run, changes, message):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popdyn.arrays import Array
+from popdyn.baranov import share_taken
 from popdyn.kernel import kernel
 
 __all__ = ["Outlook"]
@@ -77,9 +78,7 @@ class Outlook:
     def yield_per_fish(self, f: Array | float) -> Array:
         """The weight caught per fish alive on 1 January, by age. `f` may be a column of values."""
         fishing = f * self.selection
-        total = np.maximum(fishing + self.natural_mortality, 1e-300)
-        caught: Array = fishing / total * -np.expm1(-total) * self.catch_weight
-        return caught
+        return share_taken(fishing, fishing + self.natural_mortality) * self.catch_weight
 
     def spawning_weight(self, f: Array | float) -> Array:
         """The weight that spawns per fish alive on 1 January, by age."""

@@ -7,10 +7,10 @@ import numpy as np
 import tomli_w
 import xarray
 
-from coupler.output.atomic import write_atomically
 from coupler.output.netcdf import atomic_netcdf
 from coupler.output.summary import csv_text
 from coupler.report import Table
+from coupler.saving import Files
 from popdyn.arrays import Array
 from vpa.assessment.retrospective import COMPARED
 from vpa.assessment.settings import Settings
@@ -38,11 +38,11 @@ METHOD_NAMES = {"vpa": "Plain VPA", "laurec-shepherd": "Laurec-Shepherd", "xsa":
 _FORECAST = ("forecast_f", "quota", "forecast_spawning_biomass", "next_spawning_biomass")
 
 
-def write_files(folder: Path, result: xarray.Dataset, settings: Settings) -> None:
-    """Write the tables, the settings and `results.nc`."""
+def result_files(result: xarray.Dataset, settings: Settings) -> Files:
+    """The tables, the settings and `results.nc`."""
     years, ages = result["year"].values.tolist(), result["age"].values.tolist()
     converged = xarray.full_like(result["year"], result.attrs["converged"])
-    files = {
+    files: Files = {
         "f.csv": age_table_text(years, ages, result["fishing_mortality"].values),
         "n.csv": age_table_text(years, ages, result["number"].values),
         "summary.csv": long_table(result.assign(converged=converged), [*HEADINGS, "converged"]),
@@ -56,14 +56,17 @@ def write_files(folder: Path, result: xarray.Dataset, settings: Settings) -> Non
         files["residuals.csv"] = long_table(result, ["residual"])
     if "peel" in result.dims:
         files["retrospective.csv"] = long_table(result, [f"retrospective_{q}" for q in COMPARED])
-    for name, text in files.items():
-        write_atomically(folder / name, text)
+    files["results.nc"] = lambda path: _write_netcdf(path, result)
+    return files
+
+
+def _write_netcdf(path: Path, result: xarray.Dataset) -> None:
     # CF allows no fill value on an axis, and text labels only as characters.
     encoding: dict[str, dict[str, str | None]] = {
         axis: {"dtype": "S1"} for axis in ("fleet", "option") if axis in result.coords
     }
     encoding["f"] = {"_FillValue": None}
-    with atomic_netcdf(folder / "results.nc") as draft:
+    with atomic_netcdf(path) as draft:
         result.to_netcdf(draft, engine="netcdf4", encoding=encoding)
 
 

@@ -46,9 +46,7 @@ _RETROSPECTIVE_YEARS = 10
 
 def write_report(path: Path, result: xarray.Dataset) -> None:
     """Write the page of an assessment with its forecast, and any residuals and peels."""
-    sections = []
-    if result.attrs["warnings"]:
-        sections.append(Section("Warnings", result.attrs["warnings"].splitlines()))
+    sections = [Section("Warnings", result.attrs["warnings"].splitlines())]
     caption = f"{units_sentence(result)} The lines across mean F are its reference points."
     both = f"{unit_of(result, 'recruits')} and {unit_of(result, 'catch')}"
     summary = Plot("summary", _history(result), caption, "The stock's history")

@@ -9,7 +9,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from coupler import InputError
-from coupler.tables.numbers import read_number
+from coupler.tables.numbers import plain_number, read_number
 from coupler.text import read_text
 from vpa.methods.settings import MAX_AGE
 from vpa.stock import LARGEST_VALUE
@@ -19,14 +19,13 @@ _SHEET_ERRORS = r"(?:N/A|I/T|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"
 _COMMENT = re.compile(rf"#(?!{_SHEET_ERRORS}).*", re.IGNORECASE)
 _QUOTED = re.compile(r"\"([^\"]*)\"|'([^'\s,;]*)'(?!\d)")
 _SEPARATOR = re.compile(r"\s*[,;]\s*|[^\S\t]*\t[^\S\t]*|[^\S\t]+")
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _REPEAT = re.compile(r"([1-9]\d{0,2})\*(.+)", re.ASCII)
 _MISSING = frozenset({"na", "nan", "n/a", "#n/a", "#i/t", ".", ""})
 
 
 def is_value(word: str) -> bool:
     """Whether a word is a number or the mark of a missing one."""
-    return bool(_NUMBER.fullmatch(word)) or word.lower() in _MISSING
+    return plain_number(word) is not None or word.lower() in _MISSING
 
 
 @dataclass(frozen=True)
@@ -89,9 +88,9 @@ class Line:
         """The number that a word of this line stands for, or NaN if it marks a missing one."""
         if word.lower() in _MISSING:
             return math.nan
-        if not _NUMBER.fullmatch(word):
+        if (value := plain_number(word)) is None:
             raise self.error(f"expected a number ({what}), but found {word[:40]!r}.")
-        if abs(value := float(word.lower().replace("d", "e"))) > LARGEST_VALUE:
+        if abs(value) > LARGEST_VALUE:
             raise self.error(f"{word[:40]} is too large. The limit is {LARGEST_VALUE:g}.")
         return value
 
@@ -126,7 +125,7 @@ class Line:
 
     def _ends(self, what: str) -> list[int]:
         ends = self.integers(2, f"the first and last {what}")
-        if self.fields[2:] and _NUMBER.fullmatch(self.fields[2]):
+        if self.fields[2:] and plain_number(self.fields[2]) is not None:
             raise self.error(f"expected only the first and last {what}, but found more numbers.")
         return ends
 

@@ -21,13 +21,12 @@ from coupler.report import (
 from coupler.report.palette import GREY, INK
 from vpa.assessment.output import verdict
 
-FILE_NAMES = ("estimates.csv", "suitability.csv")
 _GRID = ("year", "age")
 _ESTIMATES = ("number", "fishing_mortality", "predation_mortality", "eaten")
 
 
 def result_files(results: Mapping[str, xarray.Dataset]) -> dict[str, str]:
-    """The text of each of the `FILE_NAMES`."""
+    """The text of each table, by the name of its file."""
     estimates, suitabilities = [], []
     for name, result in results.items():
         years, ages = (result[axis].values.tolist() for axis in _GRID)
@@ -40,11 +39,12 @@ def result_files(results: Mapping[str, xarray.Dataset]) -> dict[str, str]:
                 prey_ages = result[f"{prey}_age"].values.tolist()
                 for (a, b), value in np.ndenumerate(table.values):
                     suitabilities.append([name, ages[a], prey, prey_ages[b], float(value)])
-    texts = (
-        csv_text(["stock", *_GRID, *_ESTIMATES, "converged"], estimates),
-        csv_text(["predator", "age", "prey", "prey_age", "suitability"], suitabilities),
-    )
-    return dict(zip(FILE_NAMES, texts, strict=True))
+    return {
+        "estimates.csv": csv_text(["stock", *_GRID, *_ESTIMATES, "converged"], estimates),
+        "suitability.csv": csv_text(
+            ["predator", "age", "prey", "prey_age", "suitability"], suitabilities
+        ),
+    }
 
 
 def means_table(results: Mapping[str, xarray.Dataset]) -> Table:
@@ -62,7 +62,7 @@ def means_table(results: Mapping[str, xarray.Dataset]) -> Table:
 
 def write_report(path: Path, results: Mapping[str, xarray.Dataset], warnings: list[str]) -> None:
     """Write the page: each stock's biomass, what is taken of it, and its predation mortality."""
-    sections = [Section("Warnings", warnings)] if warnings else []
+    sections = [Section("Warnings", warnings)]
     for name, result in results.items():
         plot = Plot(name, _curves(result), verdict(result), f"The stock of {name}")
         sections.append(Section(name.capitalize(), [plot, means_table({name: result})]))

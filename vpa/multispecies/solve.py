@@ -15,10 +15,11 @@ import xarray
 from coupler import InputError, RunError
 from coupler.errors import suggest
 from popdyn.arrays import Array, ratio
+from popdyn.baranov import share_taken
 from vpa.assessment.datasets import result_dataset, stock_from
 from vpa.assessment.estimate import Estimate, estimate
 from vpa.assessment.settings import Choices
-from vpa.methods.problem import Fit
+from vpa.coupled.calendar_years import on_ages
 from vpa.methods.solve import solve
 from vpa.stock import span
 
@@ -72,7 +73,8 @@ def solve_together(
             unsettled = together.fit.convergence._replace(converged=False)
             fit = replace(together.fit, convergence=unsettled)
             together = replace(together, fit=fit, warnings=[*together.warnings, warning])
-        mean_number = _mean_number(together.fit, together.tables["natural_mortality"])
+        z = together.fit.fishing_mortality + together.tables["natural_mortality"]
+        mean_number = share_taken(together.fit.number, z)
         eaten = m2[:, own] * mean_number * feeding.prey_weight[:, own]
         result = result_dataset(name, together, choices[name].settings).assign_attrs(rounds=rounds)
         result["predation_mortality"] = ("year", "age"), m2[:, own], _described("M2", "1/year")
@@ -102,7 +104,7 @@ def _iterate(
             settings = choices[name].settings
             m = each.problem.natural_mortality + m2[:, columns[name]]
             fit = solve(replace(each.problem, natural_mortality=m), settings.method, settings)
-            mean_number[:, columns[name]] = _mean_number(fit, m)
+            mean_number[:, columns[name]] = share_taken(fit.number, fit.fishing_mortality + m)
         if not np.isfinite(mean_number).all():
             raise RunError(f"MSVPA: the stocks grow beyond all bounds in round {rounds}.")
         for _ in range(5):
@@ -112,12 +114,6 @@ def _iterate(
             break
         m2 += np.clip(_STEP * step, -_LONGEST_STEP, _LONGEST_STEP)
     return m2, suitability, rounds, change
-
-
-def _mean_number(fit: Fit, m: Array) -> Array:
-    z = np.maximum(fit.fishing_mortality + m, 1e-12)
-    mean: Array = fit.number * -np.expm1(-z) / z
-    return mean
 
 
 def _suitabilities(
@@ -225,9 +221,7 @@ def _by_prey_age(
         raise InputError(f"{owner}: {key} must be by year, age and prey_age.")
     own = range(max(int(stock["prey_age"].max()), ages[-1]) + 1)
     whole = stock[[key]].reindex(prey_age=own, fill_value=0.0)
-    shares = _table(owner, whole, key, {**grid, "prey_age": own}, gaps=True)
-    older = shares[..., ages[-1] :].sum(axis=2, keepdims=True)
-    return np.concatenate([shares[..., ages[0] : ages[-1]], older], axis=2)
+    return on_ages(_table(owner, whole, key, {**grid, "prey_age": own}, gaps=True), ages)
 
 
 def _table(

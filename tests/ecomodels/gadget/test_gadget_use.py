@@ -29,7 +29,7 @@ def test_a_fit_keeps_its_bounds_and_its_file_gives_its_score(ling, edited, tmp_p
 
 def test_the_model_is_never_written_over(ling, edited):
     folder = edited(ling)
-    with pytest.raises(InputError, match="the model's own folder"):
+    with pytest.raises(InputError, match="the input's own folder"):
         run_and_save(folder, None, folder, most_runs=100, report=False, force=True)
 
 

@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coupler.declarations import Array
 from coupler.errors import InputError
-from coupler.tables import Table
-from popdyn.arrays import Array
+from coupler.tables.table import Table
 
 Key: TypeAlias = tuple[str | int, ...]
 
@@ -28,7 +28,10 @@ class KeyedTable:
         place = {key: index for index, key in enumerate(self._keys)}
         for row, key in enumerate(found):
             if key not in place:
-                raise table.error(row, columns[-1], f"the model has no {self._named(key)}.")
+                known = map(set, zip(*self._keys, strict=True))
+                odd = (n for n, k, own in zip(columns, key, known, strict=True) if k not in own)
+                cause = f"the model has no {self._named(key)}."
+                raise table.error(row, next(odd, columns[-1]), cause)
         self.places = [place[key] for key in found]
         if not sparse and (missing := set(place.values()) - set(self.places)):
             raise InputError(
@@ -45,9 +48,8 @@ class KeyedTable:
 
     def positive(self, column: str, *, allow_empty: bool = False) -> Array:
         """A column of numbers above 0."""
-        values = self.numbers(column, allow_empty=allow_empty)
-        self.refuse(values == 0, column, "must be above 0.")
-        return values
+        self.table.above(column, allow_empty=allow_empty)
+        return self.numbers(column, allow_empty=allow_empty)
 
     def optional(self, column: str) -> Array:
         """A column of numbers above 0 that may have gaps, which are NaN, or be left out."""
@@ -57,8 +59,7 @@ class KeyedTable:
 
     def refuse(self, is_wrong: ArrayLike, column: str, cause: str) -> None:
         """Raise an error at the first row whose key `is_wrong`."""
-        if (rows := np.ravel(is_wrong)[self.places]).any():
-            raise self.table.error(int(rows.argmax()), column, cause)
+        self.table.refuse(np.ravel(is_wrong)[self.places], column, cause)
 
     def _labels(self, part: int) -> Sequence[str | int]:
         known = list(dict.fromkeys(key[part] for key in self._keys))
