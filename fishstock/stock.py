@@ -142,6 +142,11 @@ class Stock:
         in_areas = np.empty(len(biomass))
         return census.by_area(biomass, rows, share, in_areas), in_areas
 
+    def number_of(self, share: Array) -> float:
+        """The millions of `share` [group, length]."""
+        number, _, rows = self.cells
+        return census.by_area(number, rows, share, np.empty(len(number)))
+
     def weight_powers(self, exponents: Array) -> Array:
         """W^b as [row, length], with W in kg and b by group. The next call overwrites it."""
         powers.weight_powers(*self.cells, exponents, self._powers)

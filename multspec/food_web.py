@@ -89,11 +89,8 @@ class FishPredator:
             there = self._prey.by_size * granted
             obtained = laws.suitable_density(there, *self._tastes[month - 1])
             laws.cut_intake(self._intake, self._density, obtained)
-        laws.other_food_eaten(self._intake, self.other_food)
-        if self._needs_ration:
-            laws.level_reached(self._intake, self._ration, self.feeding_level)
-            rows = self._stock.cells[2]
-            laws.mean_level(self.feeding_level, self._ration, rows, self.level_by_age)
+        levels = self.feeding_level, self.level_by_age
+        laws.digest(self._intake, self._ration, self._stock.cells[2], self.other_food, *levels)
 
     def diet_by_age(self, month: int, shares: Array) -> dict[str, Array]:
         """What each of its ages ate of each age of each prey, in kt. Call before the prey dies."""

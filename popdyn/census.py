@@ -9,10 +9,10 @@ that the caller keeps, since handing a new array to Python costs more than most 
 import numpy as np
 
 from popdyn.arrays import Array, Rows
-from popdyn.kernel import kernel
+from popdyn.kernel import reordering_kernel
 
 
-@kernel
+@reordering_kernel
 def find_rows(number: Array, rows: Rows) -> int:
     """List the (area, group) pairs that hold any fish at the top of `rows`, and count them."""
     areas, groups, lengths = number.shape
@@ -27,7 +27,7 @@ def find_rows(number: Array, rows: Rows) -> int:
     return found
 
 
-@kernel
+@reordering_kernel
 def by_length(cells: Array, rows: Rows, sums: Array, totals: Array) -> None:
     """Sum over groups into `sums` [area, length], and over lengths too into `totals` [area]."""
     areas, _, lengths = cells.shape
@@ -43,7 +43,7 @@ def by_length(cells: Array, rows: Rows, sums: Array, totals: Array) -> None:
             totals[area] += added[area, length]
 
 
-@kernel
+@reordering_kernel
 def by_area(cells: Array, rows: Rows, share: Array, sums: Array) -> float:
     """Sum the `share` [group, length] of the cells into `sums` [area], and return their total."""
     sums[:] = 0.0
@@ -59,7 +59,7 @@ def by_area(cells: Array, rows: Rows, share: Array, sums: Array) -> float:
     return total
 
 
-@kernel
+@reordering_kernel
 def by_age(number: Array, biomass: Array, rows: Rows, midpoints: Array, sums: Array) -> None:
     """Put number, biomass and summed length into `sums` [measure, area, age].
 

@@ -14,6 +14,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.compiler import Compiler
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
@@ -21,6 +22,17 @@ TESTED_NUMBA = "0.68."
 _IS_TESTED = numba.__version__.startswith(TESTED_NUMBA)
 # Each wrapper that is left out saves time in compiling.
 _njit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
+
+
+class _WithoutOverlaps(Compiler):  # type: ignore[misc]
+    """Takes it that arguments do not overlap. Else their addresses would choose between loops."""
+
+    def define_pipelines(self) -> Any:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
+
+
+_REORDERING = {"fastmath": {"reassoc", "contract", "nsz"}, "pipeline_class": _WithoutOverlaps}
 
 
 def start() -> None:
@@ -32,14 +44,15 @@ def start() -> None:
         cpu_target.target_context.refresh()
 
 
-def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+def inlined(function: Callable[..., Any], reorders: bool) -> Callable[..., Any]:
     """The numba form of a `function` that only kernels call. It is cached as a part of them."""
-    return _njit(function, no_cpython_wrapper=True)  # type: ignore[no-any-return]
+    options = _REORDERING if reorders else {}
+    return _njit(function, no_cpython_wrapper=True, **options)  # type: ignore[no-any-return]
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], reorders: bool = False) -> Callable[..., Any]:
     """The numba form of `function`. It is compiled, or read from the cache, when first called."""
-    dispatcher: Any = _njit(function)
+    dispatcher: Any = _njit(function, **(_REORDERING if reorders else {}))
     try:
         dispatcher._cache = _Cache(function)
     except RuntimeError:

@@ -58,8 +58,11 @@ def fill_odds(
     for place in range(len(amount)):
         for prey in range(len(intercept)):
             there = amount[place, prey]
-            odds[place, prey] = logit_odds(
-                there * unit[place], intercept[prey], linear, logarithmic[prey], threshold[prey]
+            abundance, least = there * unit[place], threshold[prey]
+            odds[place, prey] = (
+                logit_odds(abundance, intercept[prey], linear, logarithmic[prey], least)
+                if abundance > least
+                else 0.0
             )
             if there < scarce[place, prey]:
                 odds[place, prey] *= there / scarce[place, prey]

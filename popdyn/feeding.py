@@ -7,7 +7,7 @@ in turn: those of prey p are `edges[p]` to `edges[p + 1]`. `suitability` is [siz
 import numpy as np
 
 from popdyn.arrays import Array, Indices, Rows, Values
-from popdyn.kernel import kernel
+from popdyn.kernel import kernel, reordering_kernel
 
 __all__ = [
     "appetite",
@@ -136,8 +136,8 @@ def suitable_density(biomass: Array, edges: Indices, suitability: Array, reach: 
     lengths = suitability.shape[1]
     density = np.zeros((preys, areas, lengths))
     for prey in range(preys):
-        for area in range(areas):
-            for size in range(edges[prey], edges[prey + 1]):
+        for size in range(edges[prey], edges[prey + 1]):
+            for area in range(areas):
                 there = biomass[area, size] * reach[prey, area]
                 if there > 0:
                     for length in range(lengths):
@@ -199,7 +199,7 @@ def fixed_intake(number: Array, ration: Array, shares: Array) -> Array:
     return intake
 
 
-@kernel
+@reordering_kernel
 def share_sought(
     intake: Array, density: Array, edges: Indices, suitability: Array, reach: Array
 ) -> Array:
@@ -209,7 +209,6 @@ def share_sought(
     """
     preys, areas, lengths = density.shape
     share = np.zeros((areas, len(suitability)))
-    by_length = suitability.T.copy()
     pressure = np.empty(lengths)
     for prey in range(preys):
         for area in range(areas):
@@ -219,14 +218,16 @@ def share_sought(
                     pressure[length] += intake[prey, area, age, length]
             for length in range(lengths):
                 there = density[prey, area, length]
-                if there > TRACE:
-                    per_suitability = pressure[length] * (reach[prey, area] / there)
-                    for size in range(edges[prey], edges[prey + 1]):
-                        share[area, size] += per_suitability * by_length[length, size]
+                pressure[length] *= reach[prey, area] / there if there > TRACE else 0.0
+            for size in range(edges[prey], edges[prey + 1]):
+                sought = 0.0
+                for length in range(lengths):
+                    sought += pressure[length] * suitability[size, length]
+                share[area, size] = sought
     return share
 
 
-@kernel
+@reordering_kernel
 def spread_demands(
     biomass: Array, edges: Indices, edible: Array, demands: Array, shares: Array
 ) -> None:
@@ -247,7 +248,7 @@ def spread_demands(
                     shares[place, area, size] = share * edible[predator, size]
 
 
-@kernel
+@reordering_kernel
 def divide_prey(
     biomass: Array, edges: Indices, most: float, shares: Array, granted: Array, eaten: Array
 ) -> bool:
@@ -290,45 +291,33 @@ def cut_intake(intake: Array, sought: Array, obtained: Array) -> None:
                     intake[prey, area, age, length] *= kept[length]
 
 
-@kernel
-def other_food_eaten(intake: Array, eaten: Array) -> None:
-    """Sum the last food of an `intake` into `eaten` [area]."""
-    foods, areas, ages, lengths = intake.shape
-    by_length = np.empty(lengths)
-    for area in range(areas):
-        by_length[:] = 0.0
-        for age in range(ages):
-            for length in range(lengths):
-                by_length[length] += intake[foods - 1, area, age, length]
-        eaten[area] = 0.0
-        for length in range(lengths):
-            eaten[area] += by_length[length]
+@reordering_kernel
+def digest(
+    intake: Array, ration: Array, rows: Rows, other_food: Array, level: Array, mean_level: Array
+) -> None:
+    """Put each cell's `intake` over its maximum `ration`, at most 1, into its feeding `level`.
 
-
-@kernel
-def level_reached(intake: Array, ration: Array, level: Array) -> None:
-    """Put each cell's intake over its maximum `ration`, at most 1, into its feeding `level`."""
-    by_food = intake.reshape(len(intake), level.size)
-    most, reached = ration.reshape(level.size), level.reshape(level.size)
-    reached[:] = 0.0
-    for food in range(len(intake)):
-        for cell in range(level.size):
-            reached[cell] += by_food[food, cell]
-    for cell in range(level.size):
-        reached[cell] = min(reached[cell] / most[cell], 1.0) if most[cell] > 0 else 0.0
-
-
-@kernel
-def mean_level(level: Array, ration: Array, rows: Rows, mean: Array) -> None:
-    """Put all that an age eats in an area, over the most that it could, into `mean` [area, age]."""
-    most = np.zeros(mean.shape)
-    mean[:] = 0.0
+    `mean_level` [area, age] gets all that an age eats over the most that it could, and
+    `other_food` [area] the sum of the last food.
+    """
+    foods, areas, _, lengths = intake.shape
+    ages = mean_level.shape[1]
+    most = np.zeros((areas, ages))
+    level[:] = mean_level[:] = other_food[:] = 0.0
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
-        eaten = could = 0.0
-        for length in range(level.shape[2]):
-            eaten += level[area, group, length] * ration[area, group, length]
-            could += ration[area, group, length]
-        age = group % mean.shape[1]
-        most[area, age] += could
-        mean[area, age] += (eaten - could * mean[area, age]) / max(most[area, age], TRACE)
+        for food in range(foods - 1):
+            for length in range(lengths):
+                level[area, group, length] += intake[food, area, group, length]
+        other = eaten = could = 0.0
+        for length in range(lengths):
+            full, of_other = ration[area, group, length], intake[foods - 1, area, group, length]
+            got = min(level[area, group, length] + of_other, full)
+            level[area, group, length] = got / full if full > 0 else 0.0
+            other, eaten, could = other + of_other, eaten + got, could + full
+        other_food[area] += other
+        mean_level[area, group % ages] += eaten
+        most[area, group % ages] += could
+    for area in range(areas):
+        for age in range(ages):
+            mean_level[area, age] /= max(most[area, age], TRACE)

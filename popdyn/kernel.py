@@ -13,20 +13,33 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, reorders: bool = False) -> Function:
     """Compile `function` when it is first called, so that importing its module stays cheap."""
 
     def first_call(*arguments: Any, **named: Any) -> Any:
         # A partial runs no Python when it is called, and can be pointed at another function.
-        call.__setstate__((_compiled(function), (), None, vars(call)))  # type: ignore[attr-defined]
+        compiled = _compiled(function, reorders)
+        call.__setstate__((compiled, (), None, vars(call)))  # type: ignore[attr-defined]
         return call(*arguments, **named)
 
     call = update_wrapper(partial(first_call), function)
     return cast(Function, call)
 
 
+def reordering_kernel(function: Function) -> Function:
+    """A kernel in which the compiler may reorder arithmetic, to add several terms at a time.
+
+    It must not rely on a difference being exactly 0, and its arguments must not overlap. A loop
+    that sums or multiplies may use at most one array that the kernel has made. With two, their
+    addresses would choose between two forms of the loop, and so change the last bits.
+    """
+    return kernel(function, reorders=True)
+
+
 @cache
-def _compiled(function: FunctionType, from_python: bool = True) -> Callable[..., Any]:
+def _compiled(
+    function: FunctionType, reorders: bool, from_python: bool = True
+) -> Callable[..., Any]:
     """A copy of `function` for numba, in which each function that it calls is compiled too."""
     from popdyn.compiler import compiled, inlined
 
@@ -34,9 +47,9 @@ def _compiled(function: FunctionType, from_python: bool = True) -> Callable[...,
     for name in function.__code__.co_names:
         called = getattr(names.get(name), "__wrapped__", names.get(name))
         if isinstance(called, FunctionType):
-            names[name] = _compiled(called, from_python=False)
+            names[name] = _compiled(called, reorders, from_python=False)
     copy = FunctionType(function.__code__, names, argdefs=function.__defaults__)
-    return compiled(copy) if from_python else inlined(copy)
+    return (compiled if from_python else inlined)(copy, reorders)
 
 
 def load_compiler() -> None:

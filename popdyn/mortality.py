@@ -3,7 +3,7 @@
 import numpy as np
 
 from popdyn.arrays import Array, Rows, Values
-from popdyn.kernel import kernel
+from popdyn.kernel import reordering_kernel
 
 __all__ = ["share_dying", "take"]
 
@@ -14,7 +14,7 @@ def share_dying(mortality: Values) -> Values:
     return share
 
 
-@kernel
+@reordering_kernel
 def take(
     number: Array, biomass: Array, rows: Rows, share: Array, taken_fish: Array, taken_kt: Array
 ) -> None:
@@ -32,7 +32,7 @@ def take(
         taken_kt[group % len(taken_kt)] += tonnage
 
 
-@kernel
+@reordering_kernel
 def die(number: Array, biomass: Array, rows: Rows, share: Array, deaths: Array) -> None:
     """Remove `share` [area, age] at every length."""
     for row in range(len(rows)):
@@ -48,7 +48,7 @@ def die(number: Array, biomass: Array, rows: Rows, share: Array, deaths: Array) 
             deaths[age] += dying * fish
 
 
-@kernel
+@reordering_kernel
 def be_eaten(
     number: Array, biomass: Array, rows: Rows, eaten: Array, first_size: int, deaths: Array
 ) -> None:
@@ -81,7 +81,7 @@ def be_eaten(
             biomass[area, group, length] *= spared[area, length]
 
 
-@kernel
+@reordering_kernel
 def lose_larvae(
     number: Array, biomass: Array, rows: Rows, eaters: Array, rates: Array, deaths: Array
 ) -> None:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from popdyn.arrays import Array, Rows
-from popdyn.kernel import kernel
+from popdyn.kernel import reordering_kernel
 
 _LN_2 = math.log(2)
 # A float64 is a sign, a power of 2 that is stored with a bias, and then the bits of a fraction.
@@ -19,7 +19,7 @@ _ARTANH_SERIES = tuple(1 / n for n in range(19, 0, -2))
 _EXP_SERIES = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
 
 
-@kernel
+@reordering_kernel
 def weight_powers(
     number: Array, biomass: Array, rows: Rows, exponents: Array, powers: Array
 ) -> None:

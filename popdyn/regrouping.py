@@ -27,18 +27,23 @@ def add_cohort(
 @kernel
 def regroup(number: Array, biomass: Array, rows: Rows, share: Array, destination: Indices) -> None:
     """Move `share` [group, length] of each group into its `destination` group, all at once."""
-    lengths = number.shape[2]
+    _move(number, rows, share, destination)
+    _move(biomass, rows, share, destination)
+
+
+@kernel
+def _move(cells: Array, rows: Rows, share: Array, destination: Indices) -> None:
+    lengths = cells.shape[2]
     leaving = np.empty((len(rows), lengths))
-    for cells in (number, biomass):
-        for row in range(len(rows)):
-            area, group = rows[row, 0], rows[row, 1]
-            for length in range(lengths):
-                leaving[row, length] = cells[area, group, length] * share[group, length]
-                cells[area, group, length] -= leaving[row, length]
-        for row in range(len(rows)):
-            area, group = rows[row, 0], destination[rows[row, 1]]
-            for length in range(lengths):
-                cells[area, group, length] += leaving[row, length]
+    for row in range(len(rows)):
+        area, group = rows[row, 0], rows[row, 1]
+        for length in range(lengths):
+            leaving[row, length] = cells[area, group, length] * share[group, length]
+            cells[area, group, length] -= leaving[row, length]
+    for row in range(len(rows)):
+        area, group = rows[row, 0], destination[rows[row, 1]]
+        for length in range(lengths):
+            cells[area, group, length] += leaving[row, length]
 
 
 @kernel

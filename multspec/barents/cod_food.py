@@ -150,7 +150,11 @@ class DensityGrower(SeasonalGrower):
         cod = stocks["cod"]
         mature = fish.maturity.at(cod.midpoints)
         super().__init__(fish.seasonal_growth, cod, mature, fish.spawning_month)
-        self._capelin, self._herring = stocks["capelin"], stocks["herring"]
+        capelin, herring = stocks["capelin"], stocks["herring"]
+        is_small = np.zeros(capelin.number.shape[1:])
+        is_small[: SEXES * capelin.ages] = capelin.midpoints < _SMALL_CAPELIN
+        every = np.ones(herring.number.shape[1:])
+        self._prey = (capelin, is_small), (capelin, 1 - is_small), (herring, every)
         usual = cod.grid.at_each_age(growth.usual)
         self._coefficients = np.zeros((cod.ages, 7))
         self._coefficients[:, 0] = usual
@@ -161,13 +165,9 @@ class DensityGrower(SeasonalGrower):
 
     def monthly_approach(self) -> Array:
         """G / 12 for each age of cod."""
-        capelin, herring = self._capelin, self._herring
         cod = (self._stock.census()[2] / 1e3).tolist()
-        small_groups = int(capelin.midpoints.searchsorted(_SMALL_CAPELIN))
-        small = capelin.number[:, : SEXES * capelin.ages, :small_groups].sum() / 1e6
-        other = capelin.number.sum() / 1e6 - small
-        abundance = [1.0, cod[1], cod[2], sum(cod[3:]), small, other, herring.number.sum() / 1e6]
-        yearly = self._coefficients.dot(abundance)
+        prey = [stock.number_of(share) / 1e6 for stock, share in self._prey]
+        yearly = self._coefficients.dot([1.0, cod[1], cod[2], sum(cod[3:]), *prey])
         approach: Array = np.minimum(np.maximum(yearly, self._least), self._most) / 12
         return approach
 

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from popdyn import census, growth, migration, mortality, powers, regrouping
+from popdyn import census, feeding, growth, migration, mortality, powers, regrouping
+from popdyn.arrays import ratio
 
 AREAS, AGES, GROUPS, LENGTHS = 3, 2, 4, 12
 MIDPOINTS = 1.0 + 2.0 * np.arange(LENGTHS)
@@ -137,6 +138,21 @@ def test_be_eaten(seed):
     mortality.be_eaten(number, biomass, rows, np.pad(shares, [(0, 0), (0, 0), (2, 1)]), 2, deaths)
     assert_allclose([number, biomass], before * (1 - shares.sum(axis=0))[:, None])
     assert_allclose(deaths, per_age(before[0] * shares[:, :, None]))
+
+
+@seeds
+def test_the_feeding_level_is_the_intake_over_the_ration_and_at_most_1(seed):
+    random, number, ration, rows = random_stock(seed)
+    intake = ration * random.uniform(0, 0.6, (3, *number.shape))
+    other_food, level, mean = np.ones(AREAS), np.ones(number.shape), np.ones((AREAS, AGES))
+    feeding.digest(intake, ration, rows, other_food, level, mean)
+    assert_allclose(other_food, intake[-1].sum(axis=(1, 2)))
+    assert_allclose(level, np.minimum(ratio(intake.sum(axis=0), ration), 1))
+    eaten, most = (
+        cells.reshape(AREAS, -1, AGES, LENGTHS).sum(axis=(1, 3))
+        for cells in (level * ration, ration)
+    )
+    assert_allclose(mean, ratio(eaten, most))
 
 
 @seeds

@@ -25,7 +25,7 @@ numba.__version__ = sys.argv[1] or numba.__version__
 from laws import total
 from popdyn.kernel import _compiled
 results = total(4), total(count=6)
-hits = _compiled(total.__wrapped__).stats.cache_hits
+hits = _compiled(total.__wrapped__, False).stats.cache_hits
 print(*results, len(hits), "numba.np.linalg" in sys.modules)
 """
 
