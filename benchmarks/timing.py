@@ -9,6 +9,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+# An installed package has its bytecode, so a checkout must be allowed to keep it too.
+_AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}
+
 
 class Cost(NamedTuple):
     """Seconds elapsed, and CPU seconds of all processes."""
@@ -28,7 +31,7 @@ def command_cost(
             cwd=folder,
             stdout=output,
             stderr=output,
-            env={**os.environ, **(environment or {})},
+            env={**os.environ, **_AS_INSTALLED, **(environment or {})},
         )
         _, status, usage = os.wait4(process.pid, 0)
         elapsed = time.perf_counter() - began

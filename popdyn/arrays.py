@@ -1,13 +1,17 @@
 """The array types of the laws."""
 
-from typing import TypeAlias, TypeVar
+from typing import Annotated, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.uint32]
-Rows: TypeAlias = NDArray[np.uint32]
+Array1D: TypeAlias = Annotated[Array, "float64", 1]
+Array2D: TypeAlias = Annotated[Array, "float64", 2]
+Array3D: TypeAlias = Annotated[Array, "float64", 3]
+Array4D: TypeAlias = Annotated[Array, "float64", 4]
+Indices: TypeAlias = Annotated[NDArray[np.uint32], "uint32", 1]
+Rows: TypeAlias = Annotated[NDArray[np.uint32], "uint32", 2]
 """The (area, group) pairs of a stock that hold fish. Unsigned, so kernels index them unchecked."""
 Values = TypeVar("Values", float, Array)
 """A law that takes `Values` works on one number or on an array of them."""

@@ -8,12 +8,12 @@ that the caller keeps, since handing a new array to Python costs more than most 
 
 import numpy as np
 
-from popdyn.arrays import Array, Rows
+from popdyn.arrays import Array, Array1D, Array2D, Array3D, Rows
 from popdyn.kernel import reordering_kernel
 
 
 @reordering_kernel
-def find_rows(number: Array, rows: Rows) -> int:
+def find_rows(number: Array3D, rows: Rows) -> int:
     """List the (area, group) pairs that hold any fish at the top of `rows`, and count them."""
     areas, groups, lengths = number.shape
     found = 0
@@ -44,7 +44,7 @@ def by_length(cells: Array, rows: Rows, sums: Array, totals: Array) -> None:
 
 
 @reordering_kernel
-def by_area(cells: Array, rows: Rows, share: Array, sums: Array) -> float:
+def by_area(cells: Array3D, rows: Rows, share: Array2D, sums: Array1D) -> float:
     """Sum the `share` [group, length] of the cells into `sums` [area], and return their total."""
     sums[:] = 0.0
     for row in range(len(rows)):
@@ -60,7 +60,9 @@ def by_area(cells: Array, rows: Rows, share: Array, sums: Array) -> float:
 
 
 @reordering_kernel
-def by_age(number: Array, biomass: Array, rows: Rows, midpoints: Array, sums: Array) -> None:
+def by_age(
+    number: Array3D, biomass: Array3D, rows: Rows, midpoints: Array1D, sums: Array3D
+) -> None:
     """Put number, biomass and summed length into `sums` [measure, area, age].
 
     An extra last area is all areas together, and has the mean length in place of the sum.

@@ -41,7 +41,7 @@ def start() -> None:
         rtsys.initialize(cpu_target.target_context)
         import_module("numba.np.arrayobj")  # Reading any kernel that makes an array imports it.
     else:
-        cpu_target.target_context.refresh()
+        load_all()
 
 
 def inlined(function: Callable[..., Any], reorders: bool) -> Callable[..., Any]:
@@ -60,22 +60,37 @@ def compiled(function: Callable[..., Any], reorders: bool = False) -> Callable[.
     return dispatcher  # type: ignore[no-any-return]
 
 
+def read_from_cache(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """Read a kernel for these types of arguments. Return False if the cache could but lacks it."""
+    if _IS_TESTED and isinstance(dispatcher._cache, _Cache) and not dispatcher.signatures:
+        if (loaded := dispatcher._cache.read(signature, dispatcher.targetctx)) is None:
+            return False
+        dispatcher.add_overload(loaded)
+    return True
+
+
+def load_all() -> None:
+    """Get ready to compile."""
+    cpu_target.target_context.refresh()
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
     """A cache file that cannot be read or written is only a miss."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if (loaded := self.read(sig, target_context)) is None:
+            load_all()
+        return loaded
+
+    def read(self, sig: Any, target_context: Any) -> Any:
         start()
+        load = self._load_overload if _IS_TESTED else super().load_overload
         try:
-            loaded = (self._load_overload if _IS_TESTED else super().load_overload)(
-                sig, target_context
-            )
+            return load(sig, target_context)
         except Exception:  # Unpickling a damaged file may raise anything.
-            loaded = None
             with suppress(OSError):
                 self.flush()
-        if loaded is None:
-            target_context.refresh()
-        return loaded
+            return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:

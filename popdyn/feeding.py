@@ -6,7 +6,7 @@ in turn: those of prey p are `edges[p]` to `edges[p + 1]`. `suitability` is [siz
 
 import numpy as np
 
-from popdyn.arrays import Array, Indices, Rows, Values
+from popdyn.arrays import Array, Array1D, Array2D, Array3D, Array4D, Indices, Rows, Values
 from popdyn.kernel import kernel, reordering_kernel
 
 __all__ = [
@@ -95,7 +95,11 @@ def bell_suitability(
 
 @kernel
 def share_plankton(
-    plankton: Array, biomass: Array, feeders: Indices, half_saturations: Array, levels: Array
+    plankton: Array1D,
+    biomass: Array2D,
+    feeders: Indices,
+    half_saturations: Array1D,
+    levels: Array4D,
 ) -> None:
     """Put the feeding level of each plankton feeder into `levels` [feeder, area, 1, 1].
 
@@ -111,7 +115,12 @@ def share_plankton(
 
 @kernel
 def fill_rations(
-    number: Array, rows: Rows, weight_power: Array, rate: float, temperature: Array, ration: Array
+    number: Array3D,
+    rows: Rows,
+    weight_power: Array2D,
+    rate: float,
+    temperature: Array1D,
+    ration: Array3D,
 ) -> None:
     """Put the most that each cell eats, in kt, into `ration`. `weight_power` is W^b by row."""
     ration[:] = 0.0
@@ -126,7 +135,9 @@ def fill_rations(
 
 
 @kernel
-def suitable_density(biomass: Array, edges: Indices, suitability: Array, reach: Array) -> Array:
+def suitable_density(
+    biomass: Array2D, edges: Indices, suitability: Array2D, reach: Array2D
+) -> Array:
     """φ = Σ S N W / area size, as [prey, area, predator length] in kt/nmi².
 
     Bogstad et al. (1997), eq. 16. `reach` [prey, area] is 1 / area size, or 0 where that prey is
@@ -147,7 +158,7 @@ def suitable_density(biomass: Array, edges: Indices, suitability: Array, reach: 
 
 @kernel
 def saturating_intake(
-    ration: Array, density: Array, other_food: Array, half_saturation: float
+    ration: Array3D, density: Array3D, other_food: Array2D, half_saturation: float
 ) -> Array:
     """The `meal` of each cell, as [food, area, age, length] in kt.
 
@@ -201,7 +212,7 @@ def fixed_intake(number: Array, ration: Array, shares: Array) -> Array:
 
 @reordering_kernel
 def share_sought(
-    intake: Array, density: Array, edges: Indices, suitability: Array, reach: Array
+    intake: Array4D, density: Array3D, edges: Indices, suitability: Array2D, reach: Array2D
 ) -> Array:
     """The share of each prey size that an `intake` asks for, as [area, size].
 
@@ -229,7 +240,7 @@ def share_sought(
 
 @reordering_kernel
 def spread_demands(
-    biomass: Array, edges: Indices, edible: Array, demands: Array, shares: Array
+    biomass: Array2D, edges: Indices, edible: Array2D, demands: Array3D, shares: Array3D
 ) -> None:
     """Turn `demands` [predator, area, prey] in kt into the last `shares` [predator, area, size].
 
@@ -250,7 +261,7 @@ def spread_demands(
 
 @reordering_kernel
 def divide_prey(
-    biomass: Array, edges: Indices, most: float, shares: Array, granted: Array, eaten: Array
+    biomass: Array2D, edges: Indices, most: float, shares: Array3D, granted: Array2D, eaten: Array3D
 ) -> bool:
     """Cut the `shares` [predator, area, size] alike where they add up to more than `most`.
 
@@ -277,7 +288,7 @@ def divide_prey(
 
 
 @kernel
-def cut_intake(intake: Array, sought: Array, obtained: Array) -> None:
+def cut_intake(intake: Array4D, sought: Array3D, obtained: Array3D) -> None:
     """Cut `intake` by the suitable density that was `obtained` over that which was `sought`."""
     preys, areas, lengths = sought.shape
     kept = np.empty(lengths)
@@ -293,7 +304,12 @@ def cut_intake(intake: Array, sought: Array, obtained: Array) -> None:
 
 @reordering_kernel
 def digest(
-    intake: Array, ration: Array, rows: Rows, other_food: Array, level: Array, mean_level: Array
+    intake: Array4D,
+    ration: Array3D,
+    rows: Rows,
+    other_food: Array1D,
+    level: Array3D,
+    mean_level: Array2D,
 ) -> None:
     """Put each cell's `intake` over its maximum `ration`, at most 1, into its feeding `level`.
 

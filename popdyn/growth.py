@@ -7,7 +7,7 @@ lengths. That keeps numbers, mean length and mean weight, and makes longer fish 
 
 import numpy as np
 
-from popdyn.arrays import Array, Rows, Values
+from popdyn.arrays import Array, Array1D, Array2D, Array3D, Rows, Values
 from popdyn.kernel import kernel
 
 __all__ = [
@@ -63,16 +63,16 @@ def weight_growth(
 
 @kernel
 def grow_by_feeding(
-    number: Array,
-    biomass: Array,
+    number: Array3D,
+    biomass: Array3D,
     rows: Rows,
-    midpoints: Array,
-    feeding_level: Array,
-    temperature: Array,
-    length_term: Array,
-    weight_power: Array,
-    weight_rate: Array,
-    coefficients: Array,
+    midpoints: Array1D,
+    feeding_level: Array3D,
+    temperature: Array1D,
+    length_term: Array2D,
+    weight_power: Array2D,
+    weight_rate: Array1D,
+    coefficients: Array1D,
 ) -> None:
     """Grow each cell for a month by `length_growth` and `weight_growth`.
 
@@ -98,12 +98,12 @@ def grow_by_feeding(
 
 @kernel
 def grow_to_weight(
-    number: Array,
-    biomass: Array,
+    number: Array3D,
+    biomass: Array3D,
     rows: Rows,
-    midpoints: Array,
-    increment: Array,
-    weight: Array,
+    midpoints: Array1D,
+    increment: Array2D,
+    weight: Array1D,
     first_area: int,
 ) -> None:
     """From `first_area` on, grow by `increment` [group, length] cm to the `weight` [length] kg."""

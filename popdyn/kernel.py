@@ -3,6 +3,9 @@
 A kernel may call other kernels, and laws: plain functions, which numba inlines and which also work
 on arrays. numba notices a change in a kernel's own file only, so all that it calls stays in that
 file, and it takes parameters as arguments rather than as constants from elsewhere.
+
+A kernel that most runs call states the dimensions of its arrays, as in `Array2D`. It can then be
+compiled before it is called, side by side with others.
 """
 
 from collections.abc import Callable
@@ -12,17 +15,22 @@ from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+KERNELS: dict[str, Any] = {}
+"""The kernels that have been imported, by "module:name"."""
+
 
 def kernel(function: Function, reorders: bool = False) -> Function:
     """Compile `function` when it is first called, so that importing its module stays cheap."""
+    compiled = partial(_compiled, function, reorders)
 
     def first_call(*arguments: Any, **named: Any) -> Any:
         # A partial runs no Python when it is called, and can be pointed at another function.
-        compiled = _compiled(function, reorders)
-        call.__setstate__((compiled, (), None, vars(call)))  # type: ignore[attr-defined]
+        call.__setstate__((compiled(), (), None, vars(call)))  # type: ignore[attr-defined]
         return call(*arguments, **named)
 
     call = update_wrapper(partial(first_call), function)
+    vars(call)["compiled"] = compiled
+    KERNELS[f"{function.__module__}:{function.__name__}"] = call
     return cast(Function, call)
 
 
@@ -53,7 +61,7 @@ def _compiled(
 
 
 def load_compiler() -> None:
-    """Do the part of numba's start-up that processes forked afterwards can share."""
-    from popdyn.compiler import start
+    """Start numba and read the kernels, for processes that are forked afterwards to share."""
+    from popdyn.preloading import preload
 
-    start()
+    preload()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popdyn.arrays import Array, Rows
+from popdyn.arrays import Array, Array2D, Array3D, Rows
 from popdyn.kernel import kernel
 
 
@@ -32,7 +32,7 @@ def follow_cohort(matrices: Array, born: Array, birth_month: int) -> Array:
 
 
 @kernel
-def migrate(number: Array, biomass: Array, rows: Rows, matrices: Array) -> None:
+def migrate(number: Array3D, biomass: Array3D, rows: Rows, matrices: Array3D) -> None:
     """N' = M N for each group and length, in place. Bogstad et al. (1997), "Model structure".
 
     The cells are as in `popdyn.census`, and `matrices` are [group, to, from].
@@ -61,7 +61,12 @@ def _move(cells: Array, rows: Rows, matrices: Array) -> None:
 
 @kernel
 def migrate_by_maturity(
-    number: Array, biomass: Array, rows: Rows, mature_share: Array, immature: Array, mature: Array
+    number: Array3D,
+    biomass: Array3D,
+    rows: Rows,
+    mature_share: Array2D,
+    immature: Array3D,
+    mature: Array2D,
 ) -> None:
     """Migrate fish of which a `mature_share` [area, age] moves otherwise, and update that share.
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popdyn.arrays import Array, Rows, Values
+from popdyn.arrays import Array1D, Array2D, Array3D, Rows, Values
 from popdyn.kernel import reordering_kernel
 
 __all__ = ["share_dying", "take"]
@@ -16,7 +16,12 @@ def share_dying(mortality: Values) -> Values:
 
 @reordering_kernel
 def take(
-    number: Array, biomass: Array, rows: Rows, share: Array, taken_fish: Array, taken_kt: Array
+    number: Array3D,
+    biomass: Array3D,
+    rows: Rows,
+    share: Array2D,
+    taken_fish: Array1D,
+    taken_kt: Array1D,
 ) -> None:
     """Remove `share` [group, length] in every area, as a fishery does."""
     for row in range(len(rows)):
@@ -33,7 +38,7 @@ def take(
 
 
 @reordering_kernel
-def die(number: Array, biomass: Array, rows: Rows, share: Array, deaths: Array) -> None:
+def die(number: Array3D, biomass: Array3D, rows: Rows, share: Array2D, deaths: Array1D) -> None:
     """Remove `share` [area, age] at every length."""
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
@@ -50,7 +55,7 @@ def die(number: Array, biomass: Array, rows: Rows, share: Array, deaths: Array) 
 
 @reordering_kernel
 def be_eaten(
-    number: Array, biomass: Array, rows: Rows, eaten: Array, first_size: int, deaths: Array
+    number: Array3D, biomass: Array3D, rows: Rows, eaten: Array3D, first_size: int, deaths: Array2D
 ) -> None:
     """Remove the shares `eaten` [predator, area, size] at every age. `deaths` is [predator, age].
 
@@ -83,7 +88,7 @@ def be_eaten(
 
 @reordering_kernel
 def lose_larvae(
-    number: Array, biomass: Array, rows: Rows, eaters: Array, rates: Array, deaths: Array
+    number: Array3D, biomass: Array3D, rows: Rows, eaters: Array3D, rates: Array1D, deaths: Array1D
 ) -> None:
     """Remove age 0 at M = Σ rates[group] N[group], with N the `eaters` in the same area.
 

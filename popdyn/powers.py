@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from popdyn.arrays import Array, Rows
+from popdyn.arrays import Array1D, Array2D, Array3D, Rows
 from popdyn.kernel import reordering_kernel
 
 _LN_2 = math.log(2)
@@ -21,7 +21,7 @@ _EXP_SERIES = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
 
 @reordering_kernel
 def weight_powers(
-    number: Array, biomass: Array, rows: Rows, exponents: Array, powers: Array
+    number: Array3D, biomass: Array3D, rows: Rows, exponents: Array1D, powers: Array2D
 ) -> None:
     """Put W^b into `powers` [row, length], with W in kg and b the `exponents` [group].
 

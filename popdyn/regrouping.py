@@ -2,13 +2,17 @@
 
 import numpy as np
 
-from popdyn.arrays import Array, Indices, Rows
+from popdyn.arrays import Array, Array1D, Array2D, Array3D, Indices, Rows
 from popdyn.kernel import kernel
 
 
 @kernel
 def add_cohort(
-    number: Array, biomass: Array, groups: Indices, added_number: Array, added_biomass: Array
+    number: Array3D,
+    biomass: Array3D,
+    groups: Indices,
+    added_number: Array2D,
+    added_biomass: Array2D,
 ) -> float:
     """Add fish [area, length] in equal parts to the `groups`, and return how many they are."""
     areas, _, lengths = number.shape
@@ -25,7 +29,9 @@ def add_cohort(
 
 
 @kernel
-def regroup(number: Array, biomass: Array, rows: Rows, share: Array, destination: Indices) -> None:
+def regroup(
+    number: Array3D, biomass: Array3D, rows: Rows, share: Array2D, destination: Indices
+) -> None:
     """Move `share` [group, length] of each group into its `destination` group, all at once."""
     _move(number, rows, share, destination)
     _move(biomass, rows, share, destination)
@@ -47,7 +53,7 @@ def _move(cells: Array, rows: Rows, share: Array, destination: Indices) -> None:
 
 
 @kernel
-def age_and_mature(mature_share: Array, number: Array, ogive: Array) -> None:
+def age_and_mature(mature_share: Array2D, number: Array2D, ogive: Array1D) -> None:
     """Bring `mature_share` [area, age] into the new year, from the old year's `number` [area, age].
 
     The shares follow their cohorts. The `ogive` [age] of the new year then gives the mature share

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from popdyn.arrays import Array
+from popdyn.arrays import Array, Array1D, Array2D
 from popdyn.kernel import kernel
 from vpa.methods.problem import Problem
 from vpa.methods.settings import MethodSettings
@@ -37,11 +37,11 @@ def rebuild(
 
 @kernel
 def _work_back(
-    catch: Array,
-    m: Array,
+    catch: Array2D,
+    m: Array2D,
     true_ages: int,
-    last_mean_number: Array,
-    oldest_age_f: Array,
+    last_mean_number: Array1D,
+    oldest_age_f: Array1D,
     exact: bool,
     dynamic: bool,
     f_ratio: float,

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from popdyn.arrays import Array
+from popdyn.arrays import Array, Array1D, Array2D, Array3D
 from popdyn.kernel import kernel
 from vpa.methods.cohorts import rebuild
 from vpa.methods.problem import Catchability, Fit, Problem, iterate, taper
@@ -44,7 +44,11 @@ def laurec_shepherd(problem: Problem, settings: MethodSettings) -> Fit:
 
 @kernel
 def _predict(
-    log_index: Array, mean_number: Array, weight: Array, log_q: Array, standard_error: Array
+    log_index: Array3D,
+    mean_number: Array2D,
+    weight: Array1D,
+    log_q: Array2D,
+    standard_error: Array2D,
 ) -> Array:
     """The last year's log mean numbers: the fleets' predictions, weighted by inverse variance."""
     fleets, years, ages = log_index.shape
@@ -76,7 +80,7 @@ def _predict(
 
 
 @kernel
-def _fill_untuned(sizes: Array, catch: Array, f: Array, given_f: Array, years: int) -> None:
+def _fill_untuned(sizes: Array1D, catch: Array1D, f: Array2D, given_f: Array1D, years: int) -> None:
     """An age that no fleet predicts has its given F, or else its mean F of the years before.
 
     If those are undetermined, it has the F of the age below.

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from popdyn.arrays import Array
+from popdyn.arrays import Array, Array1D
 from popdyn.kernel import kernel
 from vpa.methods.settings import MethodSettings
 
@@ -127,7 +127,7 @@ def iterate(
 
 @kernel
 def _advance(
-    sizes: Array, better: Array, last_step: Array, leap: bool, low: float, high: float
+    sizes: Array1D, better: Array1D, last_step: Array1D, leap: bool, low: float, high: float
 ) -> float:
     """The largest change, or NaN if a size has run away.
 
