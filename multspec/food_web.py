@@ -14,7 +14,7 @@ from multspec.stocks import FishEater, LarvalPredation, PlanktonFeeder
 from popdyn import feeding as laws
 from popdyn.arrays import ratio
 from popdyn.census import by_length
-from popdyn.mortality import be_eaten, lose_larvae
+from popdyn.mortality import be_eaten, larvae_lost
 from popdyn.recruitment import after_larval_predation
 
 
@@ -114,6 +114,7 @@ class LarvaEater:
         by_age = np.zeros(eaters.ages)
         by_age[: len(law.larval_mortality)] = law.larval_mortality
         self._rates = np.resize(by_age, eaters.number.shape[1])
+        self._lost = np.zeros((stock.areas.number, stock.ages))
 
     def thin_year_class(self, date: Date) -> None:
         """Scenario C's eq. 3, on the year class that was spawned this year."""
@@ -128,8 +129,8 @@ class LarvaEater:
     def eat_larvae(self) -> None:
         """Eq. 8, on age 0 in each area."""
         if self._law.law == "larval-mortality":
-            deaths = self._stock.deaths_by[self._eaters.name]
-            lose_larvae(*self._stock.cells, self._eaters.cells[0], self._rates, deaths)
+            larvae_lost(self._eaters.cells[0], self._rates, self._lost)
+            self._stock.die(self._eaters.name, self._lost)
 
 
 class FoodWeb:

@@ -31,8 +31,7 @@ def follow_cohort(matrices: Array, born: Array, birth_month: int) -> Array:
     return distribution
 
 
-@kernel
-def migrate(number: Array3D, biomass: Array3D, rows: Rows, matrices: Array3D) -> None:
+def migrate(number: Array, biomass: Array, rows: Rows, matrices: Array) -> None:
     """N' = M N for each group and length, in place. Bogstad et al. (1997), "Model structure".
 
     The cells are as in `popdyn.census`, and `matrices` are [group, to, from].
@@ -42,7 +41,7 @@ def migrate(number: Array3D, biomass: Array3D, rows: Rows, matrices: Array3D) ->
 
 
 @kernel
-def _move(cells: Array, rows: Rows, matrices: Array) -> None:
+def _move(cells: Array3D, rows: Rows, matrices: Array3D) -> None:
     areas, _, lengths = cells.shape
     leaving = np.empty((len(rows), lengths))
     for row in range(len(rows)):
@@ -59,21 +58,24 @@ def _move(cells: Array, rows: Rows, matrices: Array) -> None:
                     cells[to, group, length] += share * leaving[row, length]
 
 
-@kernel
 def migrate_by_maturity(
-    number: Array3D,
-    biomass: Array3D,
-    rows: Rows,
-    mature_share: Array2D,
-    immature: Array3D,
-    mature: Array2D,
+    number: Array, biomass: Array, rows: Rows, mature_share: Array, immature: Array, mature: Array
 ) -> None:
     """Migrate fish of which a `mature_share` [area, age] moves otherwise, and update that share.
 
     The matrices are `immature` [age, to, from] and `mature` [to, from].
     """
-    areas, ages, lengths = number.shape
     matrices = immature.copy()
+    _mix_by_maturity(number, rows, mature_share, mature, matrices)
+    migrate(number, biomass, rows, matrices)
+
+
+@kernel
+def _mix_by_maturity(
+    number: Array3D, rows: Rows, mature_share: Array2D, mature: Array2D, matrices: Array3D
+) -> None:
+    """Turn the `matrices` of the immature into those of all, and move the `mature_share`."""
+    areas, ages, lengths = number.shape
     arriving, arriving_mature = np.zeros((areas, ages)), np.zeros((areas, ages))
     for row in range(len(rows)):
         area, age = rows[row, 0], rows[row, 1]
@@ -82,7 +84,7 @@ def migrate_by_maturity(
             fish += number[area, age, length]
         for to in range(areas):
             as_mature = mature_share[area, age] * mature[to, area]
-            as_immature = (1 - mature_share[area, age]) * immature[age, to, area]
+            as_immature = (1 - mature_share[area, age]) * matrices[age, to, area]
             matrices[age, to, area] = as_mature + as_immature
             arriving[to, age] += fish * (as_mature + as_immature)
             arriving_mature[to, age] += fish * as_mature
@@ -90,4 +92,3 @@ def migrate_by_maturity(
         for age in range(ages):
             fish = arriving[to, age]
             mature_share[to, age] = arriving_mature[to, age] / fish if fish > 0 else 0.0
-    migrate(number, biomass, rows, matrices)

@@ -61,44 +61,33 @@ def be_eaten(
 
     This stock's length groups are the sizes from `first_size` on.
     """
-    predators, (areas, _, lengths) = len(eaten), number.shape
-    shares, spared = np.empty((predators, areas, lengths)), np.ones((areas, lengths))
-    is_eating = np.zeros((predators, areas), np.bool_)
-    for predator in range(predators):
-        for area in range(areas):
-            is_any = False
-            for length in range(lengths):
-                share = eaten[predator, area, np.uint64(first_size + length)]
-                shares[predator, area, length] = share
-                spared[area, length] -= share
-                is_any |= share != 0
-            is_eating[predator, area] = is_any
+    lengths = number.shape[2]
+    spared = np.empty(lengths)
     for row in range(len(rows)):
         area, group = rows[row, 0], rows[row, 1]
-        for predator in range(predators):
-            if is_eating[predator, area]:
-                fish = 0.0
-                for length in range(lengths):
-                    fish += shares[predator, area, length] * number[area, group, length]
-                deaths[predator, group % deaths.shape[1]] += fish
         for length in range(lengths):
-            number[area, group, length] *= spared[area, length]
-            biomass[area, group, length] *= spared[area, length]
+            spared[length] = 1.0
+        for predator in range(len(eaten)):
+            fish = 0.0
+            for length in range(lengths):
+                share = eaten[predator, area, np.uint64(first_size + length)]
+                fish += share * number[area, group, length]
+                spared[length] -= share
+            deaths[predator, group % deaths.shape[1]] += fish
+        for length in range(lengths):
+            number[area, group, length] *= spared[length]
+            biomass[area, group, length] *= spared[length]
 
 
 @reordering_kernel
-def lose_larvae(
-    number: Array3D, biomass: Array3D, rows: Rows, eaters: Array3D, rates: Array1D, deaths: Array1D
-) -> None:
-    """Remove age 0 at M = Σ rates[group] N[group], with N the `eaters` in the same area.
+def larvae_lost(eaters: Array3D, rates: Array1D, share: Array2D) -> None:
+    """Put the loss of age 0 at M = Σ rates[group] N[group] into `share` [area, age].
 
-    Bogstad et al. (1997), eq. 8. `eaters` are cells of another stock, and `rates` per million.
+    Bogstad et al. (1997), eq. 8. N are the `eaters` in the same area, and `rates` are per million.
     """
-    share = np.zeros((len(number), len(deaths)))
-    for area in range(len(number)):
+    for area in range(len(eaters)):
         mortality = 0.0
-        for group, rate in enumerate(rates):
-            for length in range(eaters.shape[2] if rate else 0):
-                mortality += rate * eaters[area, group, length]
+        for group in range(len(rates)):
+            for length in range(eaters.shape[2] if rates[group] else 0):
+                mortality += rates[group] * eaters[area, group, length]
         share[area, 0] = share_dying(mortality)
-    die(number, biomass, rows, share, deaths)

@@ -28,17 +28,14 @@ def add_cohort(
     return added
 
 
-@kernel
-def regroup(
-    number: Array3D, biomass: Array3D, rows: Rows, share: Array2D, destination: Indices
-) -> None:
+def regroup(number: Array, biomass: Array, rows: Rows, share: Array, destination: Indices) -> None:
     """Move `share` [group, length] of each group into its `destination` group, all at once."""
     _move(number, rows, share, destination)
     _move(biomass, rows, share, destination)
 
 
 @kernel
-def _move(cells: Array, rows: Rows, share: Array, destination: Indices) -> None:
+def _move(cells: Array3D, rows: Rows, share: Array2D, destination: Indices) -> None:
     lengths = cells.shape[2]
     leaving = np.empty((len(rows), lengths))
     for row in range(len(rows)):

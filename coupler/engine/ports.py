@@ -46,8 +46,10 @@ class Buffer:
                 slot[...] = value
         except (KeyError, AttributeError, TypeError, ValueError):
             return None
-        if len(outputs) == len(self.slots):
-            return {}
+        return {} if len(outputs) == len(self.slots) else self.others(outputs)
+
+    def others(self, outputs: Outputs) -> Outputs:
+        """The outputs that do not belong here."""
         return {name: value for name, value in outputs.items() if name not in self.slots}
 
 
@@ -62,9 +64,9 @@ class _CallPorts:
 
     def __init__(self, call: Call, schedule: Schedule, values: Array) -> None:
         gives, regular = call.phase.gives, regular_shapes(call, schedule)
-        self.occasional = {n: schedule.shape(gives[n]) for n in gives if n not in regular}
+        occasional = {n: schedule.shape(gives[n]) for n in gives if n not in regular}
         self.regular = Buffer(regular, values)
-        self.buffer = Buffer(regular | self.occasional, values)
+        self.buffer = Buffer(regular | occasional, values)
         self.sources = {
             name: np.full(schedule.shape(taken), float(taken.default))
             for name, taken in call.phase.takes.items()
@@ -120,26 +122,25 @@ class Ports:
         """Copies of what `call` takes, as a message would bring them."""
         return {name: source.copy() for name, source in self._by_call[id(call)].sources.items()}
 
-    def post(self, call: Call, date: Date, outputs: Outputs) -> list[str]:
-        """Take the outputs of `call` or stop the run. Return the occasional ones left out."""
+    def post(self, call: Call, date: Date, outputs: Outputs) -> Outputs:
+        """Take the outputs of `call` or stop the run. Return the occasional ones among them."""
         own = self._by_call[id(call)]
-        others = own.regular.fill(outputs)
-        if others is None:
-            others = outputs
+        occasional = own.regular.fill(outputs)
+        if occasional is None:
             self._copy_each(call, date, outputs)
             if missing := [name for name in own.regular.slots if name not in outputs]:
                 raise RunError(f"{call}, {date}: '{missing[0]}' is declared but was not given.")
-        elif others:
-            self._copy_each(call, date, others)
-        left_out = [name for name in own.occasional if name not in others]
+            occasional = own.regular.others(outputs)
+        elif occasional:
+            self._copy_each(call, date, occasional)
         if not own.looks_sound() and (fault := self._bad_value(call)):
             raise RunError(f"{call}, {date}: {fault}.")
         if own.never_given:
-            for name in own.never_given.difference(left_out):
+            for name in own.never_given.intersection(outputs):
                 self._connect(name)
         for name, taker in own.unheld:
-            taker.sources[name] = (taker.defaults if name in left_out else own.buffer.slots)[name]
-        return left_out
+            taker.sources[name] = (self._given if name in outputs else taker.defaults)[name]
+        return occasional
 
     def held(self) -> dict[str, Array]:
         """The values that a later step may still read, which a checkpoint must keep."""

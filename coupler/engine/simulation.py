@@ -6,7 +6,6 @@ from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from coupler.declarations import Array
 from coupler.engine.local import STARTING, LocalTransport, Transport
@@ -30,13 +29,16 @@ class Simulation:
         self.step = 0
         self._columns: dict[str, slice] = {}
         cells: list[int] = []
+        gaps: list[int] = []
         for name, output in run.schedule.outputs.items():
             if output.recorded or run.settings.record == "all":
                 place = self.ports.places[name]
                 self._columns[name] = slice(len(cells), len(cells) + place.stop - place.start)
                 cells.extend(range(place.start, place.stop))
+                if output.occasional:
+                    gaps.extend(range(self._columns[name].start, len(cells)))
         self._recorded_cells = np.array(cells, dtype=np.intp)
-        self._known_gaps: dict[tuple[str, ...], NDArray[np.intp]] = {}
+        self._gaps = np.array(gaps, dtype=np.intp)
         if (size := 8 * len(cells) * self.calendar.steps) > MAX_RESULT_BYTES:
             raise InputError(
                 f"{run.name}: years: the results would take {size / 2**30:.1f} GiB. "
@@ -52,24 +54,18 @@ class Simulation:
     def advance(self) -> None:
         """Do one step: each stage waits for the outputs of the one before."""
         date, ports = self.calendar.date(self.step), self.ports
-        left_out: list[str] = []
+        occasional: list[str] = []
         for stage in self.run.schedule.stages:
             outputs = self.transport.act(date, stage, [*map(ports.inputs, stage)])
             for place, call in enumerate(stage):
-                left_out += ports.post(call, date, outputs[place])
+                occasional += ports.post(call, date, outputs[place])
         row = self._record[self.step]
         ports.values.take(self._recorded_cells, out=row, mode="clip")
-        row[self._gaps(tuple(left_out))] = np.nan
+        row[self._gaps] = np.nan
+        for name in occasional:
+            if name in self._columns:
+                row[self._columns[name]] = ports.values[ports.places[name]]
         self.step += 1
-
-    def _gaps(self, left_out: tuple[str, ...]) -> NDArray[np.intp]:
-        """Where these outputs lie in the record of a step."""
-        if left_out not in self._known_gaps:
-            is_gap = np.zeros(len(self._recorded_cells), bool)
-            for name in self._columns.keys() & left_out:
-                is_gap[self._columns[name]] = True
-            self._known_gaps[left_out] = np.flatnonzero(is_gap)
-        return self._known_gaps[left_out]
 
     def history(self) -> dict[str, Array]:
         """The recorded outputs of the steps done, with the step as the first axis."""

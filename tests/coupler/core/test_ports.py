@@ -30,7 +30,7 @@ GOOD = {"warmth": -1.5, "fish": np.array([1.0, 2.0])}
 def test_an_occasional_output_is_its_default_and_then_the_last_given():
     ports, quotas = Ports(SCHEDULE), []
     for given in ({}, {"quota": 4}, {}):
-        assert ports.post(SEA, MARCH, GOOD | given) == ([] if given else ["quota"])
+        assert ports.post(SEA, MARCH, GOOD | given) == given
         quotas.append(ports.inputs(FLEET)["quota"])
     assert quotas == [9, 4, 4]
     assert ports.held() == {"quota": 4}
@@ -54,7 +54,7 @@ def test_neither_side_can_change_what_a_port_holds():
 )
 def test_outputs_may_be_of_any_numeric_type(outputs):
     ports = Ports(SCHEDULE)
-    assert ports.post(SEA, MARCH, outputs) == ["quota"]
+    assert ports.post(SEA, MARCH, outputs) == {}
     assert {name: ports.values[place].tolist() for name, place in ports.places.items()} == {
         "warmth": [-2],
         "fish": [1, 3],
