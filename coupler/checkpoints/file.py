@@ -7,7 +7,7 @@ import hashlib
 import json
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -17,6 +17,7 @@ import numpy as np
 
 from coupler.clock import Calendar, year_and_month
 from coupler.declarations import Array, Variable
+from coupler.engine.simulation import MAX_RESULT_BYTES
 from coupler.errors import InputError
 from coupler.output.folder import CHECKPOINT_NAMES, CHECKPOINTS
 from coupler.units import cf_unit
@@ -70,7 +71,7 @@ def encode(header: Mapping[str, Any], arrays: Mapping[str, Stored]) -> tuple[byt
     layout = tuple((name, stored.declared, stored.values.shape) for name, stored in kept.items())
     definitions = _definitions(layout, room).replace(b"?" * room, text.ljust(room), 1)
     data = b"".join(stored.values.astype(">f8").tobytes() for stored in kept.values())
-    checksum = _checksum(definitions + data)
+    checksum = _checksum(definitions, data)
     return definitions.replace(_BLANK_SEAL, checksum.encode(), 1) + data, checksum
 
 
@@ -112,7 +113,8 @@ def decode(path: Path) -> Contents:
     seal = _SEAL.search(content)
     if seal is None:
         raise DamagedCheckpointError(path, "is damaged or is none: it has no checksum")
-    if _checksum(content.replace(seal[0], _BLANK_SEAL, 1)) != seal[0].decode():
+    before, after = memoryview(content)[: seal.start()], memoryview(content)[seal.end() :]
+    if _checksum(before, _BLANK_SEAL, after) != seal[0].decode():
         raise DamagedCheckpointError(path, "is damaged: its checksum does not match")
     try:
         about, arrays = _ClassicFile(content).read()
@@ -177,8 +179,11 @@ class _ClassicFile:
         return self._content[start : start + size]
 
 
-def _checksum(content: bytes) -> str:
-    return f"sha256:{hashlib.sha256(content).hexdigest()}"
+def _checksum(*parts: bytes | memoryview) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part)
+    return f"sha256:{digest.hexdigest()}"
 
 
 @dataclass(frozen=True)
@@ -193,6 +198,8 @@ class Checkpoint:
         states: The state variables of each component.
         held: The outputs that a later step may still read.
         history: The recorded outputs, with the step as their first axis.
+        record: The array that `history` is a view of, as [step, cell]. It may have room for the
+            steps to come, so that a resumed run can go on in it and need not hold a copy.
     """
 
     path: Path
@@ -205,6 +212,7 @@ class Checkpoint:
     states: dict[str, dict[str, Array]]
     held: dict[str, Array]
     history: dict[str, Array]
+    record: Array
 
 
 def month_reached(calendar: Calendar, steps_done: int) -> str:
@@ -227,29 +235,27 @@ def last_good_checkpoint(
     candidates = [path for path in checkpoint_files(folder) if _month(path) <= end]
     while candidates:
         try:
-            return read_checkpoint(candidates.pop())
+            return read_checkpoint(candidates.pop(), calendar.steps)
         except DamagedCheckpointError as damage:
             warn(f"{damage} The run goes back to before it.")
             candidates = [path for path in candidates if _month(path) < _month(damage.path)]
     return None
 
 
-def read_checkpoint(path: Path) -> Checkpoint:
-    """Read a checkpoint file, or raise an `InputError` that names what is damaged."""
+def read_checkpoint(path: Path, steps: int = 0) -> Checkpoint:
+    """Read a checkpoint, with room for `steps`. An `InputError` names what is damaged."""
     last = decode(path)
-    unfinished = set(last.header["continued"])
-    # The files come latest first. Gathered backwards, a long history is never held twice.
-    backwards = {name: bytearray(last.arrays[name][::-1].tobytes()) for name in unfinished}
-    part, part_path = last, path
-    while unfinished:
-        part, part_path = _previous(part, part_path)
-        for name in unfinished:
-            backwards[name] += part.arrays[name][::-1].tobytes()
-        unfinished &= set(part.header["continued"])
-    arrays = dict(last.arrays)
-    for name, cells in backwards.items():
-        arrays[name] = np.frombuffer(cells, ">f8").reshape(-1, *arrays[name].shape[1:])[::-1]
-    header = last.header
+    header, arrays = last.header, dict(last.arrays)
+    unread, cells = header["step"], sum(map(math.prod, header["history"].values()))
+    record = np.empty((max(unread, min(steps, MAX_RESULT_BYTES // (8 * cells or 1))), cells))
+    pieces: dict[str, list[Array]] = {name: [] for name in header["continued"] if name != "history"}
+    for name, values in _backwards(last, path):
+        if name == "history":
+            record[unread - len(values) : unread] = values
+            unread -= len(values)
+        elif name in pieces:
+            pieces[name].append(values.copy())  # A view would keep its whole file.
+    arrays |= {name: np.concatenate(found[::-1]) for name, found in pieces.items()}
     return Checkpoint(
         path=path,
         checksum=last.checksum,
@@ -260,8 +266,19 @@ def read_checkpoint(path: Path) -> Checkpoint:
         labels=header["labels"],
         states={name: _under(f"state.{name}.", arrays) for name in header["components"]},
         held=_under("held.", arrays),
-        history=_split_history(arrays, header["history"]),
+        history=_split_history(record[: header["step"]], header["history"]),
+        record=record,
     )
+
+
+def _backwards(part: Contents, path: Path) -> Iterator[tuple[str, Array]]:
+    """The arrays of a file, and then the earlier pieces of those that it continues."""
+    yield from part.arrays.items()
+    unfinished = set(part.header["continued"])
+    while unfinished:
+        part, path = _previous(part, path)
+        yield from ((name, part.arrays[name]) for name in unfinished)
+        unfinished &= set(part.header["continued"])
 
 
 def _previous(later: Contents, later_path: Path) -> tuple[Contents, Path]:
@@ -278,11 +295,11 @@ def _under(prefix: str, arrays: dict[str, Array]) -> dict[str, Array]:
     return {name.removeprefix(prefix): arrays[name].astype(np.float64) for name in names}
 
 
-def _split_history(arrays: dict[str, Array], shapes: dict[str, list[int]]) -> dict[str, Array]:
+def _split_history(record: Array, shapes: dict[str, list[int]]) -> dict[str, Array]:
     history, end = {}, 0
     for name, shape in shapes.items():
         start, end = end, end + math.prod(shape)
-        history[name] = arrays["history"][:, start:end].reshape(len(arrays["history"]), *shape)
+        history[name] = record[:, start:end].reshape(len(record), *shape)
     return history
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from coupler.checkpoints.file import Checkpoint, find_checkpoint, read_checkpoint
+from coupler.declarations import Array
 from coupler.engine.simulation import Simulation
 from coupler.errors import InputError
 from coupler.references import BUNDLED, data_path, is_absolute
@@ -140,7 +141,14 @@ def restore(simulation: Simulation, checkpoint: Checkpoint) -> None:
         {name: held for name, held in checkpoint.held.items() if held.shape == shapes.get(name)}
     )
     history = checkpoint.history.items()
-    simulation.skip_to(
-        checkpoint.step,
-        {name: past for name, past in history if past.shape[1:] == shapes.get(name)},
-    )
+    has_room = len(checkpoint.record) == simulation.calendar.steps
+    if has_room and layout(checkpoint.history) == layout(simulation.history()):
+        simulation.go_on_in(checkpoint.step, checkpoint.record)
+    else:
+        fitting = {name: past for name, past in history if past.shape[1:] == shapes.get(name)}
+        simulation.skip_to(checkpoint.step, fitting)
+
+
+def layout(history: Mapping[str, Array]) -> list[tuple[str, tuple[int, ...]]]:
+    """The name and shape of each recorded output, in order."""
+    return [(name, values.shape[1:]) for name, values in history.items()]

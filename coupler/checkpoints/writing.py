@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from coupler.checkpoints.file import Checkpoint, Stored, encode, month_reached
-from coupler.checkpoints.restoring import file_checksums, labels_of
+from coupler.checkpoints.restoring import file_checksums, labels_of, layout
 from coupler.declarations import Array, Variable
 from coupler.engine.local import SAVING, States
 from coupler.engine.simulation import Simulation
@@ -36,15 +36,13 @@ class CheckpointWriter:
             "files": file_checksums(run) if self._settings.enabled else {},
             "labels": labels_of(run),
             "components": list(run.components),
-            "history": {name: values.shape[1:] for name, values in simulation.history().items()},
+            "history": dict(layout(simulation.history())),
         }
         self._saved_step = 0
         self._saved_states: States = {}
         self._previous: dict[str, str] | None = None
         # After an update a model may record other outputs. Then the history starts afresh.
-        if resumed is not None and list(self._about_run["history"].items()) == [
-            (name, values.shape[1:]) for name, values in resumed.history.items()
-        ]:
+        if resumed is not None and layout(resumed.history) == layout(simulation.history()):
             self._remember(resumed.path, resumed.checksum, resumed.step, resumed.states)
 
     def write_if_due(self) -> None:

@@ -85,6 +85,10 @@ class Simulation:
             if name in self._columns:
                 self._record[:step, self._columns[name]] = recorded.reshape(step, -1)
 
+    def go_on_in(self, step: int, record: Array) -> None:
+        """As `skip_to`, in the array of a run that records the same outputs over the same steps."""
+        self.step, self._record = step, record
+
     def results(self) -> Results:
         """The results of the finished run."""
         schedule = self.run.schedule
