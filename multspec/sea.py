@@ -194,6 +194,10 @@ class Sea:
         self.plankton = grams_per_m2 * KT_PER_NMI2_IN_G_PER_M2 * areas.sizes
         self._climate = _climate(parameters.temperature, areas)
         self._anomalies = _anomalies(parameters.temperature, context)
+        self._unusual = {
+            year: sea_temperature(self._climate, anomaly)
+            for year, anomaly in self._anomalies.items()
+        }
 
     def anomaly(self, year: int) -> float:
         """How much warmer than usual a year is, in °C."""
@@ -201,7 +205,8 @@ class Sea:
 
     def temperature(self, date: Date) -> Array:
         """°C in each area. Sea water is never colder than its freezing point."""
-        return sea_temperature(self._climate[date.month - 1], self.anomaly(date.year))
+        temperature: Array = self._unusual.get(date.year, self._climate)[date.month - 1]
+        return temperature
 
 
 def _climate(settings: Temperature, areas: Areas) -> Array:

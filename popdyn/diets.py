@@ -2,22 +2,29 @@
 
 import numpy as np
 
-from popdyn.arrays import Array, Values
+from popdyn.arrays import Array, Array1D, Array2D, Values
 from popdyn.kernel import kernel
 
 _TINY = 1e-300
 _LARGEST_PREDICTOR = 300.0
 
 
-def eaten_per_energy(preferred: Array, energy_content: Array) -> Array:
-    """The mass of each prey that is eaten to obtain one unit of energy.
+@kernel
+def eaten_per_energy(
+    food: Array2D, suitability: Array1D, energy_content: Array1D, eaten: Array2D
+) -> None:
+    """Put the mass of each prey that gives one unit of energy into `eaten` [place, prey].
 
-    C_i / E = s_i B_i / sum_j(eta_j s_j B_j): Bogstad, Hiis Hauge and Ulltang (1997), eq. 28.
-    `preferred` is s B, or anything in proportion to the diet's shares by mass. With energy
-    contents in kJ/g the result is in kt per TJ. Where there is no food, nothing is eaten.
+    C_i / E = s_i B_i / sum_j(eta_j s_j B_j): Bogstad, Hiis Hauge and Ulltang (1997), eq. 28, with
+    B the `food`. With energy contents in kJ/g the result is in kt per TJ. Where there is no food,
+    nothing is eaten.
     """
-    eaten: Array = preferred / (preferred.dot(energy_content) + _TINY)[..., None]
-    return eaten
+    for place in range(len(food)):
+        energy = _TINY
+        for prey in range(len(suitability)):
+            energy += energy_content[prey] * suitability[prey] * food[place, prey]
+        for prey in range(len(suitability)):
+            eaten[place, prey] = suitability[prey] * food[place, prey] / energy
 
 
 def logit_odds(

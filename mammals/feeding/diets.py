@@ -37,10 +37,16 @@ class SuitabilityDiet:
         self._food: Array = np.zeros((areas.number, len(foods)))
         self._food[:, -1] = areas.in_each(parameters.diet.other_food) * areas.sizes
         self._fish = self._food[:, :-1]
+        self._eaten = np.zeros(self._food.shape)
 
     def eaten(self, month: int, fish: Array) -> Array:
-        """The kt of each food per TJ of normal need, given the kt of fish by area and prey."""
-        return eaten_per_energy(self._suitable(fish), self.energy_content)
+        """The kt of each food per TJ of normal need, given the kt of fish by area and prey.
+
+        The next call may overwrite it.
+        """
+        self._fish[:] = fish
+        eaten_per_energy(self._food, self._suitability, self.energy_content, self._eaten)
+        return self._eaten
 
     def _suitable(self, fish: Array) -> Array:
         self._fish[:] = fish
@@ -96,13 +102,14 @@ class LogitDiet(SuitabilityDiet):
         per_kt = {"t": 1e3, "kt": 1.0, "kg/nmi2": 1e6 / self._sizes, "t/nmi2": 1e3 / self._sizes}
         self._unit = np.resize(np.asarray(per_kt[logit.prey_unit], np.float64), len(self._sizes))
         self._coefficients = *logit_coefficients(logit, random), np.zeros(len(logit.intercept))
-        self._food[:, -1] = 1.0
+        self._food[:, -1] = self._suitability[:] = 1.0  # The odds say all.
         self._scarce = np.outer(self._sizes / 1e3, logit.scarce_below)
 
     def eaten(self, month: int, fish: Array) -> Array:
         """The kt of each food per TJ of normal need, given the kt of fish by area and prey."""
         fill_odds(fish, self._unit, self._scarce, *self._coefficients, self._food)
-        return eaten_per_energy(self._food, self.energy_content)
+        eaten_per_energy(self._food, self._suitability, self.energy_content, self._eaten)
+        return self._eaten
 
 
 def logit_coefficients(

@@ -7,6 +7,7 @@ from mammals.feeding.diets import SuitabilityDiet
 from mammals.parameters.feeding import Energy, Gompertz, VonBertalanffy
 from mammals.parameters.mammal import MammalParameters
 from mammals.population.herd import Herd
+from popdyn.herds import scale_to_need, survive
 
 DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 TJ_PER_WATT_DAY = 86_400 / 1e12
@@ -80,15 +81,13 @@ class Metabolism:
         feeding = self._herd.number
         if self._steps > 1:
             feeding = feeding * sum(survival**step for step in range(self._steps))
-        energy = feeding.dot(self._need[month - 1])
-        wanted: Array = self._diet.eaten(month, fish) * energy[1:, None]
+        wanted = self._diet.eaten(month, fish)
+        scale_to_need(wanted, feeding, self._need[month - 1])
         return wanted
 
     def live(self, month: int, fish_eaten: Array | None, survival: Array) -> float:
         """Go to the month's end, and return the deaths. None means that the demand was met."""
-        before = self._herd.number
-        self._herd.number = before * (survival if self._steps == 1 else survival**self._steps)
-        return float(np.add.reduce(before - self._herd.number, None))
+        return survive(self._herd.number, survival if self._steps == 1 else survival**self._steps)
 
 
 class FedMetabolism(Metabolism):

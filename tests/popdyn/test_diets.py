@@ -5,7 +5,8 @@ from popdyn.diets import eaten_per_energy, logit_odds, logit_shares
 
 
 def test_a_unit_of_energy_is_split_by_suitable_biomass():
-    eaten = eaten_per_energy(np.array([[30.0, 10.0], [0.0, 0.0]]), np.array([6.0, 2.0]))
+    food, eaten = np.array([[60.0, 10.0], [0.0, 0.0]]), np.ones((2, 2))
+    eaten_per_energy(food, np.array([0.5, 1.0]), np.array([6.0, 2.0]), eaten)
     assert eaten == pytest.approx(np.array([[30 / 200, 10 / 200], [0, 0]]))
 
 

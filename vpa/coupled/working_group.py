@@ -40,11 +40,12 @@ class Records:
         self.table = np.zeros((len(SERIES), window, ages))
         self.years = 0
         self.catch_so_far = np.zeros((2, ages))
+        self._number_caught, self._biomass_caught = self.catch_so_far
 
     def add_catch(self, inputs: Inputs) -> None:
         """Add one step's catch to the year's."""
-        self.catch_so_far[0] += inputs[self.names[0]]
-        self.catch_so_far[1] += inputs[self.names[1]]
+        self._number_caught += inputs[self.names[0]]
+        self._biomass_caught += inputs[self.names[1]]
 
     def close_year(self, inputs: Inputs, complete: bool) -> None:
         """File the year with its survey, unless the run began after its start."""

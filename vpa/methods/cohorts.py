@@ -4,6 +4,8 @@ With Z = F + M, a cohort follows N' = N exp(-Z), and yields C = N (F / Z) (1 - e
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -13,19 +15,19 @@ from vpa.methods.problem import Problem
 from vpa.methods.settings import MethodSettings
 
 
-def rebuild(
-    problem: Problem, settings: MethodSettings, last_mean_number: Array, start: int = 0
-) -> tuple[Array, Array, Array]:
-    """N, F and the year's mean N, from the year `start` on.
+def rebuilder(
+    problem: Problem, settings: MethodSettings, start: int = 0
+) -> Callable[[Array], tuple[Array, Array, Array]]:
+    """What gives N, F and the year's mean N from the year `start` on, from the last year's mean N.
 
-    The last year is given by its mean numbers, C / F, which keep a meaning where nothing was
-    caught. If the oldest true age is left out of them, it follows the rule of the other years.
+    Those mean numbers, C / F, keep a meaning where nothing was caught. If the oldest true age is
+    left out of them, it follows the rule of the other years.
     """
-    return _work_back(
+    return partial(
+        _work_back,
         problem.catch[start:],
         problem.natural_mortality[start:],
         problem.true_ages,
-        last_mean_number,
         problem.oldest_age_f[start:],
         settings.equation == "exact",
         settings.plus_group_rule == "dynamic" and problem.has_plus_group,
@@ -40,13 +42,13 @@ def _work_back(
     catch: Array2D,
     m: Array2D,
     true_ages: int,
-    last_mean_number: Array1D,
     oldest_age_f: Array1D,
     exact: bool,
     dynamic: bool,
     f_ratio: float,
     mean_ages: int,
     mean_ratio: float,
+    last_mean_number: Array1D,
 ) -> tuple[Array, Array, Array]:
     last, oldest = len(catch) - 1, true_ages - 1
     n, f = np.full(catch.shape, np.nan), np.full(catch.shape, np.nan)

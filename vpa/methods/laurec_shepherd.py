@@ -10,7 +10,7 @@ import numpy as np
 
 from popdyn.arrays import Array, Array1D, Array2D, Array3D
 from popdyn.kernel import kernel
-from vpa.methods.cohorts import rebuild
+from vpa.methods.cohorts import rebuilder
 from vpa.methods.problem import Catchability, Fit, Problem, iterate, taper
 from vpa.methods.settings import MethodSettings
 
@@ -26,9 +26,10 @@ def laurec_shepherd(problem: Problem, settings: MethodSettings) -> Fit:
     log_index, catch = problem.log_index, problem.catch[-1, : problem.true_ages - 1]
     fit = Catchability.blank(log_index.shape)
     log_q, standard_error = fit.log_q, fit.standard_error
+    rebuild_recent = rebuilder(problem, settings, start)
 
     def update(log_mean_number: Array, iteration: int) -> tuple[Array, Array]:
-        _, f, mean_number = rebuild(problem, settings, np.exp(log_mean_number), start)
+        _, f, mean_number = rebuild_recent(np.exp(log_mean_number))
         better = _predict(log_index, mean_number, weight, log_q, standard_error)[:-1]
         _fill_untuned(better, catch, f, problem.last_year_f, settings.f_shrinkage_years)
         return better, f
@@ -36,7 +37,7 @@ def laurec_shepherd(problem: Problem, settings: MethodSettings) -> Fit:
     largest = float(problem.catch.max())
     guess = np.log(np.where(catch > 0, catch, largest or 1.0) / _START_F)
     sizes, convergence = iterate(update, guess, settings, largest)
-    number, f, mean_number = rebuild(problem, settings, np.exp(sizes))
+    number, f, mean_number = rebuilder(problem, settings)(np.exp(sizes))
     fit.residual[:] = log_index - log_q[:, None] - np.log(mean_number[:, : problem.true_ages])
     fit.power[np.isfinite(log_q)] = 1.0
     return Fit(number, f, fit, convergence)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vpa.methods.cohorts import rebuild
+from vpa.methods.cohorts import rebuilder
 from vpa.methods.laurec_shepherd import laurec_shepherd
 from vpa.methods.problem import Catchability, Convergence, Fit, Mask, Problem, log_of_positive
 from vpa.methods.settings import Method, MethodSettings
@@ -18,7 +18,7 @@ def plain_vpa(problem: Problem, settings: MethodSettings) -> Fit:
     """Rebuild the stock from a given F in the last year."""
     catch = problem.catch[-1, : problem.true_ages]
     mean_number = np.exp(log_of_positive(catch) - log_of_positive(problem.last_year_f))
-    number, f, _ = rebuild(problem, settings, mean_number)
+    number, f, _ = rebuilder(problem, settings)(mean_number)
     return Fit(number, f, Catchability.blank(problem.log_index.shape), Convergence(True, 1, 0.0))
 
 
