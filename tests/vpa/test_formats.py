@@ -135,11 +135,10 @@ def test_faulty_fleets(file, rows, message):
         read_fleets(file(f"T\n101\n{FLEET}{rows}"))
 
 
-def test_ages_that_the_fleets_headings_leave_out_draw_one_warning(file):
-    rows = ["1\t5\t6\t9\n1\t\t8\t9\n", "1 5 6\n1 7 8\n", "1 5 6 9 9\n1 7 8 9 9\n"]
-    fleets, (warning,) = read_fleets(file("T\n103\n" + "".join(FLEET + each for each in rows)))
-    np.testing.assert_array_equal(fleets[0].catch.values, [[5, 6], [np.nan, 8]])
-    assert "not used: 1 in fleet 'Survey' (line 7); 2 in fleet 'Survey' (line 19)." in warning
+def test_a_fleets_heading_may_leave_out_its_old_ages(file):
+    (fleet,), warnings = read_fleets(file(f"T\n101\n{FLEET}1\t5\t6\t9\n1\t\t8\t9"))
+    np.testing.assert_array_equal(fleet.catch.values, [[5, 6], [np.nan, 8]])
+    assert not warnings
 
 
 def test_a_short_fleet_does_not_take_the_next_ones_lines(file):

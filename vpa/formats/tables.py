@@ -75,29 +75,20 @@ def read_fleets(path: Path, count: int | None = None) -> tuple[list[Fleet], list
         raise InputError(f"{path}: ends before its first fleet (line 3).")
     fleets: list[Fleet] = []
     warnings: list[str] = []
-    too_wide: list[str] = []
     while lines and len(fleets) != count:
         if len(fleets) == MAX_FLEETS:
             raise lines[0].error(f"the limit is {MAX_FLEETS} fleets.")
-        fleet, lines = _read_fleet(lines, warnings, too_wide)
+        fleet, lines = _read_fleet(lines, warnings)
         fleets.append(fleet)
     if count and len(fleets) < count:
         raise InputError(f"{path}, line 2: announces {count} fleets, but has {len(fleets)}.")
-    if too_wide:
-        warnings.append(
-            f"{path}: rows have more values than their heading announces, and the last are not "
-            f"used: {'; '.join(too_wide)}. Unless old ages are meant to be left out, mend the "
-            f"heading, or look for {_SHIFTS}."
-        )
     if lines:
         unused = f"line 2 announces {count} fleets, so the rest is not used."
         warnings.append(str(lines[0].error(unused)))
     return fleets, warnings
 
 
-def _read_fleet(
-    lines: list[Line], warnings: list[str], too_wide: list[str]
-) -> tuple[Fleet, list[Line]]:
+def _read_fleet(lines: list[Line], warnings: list[str]) -> tuple[Fleet, list[Line]]:
     """The fleet that starts these lines, and the lines after it."""
     name = as_name(lines[0].text)
     if len(lines) < 4:
@@ -122,13 +113,11 @@ def _read_fleet(
     if surplus:
         warnings.append(_surplus_rows(f"fleet '{name}'", surplus, years))
     values = _fleet_values(rows, years, ages)
-    if spare := values.shape[1] - len(ages) - 1:
-        too_wide.append(f"{spare} in fleet '{name}' (line {rows[0].number})")
     catch = AgeTable(
         source=str(lines[0].path),
         years=years,
         ages=ages,
-        values=values[:, 1 : len(ages) + 1],
+        values=values[:, 1:],
         lines=[row.number for row in rows],
     )
     fleet = Fleet(name=name, catch=catch, effort=values[:, 0], start=start, end=end)
@@ -161,7 +150,7 @@ def _fleet_values(rows: list[Line], years: range, ages: range) -> Array:
         has_tail = len(found) > width and re.search(r"\d[ ,]0\d\d\b", row.data)
         if len(found) > usual or has_tail:
             raise row.error(f"has {len(found)} values for {width} ({what}). Look for {_SHIFTS}.")
-    return np.array(values)
+    return np.array(values)[:, :width]
 
 
 def _is_row(line: Line) -> bool:
