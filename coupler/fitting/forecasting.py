@@ -32,6 +32,7 @@ from coupler.runfile.run import Run, load_run
 
 PLOT = "forecast.png"
 _FILES = ("scores.csv", "forecasts.csv", "parameters.csv", PLOT)
+_SHORT_WAY = 0.01
 _NOISE = ndtri((np.arange(200) + 0.5) / 200)  # Evenly spread values of a standard normal.
 
 
@@ -130,7 +131,7 @@ def forecast(
         force: Replace the results that the folder holds, and start afresh.
         progress: Called after each run of a fit.
     """
-    whole = load_run(run, {**(overrides or {}), "fit.draws": draws})
+    whole = load_run(run, {**(overrides or {}), "fit.draws": draws, "fit.draw_corrections": 0})
     table = None if to is None else data_path(os.fspath(to))
     if not (years := sorted(set(origins))) or horizon < 1 or draws < 2:
         raise InputError("a forecast test needs an origin, a year ahead and two draws or more.")
@@ -157,8 +158,10 @@ def forecast(
                 fits[origin], _ = problem.solve(pool, journal, told)
                 ahead = _scored(problem, table, score, origin + horizon)
                 runs = _runs_ahead(problem, fits[origin], ahead, origin, pool, folder)
-                for target, models in Targets(ahead).split(runs.T):
-                    forecasts += _foretold(target, models.T, origin)
+                for (target, at_fit), (_, near) in zip(
+                    *map(Targets(ahead).split, runs), strict=True
+                ):
+                    forecasts += _foretold(target, at_fit, near, origin)
         test = ForecastTest(folder, targets, fits, forecasts, leaks)
         _write(test)
         _remove_journals(folder)
@@ -208,24 +211,32 @@ def _scored(problem: Problem, to: Path | None, names: Sequence[str], until: int)
 
 def _runs_ahead(
     problem: Problem, fit: Fit, targets: list[Target], origin: int, pool: Pool, folder: Path
-) -> Array:
-    """One prediction for each draw whose run does not fail."""
+) -> tuple[Array, Array]:
+    """The predictions [row, draw] at the fitted values, and a short way from them to each draw.
+
+    Both runs of a draw have the same later years. The whole way is not run, since decades of
+    fixed catches can take a stock from there to extinction, which its surveys rule out.
+    """
     space = problem.space
     random = np.random.default_rng([problem.run.settings.seed, origin])
-    trials = [
-        Trial(whole_lists(space.table, draw | space.later | _future(space, draw, random)))
-        for draw in fit.draws
-    ]
+    fitted = space.point(fit.values)
+    trials = []
+    for draw in fit.draws:
+        later = space.later | _future(space, draw, random)
+        for point in (fitted, fitted + _SHORT_WAY * (space.point(draw) - fitted)):
+            trials.append(Trial(whole_lists(space.table, space.tied(space.values(point)) | later)))
     job = Job(problem.run.name, space.table, [target.quantity for target in targets], {})
-    first = Trial(whole_lists(space.table, space.tied(fit.values) | space.later))
-    journal = Journal(job, pool, folder / f"{origin}-ahead-{JOURNAL}", first)
-    runs = [answer for answer, _ in journal.answers(trials) if not isinstance(answer, str)]
+    journal = Journal(
+        job, pool, folder / f"{origin}-ahead-{JOURNAL}", Trial(space.overrides(fitted))
+    )
+    answers = [answer for answer, _ in journal.answers(trials)]
+    pairs = zip(answers[::2], answers[1::2], strict=True)
+    runs = [pair for pair in pairs if not any(isinstance(answer, str) for answer in pair)]
     if len(runs) < 2:
-        raise RunError(
-            f"origin {origin}: only {len(runs)} of the draws gave a forecast. Give more --draws, "
-            "raise fit.draw_corrections, or give priors to numbers that the targets leave open."
-        )
-    return np.array(runs)
+        cause = next(answer for answer in answers if isinstance(answer, str))
+        raise RunError(f"origin {origin}: only {len(runs)} of the draws gave a forecast. {cause}")
+    at_fit, near = np.transpose(np.array(runs), (1, 2, 0))
+    return at_fit, near
 
 
 def _future(
@@ -250,13 +261,14 @@ def _future(
     return values
 
 
-def _foretold(target: Target, models: Array, origin: int) -> Iterator[Forecast]:
-    """The draws' median, and an interval that adds errors as large as those up to the origin."""
+def _foretold(target: Target, at_fit: Array, near: Array, origin: int) -> Iterator[Forecast]:
+    """The median at the fitted values, and an interval that adds the draws and the past errors."""
     known = target.years <= origin
-    errors = np.array([target.errors(model) for model in models])
-    for row in errors:
-        row += target.likelihood(np.where(known, row, np.nan)).log_catchability
-    typical = np.median(errors, axis=0)
+    both = np.array([[target.errors(model) for model in runs.T] for runs in (at_fit, near)])
+    for errors in both.reshape(-1, len(known)):
+        errors += target.likelihood(np.where(known, errors, np.nan)).log_catchability
+    typical = np.median(both[0], axis=0)
+    errors = both[0] + (both[1] - both[0]) / _SHORT_WAY
     if not (past := typical[known & np.isfinite(typical)]).size:
         return
     scaled, noise = target.scaled(target.values), _NOISE * np.sqrt(np.mean(past**2))

@@ -70,6 +70,10 @@ class Space:
             for (name, free), share in zip(self.free.items(), point, strict=True)
         }
 
+    def point(self, values: Mapping[str, float]) -> Array:
+        """The inverse of `values`."""
+        return np.array([share_of(free, values[name]) for name, free in self.free.items()])
+
     def tied(self, values: Mapping[str, float]) -> dict[str, float]:
         """Values of the fitted numbers, with those of the keys that are tied to them."""
         return {key: values[name] for name in values for key in (name, *self.free[name].also)}
