@@ -1,6 +1,5 @@
 """Step the components through a run, and record what they give."""
 
-import logging
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -11,6 +10,7 @@ from coupler.declarations import Array
 from coupler.engine.local import STARTING, LocalTransport, Transport
 from coupler.engine.ports import Ports
 from coupler.errors import InputError, RunError
+from coupler.output.console import without_warnings
 from coupler.output.results import Results
 from coupler.references import load_code
 from coupler.runfile.run import Run
@@ -114,13 +114,9 @@ def dry_run(run: Run) -> None:
         elif load_code(spec.model).allows_dry_run:
             components[name] = spec
     # Warnings and crashes come again at the real start, where they reach the component's log.
-    silenced = logging.getLogger().manager.disable
-    logging.disable(logging.WARNING)
-    try:
-        with (
-            suppress(RunError),
-            closing(LocalTransport(replace(run, components=components))) as transport,
-        ):
-            Simulation(run, transport)
-    finally:
-        logging.disable(silenced)
+    with (
+        without_warnings(),
+        suppress(RunError),
+        closing(LocalTransport(replace(run, components=components))) as transport,
+    ):
+        Simulation(run, transport)

@@ -7,7 +7,6 @@ journal's answers at once, and so goes on exactly where it stopped.
 import base64
 import hashlib
 import json
-import logging
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, redirect_stdout, suppress
@@ -25,7 +24,7 @@ from coupler.engine.local import LocalTransport, States
 from coupler.engine.simulation import Simulation
 from coupler.errors import CouplerError, InputError
 from coupler.fitting.quantities import Quantity, variables_of
-from coupler.output.console import Console
+from coupler.output.console import Console, without_warnings
 from coupler.output.results import Results
 from coupler.runfile.run import Run, run_from_table
 from coupler.simulating import simulate
@@ -64,7 +63,8 @@ class Job:
             for variant, count in years.items():
                 own = {**self.variants.get(variant, {}), "years": count}
                 run = run_from_table(self.name, self.table, {**trial.changes, **own})
-                with _quietly():
+                # Trial values would give warnings that are not worth reading, thousands of times.
+                with without_warnings(), redirect_stdout(sys.stderr):
                     if shared := min(trial.shared_years, count - 1):
                         parent = json.dumps([self.name, self.table, {**trial.parent, **own}])
                         results = _branched(run, parent, shared)
@@ -76,18 +76,6 @@ class Job:
             return str(error)
         except KeyError as error:
             return f"a variant of the run has no {error}."
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Trial values give warnings that are not worth reading, and give them thousands of times."""
-    before = logging.root.manager.disable
-    logging.disable(logging.WARNING)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        logging.disable(before)
 
 
 def _branched(run: Run, parent: str, years: int) -> Results:

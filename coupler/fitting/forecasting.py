@@ -23,6 +23,7 @@ from coupler.fitting.search import Tally
 from coupler.fitting.space import Space, chosen_entries, share_of, value_at, width
 from coupler.fitting.targets import Target, Targets
 from coupler.output.atomic import write_atomically
+from coupler.output.console import without_warnings
 from coupler.output.folder import reserve_folder
 from coupler.output.summary import csv_text
 from coupler.references import data_path
@@ -152,7 +153,8 @@ def forecast(
         with started(workers, scheduler) as pool:
             for origin in years:
                 if fits:
-                    problem = Problem(whole, table, origin, entries)
+                    with without_warnings():  # Those of the start values have been shown.
+                        problem = Problem(whole, table, origin, entries)
                     _start_from(problem.space, fits[max(fits)])
                 journal, told = folder / f"{origin}-{JOURNAL}", partial(_tell, progress, origin)
                 fits[origin], _ = problem.solve(pool, journal, told)

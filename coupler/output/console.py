@@ -1,5 +1,6 @@
 """What the user sees on standard error while a run is under way."""
 
+import logging
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -78,3 +79,14 @@ class Console:
     def _print_plainly(self, text: str) -> None:
         with suppress(OSError):  # A closed terminal is no reason to lose the run.
             print(text, file=self._stream, flush=True)
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """Hold back what the models log in this block, short of errors."""
+    before = logging.root.manager.disable
+    logging.disable(logging.WARNING)
+    try:
+        yield
+    finally:
+        logging.disable(before)
