@@ -17,7 +17,6 @@ from coupler.runfile.run import Run
 from coupler.runfile.schedule import Call
 from coupler.system import SharedCore, ask_for_place
 from coupler.transport import wire
-from coupler.transport.pairs import HubPairs
 from coupler.transport.processes import Workers
 from coupler.transport.wire import Message
 from coupler.version import VERSION
@@ -192,7 +191,7 @@ class HubTransport:
                 self._fail_or_turn_away(name, f"{ending}.")
 
     def _ending(self, name: str) -> str:
-        if name in self._workers.processes or isinstance(self._socket, HubPairs):
+        if name in self._workers.processes:
             return self._workers.ending(name)
         is_lost = self._socket.has_joined(name) and not self._socket.is_connected(name)
         return "its connection was lost" if is_lost else ""
@@ -200,7 +199,6 @@ class HubTransport:
     def _fail_or_turn_away(self, name: str, cause: str, bad_input: bool = False) -> None:
         """Until the run has begun, someone who starts a component by hand may try again."""
         if STARTING in self._busy.values() and name not in self._workers.processes:
-            assert not isinstance(self._socket, HubPairs)
             self._busy[name] = STARTING
             self._socket.turn_away(name, f"{name} could not start: {cause}")
             return

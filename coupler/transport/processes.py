@@ -7,10 +7,10 @@ import signal
 import subprocess
 import sys
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn, TextIO
+from typing import NoReturn, TextIO
 
 from coupler.errors import CouplerError, InputError, suggest
 from coupler.output.atomic import write_atomically
@@ -33,11 +33,8 @@ from coupler.system import (
     threads_of,
     use_one_thread,
 )
-from coupler.transport.pairs import HubPairs
-from coupler.transport.worker import Connection, serve
-
-if TYPE_CHECKING:
-    from coupler.transport.sockets import HubSocket
+from coupler.transport.sockets import HubSocket, WorkerSocket
+from coupler.transport.worker import serve
 
 _TICKET = "COUPLER_TICKET"
 
@@ -48,68 +45,43 @@ class Workers:
     def __init__(self, run: Run, folder: Path, console: Console) -> None:
         settings = run.settings.processes
         _prepare(run)
-        self._run, self._folder = run, folder
         self._shares_core = _all_brief(run) if settings.one_core is None else settings.one_core
-        self._socket_threads: set[int] = set()
         self.processes: dict[str, Fork | subprocess.Popen[bytes]] = {}
-        self.socket: HubPairs | HubSocket
-        with ExitStack() as self._started:
+        with ExitStack() as started:
             private, address = private_endpoint()
             signpost = folder.resolve() / HUB_ADDRESS
-            self._started.callback(shutil.rmtree, private, ignore_errors=True)
-            self._started.callback(signpost.unlink, missing_ok=True)
-            self._group = self._started.enter_context(closing(ProcessGroup(private, signpost)))
+            started.callback(shutil.rmtree, private, ignore_errors=True)
+            started.callback(signpost.unlink, missing_ok=True)
+            group = started.enter_context(closing(ProcessGroup(private, signpost)))
+            own = [name for name in run.components if name not in settings.by_hand]
+            tickets = {name: secrets.token_hex(8).encode() for name in own}
+
+            def start_each(start: Callable[..., Fork | subprocess.Popen[bytes]], hub: str) -> None:
+                for name, ticket in tickets.items():
+                    with open_log(folder, name) as log:
+                        self.processes[name] = process = start(name, hub, ticket, log, group)
+                    started.callback(process.wait)
+                    started.callback(process.kill)
+
             # A fork need not import all again. It is safe only while there is one thread, which
-            # rules out a notebook.
-            if can_fork() and not (settings.by_hand or settings.listen):
-                self.socket = self._start_with_pairs()
-            else:
-                self.socket = self._start_with_zeromq(address, signpost, console)
-            self._started = self._started.pop_all()
-
-    def _start_with_pairs(self) -> HubPairs:
-        pairs = self._started.enter_context(closing(HubPairs()))
-
-        def fork(name: str, log: TextIO) -> Fork:
-            with closing(pairs.new_end(name)) as end:
-                return self._group.fork(lambda: _work(name, lambda: end), log)
-
-        self._start_each(self._run.components, fork)
-        return pairs
-
-    def _start_with_zeromq(self, address: str, signpost: Path, console: Console) -> "HubSocket":
-        from coupler.transport.sockets import HubSocket  # Most runs need not wait for ZeroMQ.
-
-        run, group, settings = self._run, self._group, self._run.settings.processes
-        own = [name for name in run.components if name not in settings.by_hand]
-        tickets = {name: secrets.token_hex(8).encode() for name in own}
-        if forks := can_fork():  # Before ZeroMQ starts its threads.
-            self._start_each(own, lambda name, log: _fork(name, address, tickets[name], log, group))
-        earlier_threads = threads_of("self")
-        socket = HubSocket(address, tickets, settings, console.warn)
-        self._socket_threads = threads_of("self") - earlier_threads
-        self._started.callback(socket.close)
-        hub = socket.local_address
-        if not forks:
-            self._start_each(own, lambda name, log: _spawn(name, hub, tickets[name], log, group))
-        if settings.by_hand:
-            write_atomically(signpost, f"{hub}\n")
-        for name in settings.by_hand:
-            open_log(self._folder, name).close()
-            how = f"Start it with: {_join_command(socket.public_address, self._folder, name)}"
-            if run.components[name].only_declares:
-                how = f"Start its program, which finds the hub's address in {signpost}"
-            console.note(f"Waiting for {name}. {how}")
-        return socket
-
-    def _start_each(
-        self, names: Iterable[str], start: Callable[[str, TextIO], "Fork | subprocess.Popen[bytes]"]
-    ) -> None:
-        for name in names:
-            with open_log(self._folder, name) as log:
-                self.processes[name] = process = start(name, log)
-            self._started.callback(process.wait)
-            self._started.callback(process.kill)
+            # rules out a notebook, and it must come before ZeroMQ starts its own.
+            if forks := can_fork():
+                start_each(_fork, address)
+            earlier_threads = threads_of("self")
+            self.socket = HubSocket(address, tickets, settings, console.warn)
+            self._socket_threads = threads_of("self") - earlier_threads
+            started.callback(self.socket.close)
+            if not forks:
+                start_each(_spawn, self.socket.local_address)
+            if settings.by_hand:
+                write_atomically(signpost, f"{self.socket.local_address}\n")
+            for name in settings.by_hand:
+                open_log(folder, name).close()
+                how = f"Start it with: {self._join_command(folder, name)}"
+                if run.components[name].only_declares:
+                    how = f"Start its program, which finds the hub's address in {signpost}"
+                console.note(f"Waiting for {name}. {how}")
+            self._started = started.pop_all()
 
     def ending(self, name: str) -> str:
         """How a component's process ended, or "" while it lives."""
@@ -127,15 +99,14 @@ class Workers:
         theirs = (threads_of(process.pid) for process in self.processes.values())
         return SharedCore(self._socket_threads.union(*theirs))
 
+    def _join_command(self, folder: Path, name: str) -> str:
+        if address := self.socket.public_address:
+            return f"coupler join {address} {name} --key YOURS.key_secret --hub-key HUB.key"
+        return f"coupler join {quoted(folder)} {name}"
+
     def close(self) -> None:
         """Kill what still runs, and remove the socket."""
         self._started.close()
-
-
-def _join_command(address: str, folder: Path, name: str) -> str:
-    if address:
-        return f"coupler join {address} {name} --key YOURS.key_secret --hub-key HUB.key"
-    return f"coupler join {quoted(folder)} {name}"
 
 
 def _all_brief(run: Run) -> bool:
@@ -165,7 +136,7 @@ def _prepare(run: Run) -> None:
 
 
 def _fork(name: str, address: str, ticket: bytes, log: TextIO, group: ProcessGroup) -> Fork:
-    return group.fork(lambda: _work(name, lambda: _connect(address, ticket)), log)
+    return group.fork(lambda: _work(name, address, ticket), log)
 
 
 def _spawn(
@@ -181,13 +152,7 @@ def _spawn(
     )
 
 
-def _connect(address: str, ticket: bytes) -> Connection:
-    from coupler.transport.sockets import WorkerSocket
-
-    return WorkerSocket(address, ticket)
-
-
-def _work(name: str, connect: Callable[[], Connection]) -> NoReturn:
+def _work(name: str, address: str, ticket: bytes) -> NoReturn:
     """The life of the child. The hub reports its failures, so the exit status says little."""
     sys.stdout = sys.stderr = os.fdopen(2, "w", 1, "utf-8", "backslashreplace", closefd=False)
     with suppress(OSError):
@@ -196,7 +161,7 @@ def _work(name: str, connect: Callable[[], Connection]) -> NoReturn:
     be_traceable(name)
     try:
         with terminable(), suppress(CouplerError):
-            serve(connect(), name)
+            serve(WorkerSocket(address, ticket), name)
     except Terminated as told:
         signal.raise_signal(told.number)
     except BaseException:
@@ -206,4 +171,4 @@ def _work(name: str, connect: Callable[[], Connection]) -> NoReturn:
 
 
 if __name__ == "__main__":
-    _work(sys.argv[1], lambda: _connect(sys.argv[2], os.environ.pop(_TICKET).encode()))
+    _work(sys.argv[1], sys.argv[2], os.environ.pop(_TICKET).encode())

@@ -17,6 +17,7 @@ from coupler.text import read_text
 from coupler.transport import wire
 from coupler.transport.wire import Message, ProtocolError
 
+TICK_SECONDS = 0.05
 _MAX_HELLO_BYTES = 4096
 _PING = wire.encode({"type": "ping"})
 _MORE = int(zmq.SNDMORE)  # pyzmq's enums are slow to pass.
@@ -57,7 +58,7 @@ class HubSocket:
             prepare(self._socket)
             self._socket.router_mandatory = True
             self._socket.sndtimeo = 0
-            self._socket.rcvtimeo = round(1000 * wire.TICK_SECONDS)
+            self._socket.rcvtimeo = round(1000 * TICK_SECONDS)
             self._socket.bind(address)
             self.local_address = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
             self.public_address = self._listen(settings, opened) if settings.listen else ""

@@ -13,7 +13,6 @@ from coupler.errors import RunError
 from coupler.runfile.schedule import Schedule
 
 PROTOCOL = 1
-TICK_SECONDS = 0.05
 MAX_MESSAGE_BYTES = 2**29
 _MAX_ITEMS = 1_000_000
 _DTYPE = "<f8"

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from coupler.clock import Calendar, Date
 from coupler.component import Component, Context
@@ -18,25 +18,13 @@ from coupler.references import is_absolute
 from coupler.runfile.run import resolve_component
 from coupler.text import read_text
 from coupler.transport import wire
+from coupler.transport.sockets import ClientKeys, WorkerSocket, public_key, secret_key
 from coupler.transport.wire import Message
 from coupler.version import VERSION
 
 
-class Connection(Protocol):
-    """A worker's end of its connection to the hub."""
-
-    def send(self, frame: bytes) -> None:
-        """Send an encoded message."""
-
-    def receive(self, patience: float = ...) -> Message:
-        """The hub's next message, within `patience` seconds."""
-
-    def close(self) -> None:
-        """Close it."""
-
-
 def serve(
-    socket: Connection,
+    socket: WorkerSocket,
     name: str,
     patience: float = float("inf"),
     adapt: Callable[[Message], Message] = lambda start: start,
@@ -156,8 +144,6 @@ def join_run(
     hub: str, name: str, key: Path | None, hub_key: Path | None, maps: Sequence[str], wait: float
 ) -> None:
     """Do what `coupler join` does."""
-    from coupler.transport.sockets import ClientKeys, WorkerSocket, public_key, secret_key
-
     folders = dict(map(_folder_pair, maps))
     keys = None
     if hub.startswith("tcp://"):
