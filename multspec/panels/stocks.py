@@ -39,7 +39,7 @@ def _stock_columns(run: FinishedRun) -> Columns:
     fish = Species(run.results).fish
     own: dict[str, list[str]] = {name: [] for name in fish}
     for column in filter(run.has, run.summary):
-        owners = [name for name in fish if re.fullmatch(f"{re.escape(name)}(_[a-z]+)?_kt", column)]
+        owners = [name for name in fish if re.fullmatch(f"{re.escape(name)}(_[^_]+)?_kt", column)]
         if owners and (column in run.observations or not column.endswith("_spawning_kt")):
             own[max(owners, key=len)].append(column)
     in_turn = (zip(turn, fish, strict=True) for turn in zip_longest(*own.values()))

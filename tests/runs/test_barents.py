@@ -12,6 +12,7 @@ import pytest
 
 import coupler
 from coupler import total
+from multspec.panels import plot_stocks
 
 FITTED_YEARS = range(1993, 2021)
 
@@ -113,3 +114,8 @@ def test_it_goes_on_under_the_agreed_rules():
         caught = total(results.yearly_sum(f"{stock}_catch_biomass"))[33:]
         np.testing.assert_allclose(caught, results[f"quota_{stock}_kt"][33:], rtol=0.01)
         assert caught.all()
+
+
+def test_the_plot_of_the_stocks_has_every_observed_one(results):
+    titles = {axes.get_title("left").replace("\n", " ") for axes in plot_stocks(results).axes}
+    assert {"Cod aged 3+ on 1 January", "Capelin aged 1+ on 30 September"} <= titles
