@@ -121,8 +121,6 @@ class ObservedStocks:
     """The stocks of a start table, on the model's grid."""
 
     def __init__(self, start: Start, stock: Stock, calendar: Calendar) -> None:
-        if calendar.steps_per_year != 12:
-            raise InputError(f'step: {stock.name} need step = "month".')
         if not start.file:
             raise InputError(f"start.file: {stock.name} need a table of the stock to start from.")
         table = read_table(data_path(start.file), _COLUMNS)

@@ -51,6 +51,7 @@ class HerringModel(ArrayComponent[HerringModelParameters]):
 
     parameter_class = HerringModelParameters
     brief = True
+    required_step = "month"
 
     @classmethod
     def declare(cls, parameters: HerringModelParameters) -> Interface:

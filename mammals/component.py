@@ -13,7 +13,6 @@ from coupler import (
     Date,
     Dimension,
     Input,
-    InputError,
     Inputs,
     Interface,
     Output,
@@ -77,13 +76,12 @@ class Mammal(Component[ParametersT]):
 
     allows_dry_run = True
     brief = True
+    required_step = "month"
 
     animal: str
 
     def __init__(self, parameters: ParametersT, context: Context, species: Species) -> None:
         super().__init__(parameters, context)
-        if context.calendar.steps_per_year != 12:
-            raise InputError(f'step: {context.name} needs step = "month".')
         switches = parameters.processes
         self.animal = parameters.animal
         self.life = species.life

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from coupler.command_line import new_app, run_app
-from coupler.options import Assignments, Force, InProcess, Out
+from coupler.options import Assignments, Force, InProcess, Out, Workers
 from coupler.standalone import alone_command
 
 _EXAMPLE = "multspec run --years 10"
@@ -32,9 +32,7 @@ def cost(
     ] = None,
     out: Out = None,
     assignments: Assignments = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")
-    ] = None,
+    workers: Workers = None,
     in_process: InProcess = False,
     force: Force = False,
 ) -> None:

@@ -27,6 +27,7 @@ class FishModel(ArrayComponent[FishModelParameters]):
 
     parameter_class = FishModelParameters
     brief = True
+    required_step = "month"
 
     @classmethod
     def declare(cls, parameters: FishModelParameters) -> Interface:

@@ -1,11 +1,12 @@
 """How much of each food a fish seeks to eat."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Literal, Protocol, cast, get_args
 
 import numpy as np
 
-from coupler import Array, Context, DataFile, InputError, data_path
+from coupler import Array, Context, DataFile, data_path
 from coupler.doubts import (
     Doubt,
     Surroundings,
@@ -13,6 +14,7 @@ from coupler.doubts import (
 )
 from coupler.parameters import BadKeyError, NonNegative, assumed, parameter
 from coupler.tables import read_table
+from coupler.tables.keyed import KeyedTable
 from fishstock.areas import Areas, check_by_prey
 from fishstock.own_laws import OR_OWN, LawTable, OwnLaw
 from fishstock.sources import APPENDIX_2
@@ -245,11 +247,5 @@ def chosen_diet(
 def _reference_prey(file: str, areas: Areas, prey: Sequence[str]) -> Array:
     """[month, area, prey] in kt."""
     table = read_table(data_path(file), ("month", "area", *prey))
-    table.require_unique("month", "area")
-    if len(table) != 12 * areas.number:
-        cause = f"needs a row for each of 12 months and {areas.number} areas"
-        raise InputError(f"{table.path}: {cause}.")
-    biomass = np.empty((12, areas.number, len(prey)))
-    cells = np.array(table.integers("month", 1, 12)) - 1, areas.read(table, "area")
-    biomass[cells] = np.transpose([table.numbers(name) for name in prey])
-    return biomass
+    rows = KeyedTable(table, ("month", "area"), product(range(1, 13), areas.labels))
+    return np.column_stack([rows.numbers(name) for name in prey]).reshape(12, areas.number, -1)
