@@ -12,9 +12,11 @@ import pytest
 
 import coupler
 from coupler import total
+from coupler.fitting import fit
 from multspec.panels import plot_stocks
 
 FITTED_YEARS = range(1993, 2021)
+START = "bundled:data/real-barents/start.toml"
 
 
 @pytest.fixture(scope="module", params=["barents", "barents-switching"])
@@ -119,3 +121,15 @@ def test_it_goes_on_under_the_agreed_rules():
 def test_the_plot_of_the_stocks_has_every_observed_one(results):
     titles = {axes.get_title("left").replace("\n", " ") for axes in plot_stocks(results).axes}
     assert {"Cod aged 3+ on 1 January", "Capelin aged 1+ on 30 September"} <= titles
+
+
+@pytest.mark.validation
+def test_the_documented_fit_gives_the_bundled_values():
+    """Well within their intervals, as the last bits of a run may differ between machines."""
+    bundled = coupler.load_run("barents").settings
+    found = fit(coupler.data_path(START), overrides={"fit.draws": 0}).values
+    draws = np.genfromtxt(
+        coupler.data_path(bundled.ensemble.draws), delimiter=",", names=True, deletechars=""
+    )
+    for key, value in bundled.fit.found.items():
+        assert found[key] == pytest.approx(value, abs=0.5 * draws[key].std()), key
