@@ -24,7 +24,7 @@ def cost(
         list[str] | None,
         typer.Argument(metavar="[RUN]...", help="Default: barents and barents-switching."),
     ] = None,
-    replicates: Annotated[int, typer.Option(metavar="N", help="Parameter draws.")] = 36,
+    replicates: Annotated[int, typer.Option(metavar="N", help="Parameter draws.")] = 100,
     future: Annotated[int, typer.Option(metavar="N", min=1, help="Years to go on for.")] = 32,
     split: Annotated[
         list[str] | None,

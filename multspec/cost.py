@@ -167,7 +167,7 @@ def _influences(runs: Sequence[Run], found: Sequence[Cost]) -> Table:
                 if np.ptp(value)
             }
             for key in sorted(ranks, key=lambda key: -abs(ranks[key]))[:3]:
-                if abs(ranks[key]) > _STANDARD_ERRORS / np.sqrt(len(done)):
+                if abs(ranks[key]) > _STANDARD_ERRORS / np.sqrt(len(set(drawn))):
                     rows.append((cost.run, cost.mammal, cost.stock, key, ranks[key]))
     header = ["Run", "Each extra", "Catch of", "Hangs on", "Rank correlation"]
     return Table(header, rows, "The fitted inputs that go with a cost more than chance explains.")
