@@ -40,7 +40,8 @@ def read_targets(
                 if any(target.name == name for target in targets):
                     raise ValueError("another target has this name.")
                 if isinstance(rule, Observations):
-                    targets += _observed(name, rule, contents, until)
+                    if rule.weight or all(map(contents.has, rule.output)):
+                        targets += _observed(name, rule, contents, until)
                 elif rule.weight:
                     changes = variant_changes(rule.run, rule.set)
                     variant = next((key for key in variants if variants[key] == changes), name)

@@ -93,6 +93,10 @@ class Contents:
         self.summary = summarise(self.results, run.settings.summary)
         self.years = self.results.calendar.year_labels
 
+    def has(self, name: str) -> bool:
+        """Whether this is a summary column or a recorded output."""
+        return name in self.summary or name in self.results
+
     def variable(self, name: str) -> Output:
         """The declaration of an output. A summary column is given as one without dimensions."""
         if name in self.summary:

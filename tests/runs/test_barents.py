@@ -13,10 +13,14 @@ import pytest
 import coupler
 from coupler import total
 from coupler.fitting import fit
+from coupler.fitting.observations import read_targets
+from coupler.fitting.quantities import Contents
+from coupler.runfile.layers import look_up
+from coupler.tables import read_table
 from multspec.panels import plot_stocks
 
 FITTED_YEARS = range(1993, 2021)
-START = "bundled:data/real-barents/start.toml"
+FILES = "bundled:data/real-barents"
 
 
 @pytest.fixture(scope="module", params=["barents", "barents-switching"])
@@ -125,11 +129,19 @@ def test_the_plot_of_the_stocks_has_every_observed_one(results):
 
 @pytest.mark.validation
 def test_the_documented_fit_gives_the_bundled_values():
-    """Well within their intervals, as the last bits of a run may differ between machines."""
-    bundled = coupler.load_run("barents").settings
-    found = fit(coupler.data_path(START), overrides={"fit.draws": 0}).values
-    draws = np.genfromtxt(
-        coupler.data_path(bundled.ensemble.draws), delimiter=",", names=True, deletechars=""
-    )
-    for key, value in bundled.fit.found.items():
-        assert found[key] == pytest.approx(value, abs=0.5 * draws[key].std()), key
+    """To half a standard deviation of the draws, as the last bits may differ between machines."""
+    run = coupler.load_run("barents")
+    bundled = run.as_table()
+    found = fit(coupler.data_path(f"{FILES}/start.toml"), overrides={"fit.draws": 0}).values
+    draws = read_table(coupler.data_path(run.settings.ensemble.draws), ["draw"])
+    for key, value in found.items():
+        near = 0.5 * draws.numbers(key, -np.inf).std()
+        assert value == pytest.approx(look_up(bundled, key), abs=near), key
+
+
+@pytest.mark.parametrize("variant", ["forecast", "constant-predation"])
+def test_a_forecast_test_has_targets_that_its_run_gives(variant):
+    run = coupler.load_run(coupler.data_path(f"{FILES}/{variant}.toml"), {"years": 3})
+    names = {target.name for target in read_targets(run, Contents(run), None)[0].columns}
+    assert {"cod_winter_trawl", "capelin_survey", "cod_assessment"} <= names
+    assert ("whale_survey" in names) == (variant == "forecast")
