@@ -81,8 +81,8 @@ def costs(
     method = (
         f"Each run goes on for {future} years, with and without {MORE:.0%} more of each mammal. "
         f"The cost is the fall in the mean catch after the first {future // 4} years, over the "
-        f"number of extra animals. Each of the {replicates} replicates has its own draw of the "
-        "parameters, and its own year classes."
+        f"number of extra animals. Each of the {replicates} replicates takes a draw of the "
+        "parameters, and has its own year classes."
     )
     plot = Plot("cost", _plot(found), "The mean cost, and the range of 90% of the replicates.")
     section = Section("Catch lost for each extra animal", [tables[0], plot, method, tables[1]])
@@ -142,7 +142,7 @@ def _table(found: Sequence[Cost]) -> Table:
     for cost in found:
         mean, low, high = cost.figures
         digits = 1 if max(abs(low), abs(high)) >= 1 else 2
-        text = f"{mean:.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
+        text = f"{mean:z.{digits}f} ({low:z.{digits}f} to {high:z.{digits}f})"
         rows.setdefault(cost[:3], {})[cost.part] = text
     cells = [[*key, *(parts.get(part, "") for part in _PARTS)] for key, parts in rows.items()]
     caption = "Tonnes of catch a year, with 90% intervals. Below 0, the fishery gains."
