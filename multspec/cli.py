@@ -41,10 +41,11 @@ def cost(
     Example: multspec cost --out cost
     """
     from coupler.cluster import Cluster
+    from coupler.replicating import print_outcome
     from coupler.runfile.layers import parse_assignments
     from multspec.cost import costs
 
-    folder, tables = costs(
+    outcome, tables = costs(
         runs or ["barents", "barents-switching"],
         replicates=replicates,
         future=future,
@@ -54,9 +55,7 @@ def cost(
         overrides=parse_assignments(assignments or []),
         force=force,
     )
-    for table in filter(lambda table: table.rows, tables):
-        print(f"{table.caption}\n\n{table}\n")
-    print(f"The results are in:\n{folder}")
+    print_outcome(outcome, "\n\n".join(f"{each.caption}\n\n{each}" for each in tables if each.rows))
 
 
 def main() -> None:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +9,10 @@ from scipy.stats import spearmanr
 
 from coupler import Array, InputError, Run, data_path, load_run, open_results
 from coupler.cluster import Cluster
+from coupler.ensemble.running import Outcome
 from coupler.errors import suggest
 from coupler.output.atomic import write_atomically
+from coupler.output.console import Console
 from coupler.output.summary import csv_text
 from coupler.replicating import replicate
 from coupler.report import Plot, Section, Table, add_legend, new_figure, palette, styled, write_page
@@ -22,6 +23,7 @@ MORE = 0.2
 """The extra animals, as a share of the stock."""
 
 _TONNES_PER_KT = 1e3
+_SAME_CATCH = 1e-9
 # Among some fifty inputs, chance alone seldom gives a correlation of three standard errors.
 _STANDARD_ERRORS = 3
 _PARTS = {"all": "In all", "eaten": "By eating that stock", "others": "By eating the other fish"}
@@ -56,11 +58,11 @@ def costs(
     cluster: Cluster,
     overrides: Mapping[str, Any],
     force: bool,
-) -> tuple[Path, list[Table]]:
+) -> tuple[Outcome, list[Table]]:
     """Run each source `future` years on, with and without more mammals, and write the answer.
 
     The first quarter of those years is left for the stocks to adjust. The cost of the mammals in
-    `split` (by default the first) is also given in parts. Returns the folder and its tables.
+    `split` (by default the first) is also given in parts. Returns the ensemble and the tables.
     """
     runs = [load_run(source, overrides) for source in sources]
     if len({run.name for run in runs}) < len(runs):
@@ -71,9 +73,13 @@ def costs(
         if mammal not in known:
             raise InputError(f"--split {mammal}: no such mammal. {suggest(mammal, known)}")
     policies = {label: run for each in runs for label, run in _policies(each, future, split)}
-    folder = replicate(policies, replicates, out, cluster, force=force, report=False).folder
-    with open_results(folder) as results:
-        found = [cost for run in runs for cost in _costs(run, results, future, split)]
+    outcome = replicate(policies, replicates, out, cluster, force=force, report=False)
+    with open_results(folder := outcome.folder) as results:
+        scored = [(run, results.sel(year=_scored_years(run, future))) for run in runs]
+        found = [cost for run, years in scored for cost in _costs(run, years, split)]
+        caveats = [caveat for run, years in scored for caveat in _caveats(run, years)]
+    for caveat in caveats:
+        Console().warn(caveat)
     rows = [(*cost[:-1], *cost.figures) for cost in found]
     heading = [*Cost._fields[:-1], "tonnes", "low_90", "high_90"]
     write_atomically(folder / "cost.csv", csv_text(heading, rows))
@@ -81,13 +87,14 @@ def costs(
     method = (
         f"Each run goes on for {future} years, with and without {MORE:.0%} more of each mammal. "
         f"The cost is the fall in the mean catch after the first {future // 4} years, over the "
-        f"number of extra animals. Each of the {replicates} replicates takes a draw of the "
-        "parameters, and has its own year classes."
+        f"number of extra animals. Each of the {replicates} replicates has its own year classes, "
+        "and takes one of the run's parameter draws."
     )
     plot = Plot("cost", _plot(found), "The mean cost, and the range of 90% of the replicates.")
-    section = Section("Catch lost for each extra animal", [tables[0], plot, method, tables[1]])
+    blocks: list[Table | Plot | str] = [tables[0], *caveats, plot, method, tables[1]]
+    section = Section("Catch lost for each extra animal", blocks)
     write_page(folder / "report.html", "What whales and seals cost", [section])
-    return folder, tables
+    return outcome, tables
 
 
 def _food_web(run: Run) -> tuple[str, list[str], list[str]]:
@@ -95,6 +102,8 @@ def _food_web(run: Run) -> tuple[str, list[str], list[str]]:
     for name, component in run.components.items():
         if isinstance(web := component.parameters, FishModelParameters):
             mammals = [each for each in web.predators if f"{each}_demand" in run.schedule.outputs]
+            if web.extra_demand:
+                raise InputError(f"{run.name}: {name}.extra_demand: this study sets it itself.")
             if mammals:
                 return name, web.stocks, mammals
     raise InputError(f"{run.name}: the run needs a fish model, and a mammal that eats its fish.")
@@ -116,13 +125,36 @@ def _policies(run: Run, future: int, split: Sequence[str]) -> Iterator[tuple[str
             yield _label(run, mammal, prey), usual.changed(more)
 
 
-def _costs(run: Run, results: Any, future: int, split: Sequence[str]) -> Iterator[Cost]:
-    _, stocks, mammals = _food_web(run)
+def _scored_years(run: Run, future: int) -> slice:
     last_year = run.settings.calendar.year_labels[-1]
-    years = slice(last_year + future // 4 + 1, last_year + future)
+    return slice(last_year + future // 4 + 1, last_year + future)
+
+
+def _caveats(run: Run, results: Any) -> Iterator[str]:
+    """What makes this run's figures say less than they seem to."""
+    _, stocks, mammals = _food_web(run)
+    if not run.settings.ensemble.draws:
+        yield f"{run.name} has no parameter draws, so its intervals hold chance alone."
+    labels = [run.name, *(_label(run, mammal) for mammal in mammals)]
+    if failed := int(results["failed"].sel(run=labels).any("run").sum()):
+        yield f"{run.name}: {failed} of the replicates failed, and are left out."
+    for stock in stocks:
+        catch = results[f"catch_{stock}_kt"].sel(run=labels)
+        most = catch.max(["run", "replicate"])
+        is_set = (most - catch.min(["run", "replicate"]) < _SAME_CATCH * most).values
+        if is_set.any():
+            years = results["year"].values[is_set]
+            yield (
+                f"{run.name}: no mammal changes the catch of {stock} in {len(years)} of the years, "
+                f"up to {years[-1]}. If a table sets those catches, the cost is too low."
+            )
+
+
+def _costs(run: Run, results: Any, split: Sequence[str]) -> Iterator[Cost]:
+    _, stocks, mammals = _food_web(run)
 
     def mean(column: str, label: str) -> Array:
-        return np.asarray(results[column].sel(run=label, year=years).mean("year", skipna=False))
+        return np.asarray(results[column].sel(run=label).mean("year", skipna=False))
 
     for mammal in mammals:
         per_animal = _TONNES_PER_KT / (MORE * mean(f"{mammal}s", run.name))

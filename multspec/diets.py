@@ -1,7 +1,6 @@
 """How much of each food a fish seeks to eat."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import Literal, Protocol, cast, get_args
 
 import numpy as np
@@ -247,5 +246,6 @@ def chosen_diet(
 def _reference_prey(file: str, areas: Areas, prey: Sequence[str]) -> Array:
     """[month, area, prey] in kt."""
     table = read_table(data_path(file), ("month", "area", *prey))
-    rows = KeyedTable(table, ("month", "area"), product(range(1, 13), areas.labels))
+    cells = [(month, area) for month in range(1, 13) for area in areas.labels]
+    rows = KeyedTable(table, ("month", "area"), cells)
     return np.column_stack([rows.numbers(name) for name in prey]).reshape(12, areas.number, -1)

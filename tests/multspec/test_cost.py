@@ -34,11 +34,24 @@ def test_the_cost_of_a_whale_is_the_catch_lost_over_the_extra_whales(command, tm
     assert found["whale", "cod", "all"] == pytest.approx(parts)
     assert found["whale", "cod", "eaten"] > 0 and ("seal", "cod", "eaten") not in found
     assert "<svg" in (tmp_path / "cost/report.html").read_text()
+    assert "short has no parameter draws" in done.stderr and "no mammal changes" not in done.stderr
+
+
+def test_catches_that_a_table_sets_draw_a_warning(command, tmp_path):
+    options = "--replicates", 1, "--future", 2, "--in-process", "--out", "cost"
+    done = command("multspec", "cost", "barents", "--set", "years=2", *options)
+    for told in (done.stderr, (tmp_path / "cost/report.html").read_text()):
+        assert "no mammal changes the catch of cod in 2 of the years, up to 1996" in told
+        assert "no parameter draws" not in told
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [(["no-mammals"], "a mammal that eats"), (["reference", "--split", "whales"], "mean 'whale'")],
+    [
+        (["no-mammals"], "a mammal that eats"),
+        (["reference", "--split", "whales"], "mean 'whale'"),
+        (["reference", "--set", "multspec.extra_demand.whale.cod=0.5"], "sets it itself"),
+    ],
 )
 def test_a_question_without_an_answer_is_refused(command, arguments, cause):
     done = command("multspec", "cost", *arguments)
