@@ -28,7 +28,6 @@ from coupler.output.folder import reserve_folder
 from coupler.output.summary import csv_text
 from coupler.references import data_path
 from coupler.runfile.fit import FreeParameter
-from coupler.runfile.layers import whole_lists
 from coupler.runfile.run import Run, load_run
 
 PLOT = "forecast.png"
@@ -160,10 +159,8 @@ def forecast(
                 fits[origin], _ = problem.solve(pool, journal, told)
                 ahead = _scored(problem, table, score, origin + horizon)
                 runs = _runs_ahead(problem, fits[origin], ahead, origin, pool, folder)
-                for (target, at_fit), (_, near) in zip(
-                    *map(Targets(ahead).split, runs), strict=True
-                ):
-                    forecasts += _foretold(target, at_fit, near, origin)
+                for target, models in Targets(ahead).split(runs.T):
+                    forecasts += _foretold(target, models.T, origin)
         test = ForecastTest(folder, targets, fits, forecasts, leaks)
         _write(test)
         _remove_journals(folder)
@@ -213,8 +210,8 @@ def _scored(problem: Problem, to: Path | None, names: Sequence[str], until: int)
 
 def _runs_ahead(
     problem: Problem, fit: Fit, targets: list[Target], origin: int, pool: Pool, folder: Path
-) -> tuple[Array, Array]:
-    """The predictions [row, draw] at the fitted values, and a short way from them to each draw.
+) -> Array:
+    """The predictions [draw, 2, row]: at the fitted values, and a short way from them to the draw.
 
     Both runs of a draw have the same later years. The whole way is not run, since decades of
     fixed catches can take a stock from there to extinction, which its surveys rule out.
@@ -224,9 +221,9 @@ def _runs_ahead(
     fitted = space.point(fit.values)
     trials = []
     for draw in fit.draws:
-        later = space.later | _future(space, draw, random)
+        future = _future(space, draw, random)
         for point in (fitted, fitted + _SHORT_WAY * (space.point(draw) - fitted)):
-            trials.append(Trial(whole_lists(space.table, space.tied(space.values(point)) | later)))
+            trials.append(Trial(space.overrides(point, future)))
     job = Job(problem.run.name, space.table, [target.quantity for target in targets], {})
     journal = Journal(
         job, pool, folder / f"{origin}-ahead-{JOURNAL}", Trial(space.overrides(fitted))
@@ -237,8 +234,7 @@ def _runs_ahead(
     if len(runs) < 2:
         cause = next(answer for answer in answers if isinstance(answer, str))
         raise RunError(f"origin {origin}: only {len(runs)} of the draws gave a forecast. {cause}")
-    at_fit, near = np.transpose(np.array(runs), (1, 2, 0))
-    return at_fit, near
+    return np.array(runs)
 
 
 def _future(
@@ -263,14 +259,14 @@ def _future(
     return values
 
 
-def _foretold(target: Target, at_fit: Array, near: Array, origin: int) -> Iterator[Forecast]:
+def _foretold(target: Target, models: Array, origin: int) -> Iterator[Forecast]:
     """The median at the fitted values, and an interval that adds the draws and the past errors."""
     known = target.years <= origin
-    both = np.array([[target.errors(model) for model in runs.T] for runs in (at_fit, near)])
-    for errors in both.reshape(-1, len(known)):
-        errors += target.likelihood(np.where(known, errors, np.nan)).log_catchability
-    typical = np.median(both[0], axis=0)
-    errors = both[0] + (both[1] - both[0]) / _SHORT_WAY
+    at_fit, near = (np.array([target.errors(model) for model in models[:, i]]) for i in (0, 1))
+    for row in (*at_fit, *near):
+        row += target.likelihood(np.where(known, row, np.nan)).log_catchability
+    typical = np.median(at_fit, axis=0)
+    errors = at_fit + (near - at_fit) / _SHORT_WAY
     if not (past := typical[known & np.isfinite(typical)]).size:
         return
     scaled, noise = target.scaled(target.values), _NOISE * np.sqrt(np.mean(past**2))

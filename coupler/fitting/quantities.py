@@ -99,11 +99,11 @@ class Contents:
 
     def variable(self, name: str) -> Output:
         """The declaration of an output. A summary column is given as one without dimensions."""
-        if name in self.summary:
-            return Output((), self.summary[name].unit, self.summary[name].meaning)
-        if name not in self.results:
+        if not self.has(name):
             hint = suggest(name, [*self.summary, *self.results.variables])
             raise ValueError(f"'{name}' is no summary column or recorded output. {hint}")
+        if name in self.summary:
+            return Output((), self.summary[name].unit, self.summary[name].meaning)
         return self.results.variables[name]
 
     def covers(self, place: Place) -> bool:

@@ -78,9 +78,13 @@ class Space:
         """Values of the fitted numbers, with those of the keys that are tied to them."""
         return {key: values[name] for name in values for key in (name, *self.free[name].also)}
 
-    def overrides(self, point: Array) -> dict[str, Any]:
-        """What `Run.changed` needs for a point. A list is replaced as a whole."""
-        return whole_lists(self.table, self.tied(self.values(point)) | self.later)
+    def overrides(self, point: Array, future: Mapping[str, float] | None = None) -> dict[str, Any]:
+        """What `Run.changed` needs for a point. A list is replaced as a whole.
+
+        The later years of the tables by year have their priors, unless `future` gives them.
+        """
+        later = {**self.later, **(future or {})}
+        return whole_lists(self.table, self.tied(self.values(point)) | later)
 
     def warn_of(self, run: Run) -> None:
         """Show the run's warnings, with the fitted keys among those that the user has set."""
